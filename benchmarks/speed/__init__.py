@@ -1,0 +1,1 @@
+"""One module for each row of the speed table; each has `measure(short) -> list[Row]`."""

@@ -1,0 +1,1 @@
+"""Units, sensor curves, certificates and uncertainty budgets."""

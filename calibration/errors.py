@@ -1,0 +1,2 @@
+class InputError(ValueError):
+    """Something that the user gave is wrong. The message names the place, cause and remedy."""

@@ -1,0 +1,154 @@
+"""Reading the TOML files that people write, and writing files without losing any.
+
+It stands in the lowest package because certificates, rigs, bearings and procedures all need it.
+"""
+
+import codecs
+import difflib
+import os
+import tomllib
+import typing
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from calibration.errors import InputError
+
+MAX_TOML_BYTES = 1_000_000
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class Section(BaseModel):
+    """A table of a TOML file. An unknown key, NaN and infinity are errors."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+def read_text(path: Path) -> str:
+    """The text of a TOML file, however Notepad saved it."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_TOML_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the path.") from error
+    if len(data) > MAX_TOML_BYTES:
+        raise InputError(f"{path}: larger than 1 MB, so it is not a settings file.")
+    utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return data.decode("utf-16" if utf16 else "utf-8-sig").replace("\r\n", "\n")
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path}: not UTF-8 or UTF-16 text. Save it as UTF-8.") from error
+
+
+def parse_toml(text: str, model: type[Model], source: str) -> Model:
+    """Check TOML text against a model. `source` names the file in messages."""
+    try:
+        data = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{source}: not valid TOML: {error}") from error
+    return validate(data, model, source)
+
+
+def validate(data: Mapping[str, Any], model: type[Model], source: str) -> Model:
+    """Check parsed settings against a model, and put every fault into one message."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        faults = [_describe(fault, model) for fault in error.errors()]
+        raise InputError(f"{source}: " + "; ".join(faults)) from error
+
+
+def suggestion(word: str, known: Sequence[str]) -> str:
+    """The remedy for a misspelt word: the nearest known one, or else all of them."""
+    nearest = difflib.get_close_matches(word.lower(), known, n=1)
+    return f"did you mean {nearest[0]}?" if nearest else f"known: {', '.join(known)}"
+
+
+def _describe(fault: Mapping[str, Any], model: type[BaseModel]) -> str:
+    place = ".".join(str(part) for part in fault["loc"])
+    if fault["type"] == "extra_forbidden":
+        known = _keys_at(model, fault["loc"][:-1])
+        return f"unknown key {place} ({suggestion(str(fault['loc'][-1]), known)})"
+    if fault["type"] == "missing":
+        return f"{place} is missing: add it"
+    if fault["type"] == "value_error":
+        message = str(fault["ctx"]["error"])
+    else:
+        message = f"{fault['msg'][0].lower()}{fault['msg'][1:]}, not {fault['input']!r}"
+    return f"{place}: {message}" if place else message
+
+
+def _keys_at(model: type[BaseModel], location: Sequence[str | int]) -> list[str]:
+    for part in location:
+        if field := model.model_fields.get(str(part)):
+            model = next(_models_in(field.annotation), model)
+    return list(model.model_fields)
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in typing.get_args(annotation):
+        yield from _models_in(argument)
+
+
+def refuse_existing(path: Path) -> None:
+    if path.exists():
+        raise InputError(f"{path} already exists and is never overwritten. Choose another name.")
+
+
+@contextmanager
+def new_file(path: Path) -> Iterator[Path]:
+    """Yield a temporary path to write; it becomes `path`, whole, unless that exists."""
+    refuse_existing(path)
+    with _temporary_beside(path) as temporary:
+        yield temporary
+        _sync(temporary)
+        try:
+            # Unlike a rename, a link fails if another process took the name meanwhile.
+            os.link(temporary, path)
+        except OSError:
+            refuse_existing(path)
+            temporary.rename(path)  # FAT and some network shares have no links
+    if os.name == "posix":
+        _sync(path.parent)
+
+
+@contextmanager
+def derived_file(path: Path, suffixes: Sequence[str]) -> Iterator[Path]:
+    """Like `new_file`, for a report or plot, which can be made again and so may be replaced.
+
+    The suffix is checked so that a slip of the hand cannot put a report in place of a run.
+    """
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}.")
+    with _temporary_beside(path) as temporary:
+        yield temporary
+        temporary.replace(path)
+
+
+@contextmanager
+def _temporary_beside(path: Path) -> Iterator[Path]:
+    temporary = path.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        temporary.touch(exist_ok=False)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write there: {error.strerror}.") from error
+    try:
+        yield temporary
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

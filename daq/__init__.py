@@ -1,0 +1,1 @@
+"""Transports, drivers, simulated instruments, the recorder and run files."""

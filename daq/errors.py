@@ -1,0 +1,6 @@
+class RigError(RuntimeError):
+    """An instrument, the rig or its disk failed. It says nothing about the bearing."""
+
+
+class LinkError(RigError):
+    """An instrument fell silent, went away or lost step. Reopening it may cure that."""

@@ -1,0 +1,1 @@
+"""The journal of a live run, and the sealed HDF5 file made from it."""

@@ -1,0 +1,95 @@
+"""A run in memory: what the recorder writes, tables become, and the analysis reads."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calibration.certificate import Certificate, parse_certificate
+
+Status = Literal["complete", "aborted", "fault", "recovered"]
+
+
+@dataclass(frozen=True)
+class ChannelInfo:
+    """How a channel's raw readings become values, and how far to trust them."""
+
+    name: str
+    unit: str | None  # of the values: N*mm, N, rpm, rad or degC for the channels that are judged
+    raw_unit: str | None = None
+    scale: float = 1.0  # value = raw * scale + offset, unless there is a certificate
+    offset: float = 0.0
+    instrument: str | None = None
+    sensor_serial: str | None = None
+    capacity: float | None = None  # in `unit`
+    accuracy_pct: float | None = None  # of capacity
+    resolution: float | None = None  # in `unit`
+    certificate_text: str | None = None
+
+    @cached_property
+    def certificate(self) -> Certificate | None:
+        if self.certificate_text is None:
+            return None
+        return parse_certificate(self.certificate_text, f"the certificate of {self.name}")
+
+    def convert(self, raw: NDArray[np.float64]) -> NDArray[np.float64]:
+        if self.certificate:
+            return self.certificate.convert(raw)
+        return raw if (self.scale, self.offset) == (1, 0) else raw * self.scale + self.offset
+
+
+@dataclass(frozen=True)
+class Channel:
+    info: ChannelInfo
+    time_s: NDArray[np.float64]  # from the start of the run; the row number in a table of points
+    raw: NDArray[np.float64]  # NaN in overload
+
+    @cached_property
+    def values(self) -> NDArray[np.float64]:
+        return self.info.convert(self.raw)
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that happened during a run. The run file's manual page lists the kinds."""
+
+    time_s: float
+    kind: str
+    data: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Header:
+    """What is known of a run before its first sample."""
+
+    serial: str | None = None
+    lot: str | None = None
+    operator: str | None = None
+    note: str | None = None
+    started_utc: datetime | None = None  # a table does not say
+    simulated: bool = False
+    layout: Literal["trace", "points"] = "trace"
+    rig_name: str | None = None
+    resumes: str | None = None  # the digest of the interrupted run that this one carries on
+    files: Mapping[str, str] = field(default_factory=dict)  # bearing, procedure, rig, tare
+    instruments: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Run:
+    header: Header
+    channels: Mapping[str, Channel]
+    digest: str
+    source: Path  # the run file, or the table that it was read from
+    events: tuple[Event, ...] = ()
+    status: Status = "complete"
+    ended_utc: datetime | None = None
+    software_version: str | None = None
+
+    def events_of(self, kind: str) -> list[Event]:
+        return [event for event in self.events if event.kind == kind]

@@ -1,0 +1,1 @@
+"""Procedures, tables from other software, the analysis, fits and lots."""

@@ -1,0 +1,51 @@
+"""What every result of the public API has in common."""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Metadata for a dataclass field that stays out of the JSON.
+HIDDEN = {"hidden": True}
+
+
+@dataclasses.dataclass(frozen=True)
+class Result:
+    """A frozen dataclass whose fields are the keys that its command prints with `--json`."""
+
+    rows_field: ClassVar[str | None] = None
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(jsonable(self))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The result's table, or the result as one row if it has none."""
+        import pandas as pd
+
+        data = self.to_dict()
+        return pd.json_normalize(data[self.rows_field] if self.rows_field else data, sep="_")
+
+
+def jsonable(value: Any) -> Any:
+    """The value in JSON's own types. A number that is not finite does not exist: it is None."""
+    if dataclasses.is_dataclass(value):
+        shown = (field for field in dataclasses.fields(value) if not field.metadata.get("hidden"))
+        return {field.name: jsonable(getattr(value, field.name)) for field in shown}
+    if isinstance(value, np.ndarray | np.generic):
+        return jsonable(value.tolist())
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {str(key): jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [jsonable(item) for item in value]
+    if isinstance(value, date):
+        return value.isoformat()
+    return str(value) if isinstance(value, Path) else value

@@ -1,0 +1,1 @@
+"""The functions that `frictionrig` exports, by subject. Each command calls one of them."""

@@ -1,0 +1,1 @@
+"""Commands by subject. Each imports heavy libraries inside itself, so `--help` stays quick."""

@@ -1,0 +1,53 @@
+"""How every command prints: for a person, or as one JSON object."""
+
+import json
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Protocol, TypeVar
+
+import typer
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+FAIL, BAD_INPUT, INCONCLUSIVE, INVALID = 1, 2, 3, 4
+EXIT_CODES = {"pass": 0, "fail": FAIL, "inconclusive": INCONCLUSIVE, "invalid": INVALID}
+VERDICT_COLOURS = {"pass": "green", "fail": "red", "inconclusive": "yellow", "invalid": "magenta"}
+
+# Markup and emoji are off so that a serial number such as "[red]" stays text.
+stdout = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+stderr = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+
+
+class Result(Protocol):
+    def to_dict(self) -> dict[str, Any]: ...
+
+
+R = TypeVar("R", bound=Result)
+
+
+def emit(result: R, as_json: bool, show: Callable[[R], None], verdict: str = "pass") -> None:
+    """Print a command's result, and exit with the code of its verdict."""
+    if as_json:
+        print(json.dumps(result.to_dict(), indent=2, allow_nan=False), flush=True)
+    else:
+        show(result)
+    if EXIT_CODES[verdict]:
+        raise typer.Exit(EXIT_CODES[verdict])
+
+
+def number(value: float | None, style: str = ".5g") -> str:
+    return "-" if value is None else format(value, style)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for title in header:
+        table.add_column(title, justify="right", overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    stdout.print(table)
+
+
+def print_verdict(verdict: str, detail: str) -> None:
+    stdout.print(f"\n{verdict.upper()}", style=f"bold {VERDICT_COLOURS[verdict]}", end="")
+    stdout.print(f": {detail}")

@@ -1,0 +1,32 @@
+"""Reports as single HTML files, with users' text escaped."""
+
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from calibration.userfiles import derived_file
+from daq.version import __version__
+
+
+def _number(value: float | None, style: str = ".5g") -> str:
+    return "–" if value is None else format(value, style)
+
+
+_templates = Environment(
+    loader=PackageLoader("frictionrig.reports"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_templates.filters["number"] = _number
+
+
+def render_page(template: str, **values: Any) -> str:
+    return _templates.get_template(template).render(version=__version__, **values)
+
+
+def write_page(page: str, path: Path) -> None:
+    with derived_file(path, (".html", ".htm")) as temporary:
+        temporary.write_text(page, encoding="utf-8")

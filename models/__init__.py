@@ -1,0 +1,1 @@
+"""Bearing physics: pure functions over NumPy arrays."""

@@ -1,0 +1,2 @@
+class ModelError(ValueError):
+    """The bearing or the load is outside what a model can answer for."""
