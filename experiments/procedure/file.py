@@ -1,0 +1,106 @@
+"""The procedure file: which loads, at what speed, and for how long."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from calibration.userfiles import Section, parse_toml, read_text
+
+MAX_STEPS = 1000
+DEFAULT_REVOLUTIONS = 15
+_SIGNS = {"both": (1, -1), "forward": (1,), "reverse": (-1,)}
+
+# Strict, so that `true` is not taken for a load of 1 N.
+_Positive = Annotated[float, Field(gt=0, strict=True)]
+_Load = Annotated[float, Field(ge=0, strict=True)]
+
+
+class StepSettings(Section):
+    load_n: _Load
+    speed_rpm: _Positive | None = None  # the procedure's own by default
+
+
+class EarlyStop(Section):
+    target_pct: _Positive
+    min_dwell_s: _Load = 0.0
+
+
+@dataclass(frozen=True)
+class Step:
+    step: int
+    point: int  # repeats share it
+    load_n: float
+    speed_rpm: float
+    directions: tuple[int, ...]
+
+
+class Procedure(Section):
+    name: str | None = None
+    loads_n: tuple[_Load, ...] | None = None
+    steps: tuple[StepSettings, ...] | None = None
+    speed_rpm: _Positive | None = None
+    repeats: int = Field(default=1, ge=1, strict=True)
+    directions: Literal["both", "forward", "reverse"] = "both"
+    revolutions: float | None = Field(default=None, ge=2, strict=True)
+    dwell_s: _Positive | None = None
+    early_stop: EarlyStop | None = None
+    zero_s: _Positive = 3.0
+    load_tolerance_pct: float = Field(default=2.0, gt=0, le=20, strict=True)
+    load_timeout_s: _Positive = 60.0
+    speed_timeout_s: _Positive = 30.0
+    retries: int = Field(default=2, ge=0, le=10, strict=True)
+    max_stress_mpa: _Positive = 4200.0  # past it the balls dent the raceway
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if (self.loads_n is None) == (self.steps is None):
+            raise ValueError("give either loads_n or [[steps]], and not both")
+        if self.revolutions and self.dwell_s:
+            raise ValueError("give either revolutions or dwell_s, and not both")
+        count = len(self.loads_n or self.steps or ()) * self.repeats
+        if not 1 <= count <= MAX_STEPS:
+            raise ValueError(f"it has {count} steps; list from 1 to {MAX_STEPS}, repeats included")
+        for _, speed_rpm in self._settings():
+            dwell_s = self.dwell_at(speed_rpm)
+            if dwell_s * speed_rpm / 60 < 2 - 1e-9:
+                raise ValueError(
+                    f"dwell_s is under two revolutions at {speed_rpm:g} rpm: "
+                    f"make it {120 / speed_rpm:.3g} or more"
+                )
+            if self.early_stop and self.early_stop.min_dwell_s > dwell_s:
+                raise ValueError(
+                    f"early_stop.min_dwell_s is longer than the whole dwell of {dwell_s:.3g} s"
+                )
+        return self
+
+    def _settings(self) -> list[tuple[float, float]]:
+        listed = self.steps or [StepSettings(load_n=load) for load in self.loads_n or ()]
+        settings = []
+        for step in listed:
+            speed_rpm = step.speed_rpm or self.speed_rpm
+            if speed_rpm is None:
+                raise ValueError("speed_rpm is missing: add it")
+            settings.append((step.load_n, speed_rpm))
+        return settings
+
+    def plan(self) -> tuple[Step, ...]:
+        """The steps in order. A repeat goes through the whole list again, so it loads afresh."""
+        points: dict[tuple[float, float], int] = {}
+        return tuple(
+            Step(number, points.setdefault(pair, len(points)), *pair, _SIGNS[self.directions])
+            for number, pair in enumerate(self._settings() * self.repeats)
+        )
+
+    def dwell_at(self, speed_rpm: float) -> float:
+        """The seconds at speed in each direction, unless the step stops early."""
+        return self.dwell_s or (self.revolutions or DEFAULT_REVOLUTIONS) * 60 / speed_rpm
+
+
+def parse_procedure(text: str, source: str) -> Procedure:
+    return parse_toml(text, Procedure, source)
+
+
+def read_procedure(path: Path) -> Procedure:
+    return parse_procedure(read_text(path), str(path))
