@@ -1,0 +1,1 @@
+"""Tables from other software: one reader, and spreadsheets that open properly."""
