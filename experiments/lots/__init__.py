@@ -1,0 +1,1 @@
+"""Accepting lots: sampling plans, the records beside the runs, and the verdict of a lot."""

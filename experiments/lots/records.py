@@ -1,0 +1,173 @@
+"""What was decided about the runs in a folder: one append-only file of checksummed JSON lines."""
+
+import json
+import os
+import zlib
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from filelock import FileLock
+from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, TypeAdapter
+
+from daq.errors import RigError
+from daq.version import __version__
+from experiments.analysis.outcome import Comparison, Verdict
+
+RECORDS_NAME = "records.jsonl"
+FORMAT_VERSION = 1
+LOCK_TIMEOUT_S = 30
+# Closes a line that a crash cut short, so that readers can tell it from later damage.
+TORN = b" #torn"
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    utc: AwareDatetime = Field(default_factory=lambda: datetime.now(UTC))
+    software_version: str = __version__
+
+
+class VerdictRecord(_Record):
+    """The verdict that a run was given at the rig."""
+
+    kind: Literal["verdict"] = "verdict"
+    digest: str
+    file: str
+    serial: str | None
+    lot: str | None
+    bearing: str
+    started_utc: datetime | None
+    simulated: bool
+    status: str
+    verdict: Verdict
+    counts_against_bearing: bool
+    max_deviation_pct: float | None
+    limit_pct: float
+    reasons: tuple[str, ...]
+
+
+class RetestRecord(_Record):
+    """Why a retest may replace one run."""
+
+    kind: Literal["retest"] = "retest"
+    digest: str
+    serial: str
+    reason: str
+    operator: str | None = None
+
+
+class LotRecord(_Record):
+    """A lot as it was opened at the console. The files are kept whole, as they were then."""
+
+    kind: Literal["lot"] = "lot"
+    lot: str
+    simulated: bool
+    bearing_file: str
+    bearing_text: str
+    procedure_file: str
+    procedure_text: str
+    sampling: dict[str, Any]
+
+
+Record = VerdictRecord | RetestRecord | LotRecord
+_RECORD: TypeAdapter[Record] = TypeAdapter(Annotated[Record, Field(discriminator="kind")])
+
+
+@dataclass(frozen=True)
+class Records:
+    """A folder's records, oldest first, and a message for each line that cannot be trusted."""
+
+    verdicts: tuple[VerdictRecord, ...] = ()
+    retests: tuple[RetestRecord, ...] = ()
+    lots: tuple[LotRecord, ...] = ()
+    faults: tuple[str, ...] = ()
+
+
+def verdict_record(run_path: Path, comparison: Comparison) -> VerdictRecord:
+    shared = VerdictRecord.model_fields.keys() - {"bearing"}
+    values = {name: value for name, value in vars(comparison).items() if name in shared}
+    return VerdictRecord(file=run_path.name, bearing=comparison.bearing.name, **values)
+
+
+def record_verdict(run_path: Path, comparison: Comparison) -> None:
+    """Store a run's verdict beside it. When this returns, the verdict is on the disk."""
+    append_record(run_path.parent, verdict_record(run_path, comparison))
+
+
+def issued_verdicts(folder: Path) -> dict[str, Verdict]:
+    """The verdict that each run in the folder was first given, by its digest."""
+    return {record.digest: record.verdict for record in reversed(read_records(folder).verdicts)}
+
+
+def append_record(folder: Path, record: Record) -> None:
+    path = folder / RECORDS_NAME
+    body = {"format_version": FORMAT_VERSION, "kind": record.kind} | record.model_dump(mode="json")
+    line = json.dumps(body | {"crc32": _checksum(body)}, ensure_ascii=False)
+    try:
+        with FileLock(folder / ".records.lock", timeout=LOCK_TIMEOUT_S), path.open("a+b") as file:
+            start = b""
+            if file.seek(0, os.SEEK_END):
+                file.seek(-1, os.SEEK_END)
+                start = b"" if file.read(1) == b"\n" else TORN + b"\n"
+            # A name with bytes that are not UTF-8 is kept as JSON's own escapes.
+            file.write(start + line.encode("utf-8", "backslashreplace") + b"\n")
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        raise RigError(
+            f"{path}: cannot store the {record.kind} record: {error.strerror or error}. "
+            "Check the disk and the folder's permissions."
+        ) from error
+
+
+def read_records(folder: Path) -> Records:
+    """The records of a folder, which need not have any. It takes no lock and writes nothing."""
+    path = folder / RECORDS_NAME
+    try:
+        lines = path.read_bytes().split(b"\n")
+    except FileNotFoundError:
+        return Records()
+    except OSError as error:
+        return Records(faults=(f"{path}: {error.strerror}. Make it readable.",))
+    records, faults = [], []
+    for number, ragged in enumerate(lines, start=1):
+        line = ragged.strip()
+        try:
+            records.append(_parse(line.removesuffix(TORN)))
+        except _NewerFormatError:
+            faults.append(f"{path}, line {number}: written by a newer frictionrig. Upgrade.")
+        except ValueError:
+            # A torn line was never acknowledged to its writer, so no verdict was shown from it.
+            if line and number < len(lines) and not line.endswith(TORN):
+                faults.append(
+                    f"{path}, line {number}: damaged, and it may have held a fail. "
+                    "Restore the line from a backup."
+                )
+    return Records(
+        verdicts=tuple(record for record in records if isinstance(record, VerdictRecord)),
+        retests=tuple(record for record in records if isinstance(record, RetestRecord)),
+        lots=tuple(record for record in records if isinstance(record, LotRecord)),
+        faults=tuple(faults),
+    )
+
+
+class _NewerFormatError(Exception):
+    pass
+
+
+def _parse(line: bytes) -> Record:
+    body = json.loads(line.decode("utf-8-sig"))
+    if not isinstance(body, dict):
+        raise ValueError("not a record")
+    version = body.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise _NewerFormatError
+    if body.pop("crc32", None) != _checksum(body):
+        raise ValueError("wrong checksum")
+    return _RECORD.validate_python(body)
+
+
+def _checksum(body: dict[str, Any]) -> str:
+    return f"{zlib.crc32(json.dumps(body, sort_keys=True).encode('ascii')):08x}"
