@@ -62,6 +62,11 @@ class Event:
     kind: str
     data: Mapping[str, Any] = field(default_factory=dict)
 
+    @classmethod
+    def gap(cls, channel: str, start_s: float, end_s: float, cause: str) -> "Event":
+        data = {"channel": channel, "start_s": start_s, "end_s": end_s, "cause": cause}
+        return cls(start_s, "gap", data)
+
 
 @dataclass(frozen=True)
 class Header:

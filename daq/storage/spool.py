@@ -1,0 +1,156 @@
+"""Carrying samples and events to the journal without ever making the rig wait for the disk."""
+
+import os
+import threading
+import time
+from collections import defaultdict, deque
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daq.storage import journal
+from daq.storage.run import Event
+
+WRITE_EVERY_S = 0.1
+SYNC_EVERY_S = 0.25
+STUCK_AFTER_S = 10.0
+MAX_WAITING_SAMPLES = 4_000_000
+
+Block = tuple[NDArray[np.float64], NDArray[np.float64]]
+
+
+class Spool:
+    """One thread writes, against a kill; another syncs, against a power cut.
+
+    They are two because a sync can take seconds on a busy disk. Bytes that a full disk refuses
+    are kept and offered again, so the journal never has a hole.
+    """
+
+    def __init__(self, path: Path, encoder: journal.Encoder, channels: list[str]) -> None:
+        self._file = path.open("ab", buffering=0)
+        self._encoder = encoder
+        self._channels = channels
+        self._error: OSError | None = None
+        self._changed = threading.Condition()
+        self._blocks: defaultdict[int, list[Block]] = defaultdict(list)
+        self._documents: list[tuple[int, Any]] = []
+        self._dropped: dict[int, tuple[float, float]] = {}
+        self._waiting_samples = 0
+        self._unwritten: deque[memoryview] = deque()
+        self._taken = self._encoded = self._written = 0  # in things given to this spool
+        self._refusals = 0  # failed writes in a row
+        self._busy_since: dict[str, float] = {}
+        self._wake, self._closed = threading.Event(), threading.Event()
+        self._threads = [
+            threading.Thread(target=work, name="journal", daemon=True)
+            for work in (self._keep_writing, self._keep_syncing)
+        ]
+        for thread in self._threads:
+            thread.start()
+
+    @property
+    def error(self) -> OSError | None:
+        """The first thing that went wrong with the disk."""
+        waits = [time.monotonic() - since for since in list(self._busy_since.values())]
+        if max(waits, default=0) > STUCK_AFTER_S:
+            self._fail(TimeoutError(f"the disk has not answered for {STUCK_AFTER_S:.0f} s"))
+        return self._error
+
+    def add_samples(self, channel: int, block: Block) -> None:
+        time_s = block[0]
+        with self._changed:
+            self._taken += 1
+            if self._waiting_samples < MAX_WAITING_SAMPLES:
+                self._waiting_samples += len(time_s)
+                self._blocks[channel].append(block)
+            else:
+                start_s, _ = self._dropped.get(channel, (float(time_s[0]), 0.0))
+                self._dropped[channel] = (start_s, float(time_s[-1]))
+                self._fail(OSError("the disk does not keep up with the samples"))
+
+    def add_document(self, stream: int, document: Any) -> None:
+        with self._changed:
+            self._taken += 1
+            self._documents.append((stream, document))
+
+    def flush(self) -> bool:
+        """Wait until all that was added is written. False if the disk will not take it."""
+        with self._changed:
+            taken = self._taken
+            self._wake.set()
+            while self._written < taken:
+                if not self._changed.wait(STUCK_AFTER_S) or self._refusals > 1:
+                    return self._written >= taken
+        return True
+
+    def close(self) -> bool:
+        """Write what is left and sync it. False if some of it did not reach the file."""
+        self._refusals = 0
+        whole = self.flush()
+        self._closed.set()
+        self._wake.set()
+        for thread in self._threads:
+            thread.join(STUCK_AFTER_S)
+        if not any(thread.is_alive() for thread in self._threads):
+            self._sync()
+            self._file.close()
+        return whole
+
+    def _fail(self, error: OSError) -> None:
+        self._error = self._error or error
+
+    def _keep_writing(self) -> None:
+        while not self._closed.is_set():
+            self._wake.wait(WRITE_EVERY_S)
+            self._wake.clear()
+            if not self._unwritten:
+                self._encode()
+            self._write()
+
+    def _encode(self) -> None:
+        with self._changed:
+            blocks, self._blocks = self._blocks, defaultdict(list)
+            documents, self._documents = self._documents, []
+            dropped, self._dropped = self._dropped, {}
+            self._waiting_samples, self._encoded = 0, self._taken
+        # Samples and gaps go first, so that no event on the disk speaks of samples that are not.
+        for channel, parts in blocks.items():
+            time_s, raw = (np.concatenate(column) for column in zip(*parts, strict=True))
+            self._unwritten.extend(map(memoryview, self._encoder.samples(channel, time_s, raw)))
+        gaps = [
+            (journal.EVENT, vars(Event.gap(self._channels[channel], *span, "the disk fell behind")))
+            for channel, span in dropped.items()
+        ]
+        for stream, document in gaps + documents:
+            self._unwritten.append(memoryview(self._encoder.document(stream, document)))
+
+    def _write(self) -> None:
+        try:
+            while self._unwritten:
+                self._busy_since["write"] = time.monotonic()
+                count = self._file.write(self._unwritten[0])
+                if rest := self._unwritten.popleft()[count:]:
+                    self._unwritten.appendleft(rest)
+        except OSError as error:
+            self._fail(error)
+        self._busy_since.pop("write", None)
+        with self._changed:
+            if self._unwritten:
+                self._refusals += 1
+            else:
+                self._written, self._refusals = self._encoded, 0
+            self._changed.notify_all()
+
+    def _keep_syncing(self) -> None:
+        while not self._closed.wait(SYNC_EVERY_S):
+            self._sync()
+
+    def _sync(self) -> None:
+        self._busy_since["sync"] = time.monotonic()
+        try:
+            os.fsync(self._file.fileno())
+        except OSError as error:
+            self._fail(error)
+        del self._busy_since["sync"]
