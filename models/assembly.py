@@ -1,0 +1,138 @@
+"""The rows of a bearing as mounted and clamped, and how they share an outside axial load."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from models.arrays import Floats, finite
+from models.bearing import Bearing, Pair
+from models.errors import ModelError
+from models.mounting import mounted_row, thermal_strains
+from models.roots import rising_root
+from models.row import Row, Thrust
+
+
+@dataclass(frozen=True)
+class Clamp:
+    """Two rows whose shifts keep the sum `closure_mm`. A negative sum is end play."""
+
+    first: Row
+    second: Row
+    closure_mm: float
+
+    @cached_property
+    def lift_off_n(self) -> float:
+        """The outside load that just unloads the second row."""
+        return float(self.first.thrust(np.asarray(self.closure_mm))[0])
+
+    @cached_property
+    def rest_shift_mm(self) -> float:
+        """The first row's shift with no outside load."""
+        if self.closure_mm <= 0:
+            return 0.0
+        return float(self._shared_shift(np.zeros(())))
+
+    @property
+    def preload_n(self) -> float:
+        return float(self.first.thrust(np.asarray(self.rest_shift_mm))[0])
+
+    def under(self, load_n: Floats) -> tuple[Thrust, Thrust]:
+        shared = load_n < self.lift_off_n
+        shift = np.zeros_like(load_n)
+        if shared.any():
+            shift[shared] = self._shared_shift(load_n[shared])
+        if not shared.all():
+            shift[~shared] = self.first.shift_under(load_n[~shared])
+        return self.first.at_shift(shift), self.second.at_shift(self.closure_mm - shift)
+
+    def _shared_shift(self, load_n: Floats) -> Floats:
+        def excess(shift: Floats) -> tuple[Floats, Floats]:
+            first, first_slope = self.first.thrust(shift)
+            second, second_slope = self.second.thrust(self.closure_mm - shift)
+            return first - second - load_n, first_slope + second_slope
+
+        start = self.closure_mm * (1 + load_n / max(self.lift_off_n, 1e-200)) / 2
+        low, high = np.zeros_like(load_n), np.full_like(load_n, self.closure_mm)
+        return rising_root(excess, low, high, start, 1e-11 * self.closure_mm)
+
+
+@dataclass(frozen=True)
+class Assembly:
+    """The mounted rows. `gain_mm` is what mounting adds to the gap that was ground."""
+
+    rows: tuple[Row, ...]
+    gain_mm: float = 0.0
+
+    @property
+    def max_gap_mm(self) -> float:
+        return min(row.max_shift_mm for row in self.rows) - self.gain_mm
+
+    def clamp(self, gap_mm: float) -> Clamp:
+        if finite(gap_mm, "the gap") > self.max_gap_mm:
+            raise ModelError(
+                f"closing a gap of {gap_mm:g} mm would crush this bearing: the contact theory "
+                f"ends at {self.max_gap_mm:.3g} mm. Is the gap in micrometres?"
+            )
+        return Clamp(self.rows[0], self.rows[1], gap_mm + self.gain_mm)
+
+    def gap_for(self, preload_n: float) -> float:
+        shifts = (float(row.shift_under(np.asarray(preload_n))) for row in self.rows)
+        return sum(shifts) - self.gain_mm
+
+
+@lru_cache(maxsize=256)
+def mounted(bearing: Bearing, speed_rpm: float = 0.0) -> Assembly:
+    """Both rows of a preloaded bearing; else one, since opposed rows are alike."""
+    if bearing.arrangement != "preloaded":
+        return Assembly((mounted_row(bearing, bearing.geometry, speed_rpm),))
+    geometries = (bearing.geometry, bearing.second_geometry)
+    rows = tuple(mounted_row(bearing, geometry, speed_rpm) for geometry in geometries)
+    offsets = sum(row.axial_offset_mm for row in unmounted(bearing).rows)
+    inner_strain, outer_strain, _ = thermal_strains(bearing)
+    gain = offsets * (1 + (inner_strain + outer_strain) / 2)
+    gain -= sum(row.axial_offset_mm for row in rows)
+    if inner_strain != outer_strain:
+        spacing = signed_spacing_mm(bearing, "rings at different temperatures")
+        gain += spacing * (outer_strain - inner_strain)
+    return Assembly(rows, gain)
+
+
+def unmounted(bearing: Bearing) -> Assembly:
+    """The two rows of a preloaded bearing as they were made."""
+    geometries = (bearing.geometry, bearing.second_geometry)
+    return Assembly(tuple(Row.of(geometry, bearing.material) for geometry in geometries))
+
+
+@lru_cache(maxsize=256)
+def stated_gap_mm(bearing: Bearing) -> float:
+    pair = bearing.pair or Pair()
+    if pair.gap_mm is not None:
+        return pair.gap_mm
+    if pair.preload_n is None:
+        raise ModelError(
+            'arrangement "preloaded" needs pair.preload_n or pair.gap_mm. '
+            "Add one to the bearing file."
+        )
+    return unmounted(bearing).gap_for(pair.preload_n)
+
+
+def signed_spacing_mm(bearing: Bearing, purpose: str) -> float:
+    """The distance between the rows: positive back to back, negative face to face."""
+    pair = bearing.pair or Pair()
+    if pair.row_spacing_mm is None:
+        raise ModelError(
+            f"pair.row_spacing_mm is needed for {purpose}. Add it to the bearing file."
+        )
+    return pair.row_spacing_mm if pair.layout == "back-to-back" else -pair.row_spacing_mm
+
+
+def rows_under(
+    bearing: Bearing, load_n: Floats, speed_rpm: float = 0.0, gap_mm: float | None = None
+) -> tuple[Thrust, ...]:
+    """Every row under an outside axial load. The first is the one that the load presses."""
+    assembly = mounted(bearing, speed_rpm if bearing.mounting else 0.0)
+    if bearing.arrangement == "preloaded":
+        return assembly.clamp(stated_gap_mm(bearing) if gap_mm is None else gap_mm).under(load_n)
+    state = assembly.rows[0].under(load_n)
+    return (state, state) if bearing.arrangement == "opposed" else (state,)

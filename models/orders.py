@@ -1,0 +1,26 @@
+"""How often each part of a bearing repeats, per turn of the turning ring."""
+
+from models.arrays import magnitudes
+from models.assembly import rows_under
+from models.bearing import Bearing
+
+
+def ball_set_order(gamma: float, turning_ring: str) -> float:
+    return (1 - gamma) / 2 if turning_ring == "inner" else (1 + gamma) / 2
+
+
+def bearing_orders(bearing: Bearing, load_n: float) -> dict[str, float]:
+    """For pure rolling at the first row's loaded angle.
+
+    `ball_spin` counts a ball's turns about its own axis; a flaw on it strikes twice in each.
+    """
+    state = rows_under(bearing, magnitudes(load_n, "the axial load"))[0]
+    row = state.row
+    gamma = row.gamma(float(state.angle_rad))
+    return {
+        "shaft": 1.0,
+        "ball_set": ball_set_order(gamma, bearing.turning_ring),
+        "outer_pass": row.balls * (1 - gamma) / 2,
+        "inner_pass": row.balls * (1 + gamma) / 2,
+        "ball_spin": row.pitch_mm / (2 * row.ball_mm) * (1 - gamma**2),
+    }

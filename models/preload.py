@@ -1,0 +1,93 @@
+"""A preloaded pair: its gap, preload and moment, each from any other."""
+
+from dataclasses import dataclass
+
+from models.arrays import magnitudes, positive
+from models.assembly import Assembly, mounted, stated_gap_mm, unmounted
+from models.bearing import Bearing
+from models.errors import ModelError
+from models.moment import moment_parts, speeds
+
+
+@dataclass(frozen=True)
+class PreloadState:
+    """`gap_mm` is what was ground; `preload_n` is what it gives once mounted, warm and turning."""
+
+    gap_mm: float
+    preload_n: float
+    unmounted_preload_n: float
+    lift_off_n: float
+
+
+def assembled(bearing: Bearing, speed_rpm: float | None = None) -> PreloadState:
+    """The pair as its file states it."""
+    _assembly(bearing, speed_rpm)
+    return preload_for_gap(bearing, stated_gap_mm(bearing), speed_rpm)
+
+
+def preload_for_gap(
+    bearing: Bearing, gap_mm: float, speed_rpm: float | None = None
+) -> PreloadState:
+    clamp = _assembly(bearing, speed_rpm).clamp(gap_mm)
+    as_made = unmounted(bearing).clamp(gap_mm) if bearing.mounting else clamp
+    return PreloadState(gap_mm, clamp.preload_n, as_made.preload_n, clamp.lift_off_n)
+
+
+def gap_for_preload(
+    bearing: Bearing, preload_n: float, speed_rpm: float | None = None
+) -> PreloadState:
+    gap_mm = _assembly(bearing, speed_rpm).gap_for(float(magnitudes(preload_n, "the preload")))
+    return preload_for_gap(bearing, gap_mm, speed_rpm)
+
+
+def moment_at_gap(
+    bearing: Bearing, gap_mm: float, load_n: float = 0.0, speed_rpm: float | None = None
+) -> float:
+    rolling, spin = moment_parts(bearing, load_n, speed_rpm, gap_mm)
+    return float(rolling + spin)
+
+
+def preload_for_moment(
+    bearing: Bearing, moment_nmm: float, load_n: float = 0.0, speed_rpm: float | None = None
+) -> PreloadState:
+    """The pair whose moment under an outside axial load is the one given."""
+    from scipy.optimize import brentq
+
+    assembly = _assembly(bearing, speed_rpm)
+    positive(moment_nmm, "the moment")
+    # Under a smaller gap the second row has lifted off, and the gap leaves no trace in the moment.
+    low = float(assembly.rows[0].shift_under(magnitudes(load_n, "the load"))) - assembly.gain_mm
+    high = assembly.max_gap_mm
+    least, most = (moment_at_gap(bearing, gap, load_n, speed_rpm) for gap in (low, high))
+    if most <= least:
+        raise ModelError(
+            "with this friction model and its coefficients the moment does not depend on the "
+            "preload. Choose another model."
+        )
+    if moment_nmm <= least:
+        raise ModelError(
+            f"a moment of {moment_nmm:.5g} N·mm implies no preload: under {load_n:.5g} N the pair "
+            f"has {least:.5g} N·mm with its second row slack."
+        )
+    if moment_nmm > most:
+        raise ModelError(
+            f"no preload gives {moment_nmm:.5g} N·mm: the contact theory ends at {most:.3g} N·mm. "
+            "Check the moment and its unit."
+        )
+    gap_mm = brentq(
+        lambda gap: moment_at_gap(bearing, gap, load_n, speed_rpm) - moment_nmm,
+        low,
+        high,
+        xtol=1e-13,
+        rtol=1e-11,
+    )
+    return preload_for_gap(bearing, gap_mm, speed_rpm)
+
+
+def _assembly(bearing: Bearing, speed_rpm: float | None) -> Assembly:
+    if bearing.arrangement != "preloaded":
+        raise ModelError(
+            f'arrangement "{bearing.arrangement}" has no preload. '
+            'Set arrangement = "preloaded" in the bearing file.'
+        )
+    return mounted(bearing, float(speeds(speed_rpm or 0.0)))
