@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from calibration.errors import InputError
+from experiments.tables.options import TableOptions
 
 AT_THE_RIG = "At the rig"
 ANALYSIS = "Runs and tables"
@@ -53,3 +54,13 @@ def pairs(option: str, items: list[str] | None) -> dict[str, str]:
         if found.setdefault(name, value) != value:
             raise InputError(f"{option} gives {name} twice. Keep one.")
     return found
+
+
+def table(
+    column: list[str] | None,
+    unit: list[str] | None,
+    sheet: str | None,
+    encoding: str | None,
+    decimal: str | None,
+) -> TableOptions:
+    return TableOptions(pairs("--column", column), pairs("--unit", unit), sheet, encoding, decimal)
