@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models.arrays import Floats, magnitudes
-from models.assembly import rows_under
 from models.bearing import Bearing, ModelName
+from models.contact.assembly import rows_under
 from models.errors import ModelError
 from models.friction.catalogue import DOUBLE_ROW_SERIES, palmgren, skf
 from models.friction.published import cageless, outer_race

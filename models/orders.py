@@ -1,8 +1,8 @@
 """How often each part of a bearing repeats, per turn of the turning ring."""
 
 from models.arrays import magnitudes
-from models.assembly import rows_under
 from models.bearing import Bearing
+from models.contact.assembly import rows_under
 
 
 def ball_set_order(gamma: float, turning_ring: str) -> float:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from models.arrays import magnitudes, positive
-from models.assembly import Assembly, mounted, stated_gap_mm, unmounted
 from models.bearing import Bearing
+from models.contact.assembly import Assembly, mounted, stated_gap_mm, unmounted
 from models.errors import ModelError
 from models.moment import moment_parts, speeds
 

@@ -2,8 +2,8 @@
 
 from models.arrays import Floats
 from models.bearing import Friction
-from models.hertz import Contact
-from models.row import Thrust
+from models.contact.hertz import Contact
+from models.contact.row import Thrust
 
 
 def cageless(state: Thrust, friction: Friction) -> tuple[Floats, Floats]:

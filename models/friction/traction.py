@@ -7,7 +7,7 @@ from numpy.polynomial import chebyshev, legendre
 
 from models.arrays import Floats
 from models.bearing import Friction
-from models.row import Row, Thrust
+from models.contact.row import Row, Thrust
 
 _ACROSS, _ALONG = 96, 4
 _DEGREE = 40

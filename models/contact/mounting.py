@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, replace
 
 from models.bearing import REFERENCE_TEMPERATURE_C, Bearing, Geometry, Material, Mounting
+from models.contact.row import Row
 from models.errors import ModelError
-from models.row import Row
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ import numpy as np
 
 from models.arrays import Floats
 from models.bearing import Geometry, Material
+from models.contact.hertz import Contact, Raceway, raceway
 from models.errors import ModelError
-from models.hertz import Contact, Raceway, raceway
 
 
 @dataclass(frozen=True)

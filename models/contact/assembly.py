@@ -7,10 +7,10 @@ import numpy as np
 
 from models.arrays import Floats, finite
 from models.bearing import Bearing, Pair
+from models.contact.mounting import mounted_row, thermal_strains
+from models.contact.row import Row, Thrust
 from models.errors import ModelError
-from models.mounting import mounted_row, thermal_strains
 from models.roots import rising_root
-from models.row import Row, Thrust
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Balls between raceways: one contact, one row under thrust, and rows mounted together."""
