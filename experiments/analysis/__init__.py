@@ -1,1 +1,1 @@
-"""The one path from a run to a verdict."""
+"""From measured points to a verdict."""

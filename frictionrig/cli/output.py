@@ -1,6 +1,7 @@
 """How every command prints: for a person, or as one JSON object."""
 
 import json
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Protocol, TypeVar
 
@@ -36,7 +37,7 @@ def emit(result: R, as_json: bool, show: Callable[[R], None], verdict: str = "pa
 
 
 def number(value: float | None, style: str = ".5g") -> str:
-    return "-" if value is None else format(value, style)
+    return "-" if value is None or math.isnan(value) else format(value, style)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

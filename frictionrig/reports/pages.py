@@ -1,5 +1,6 @@
 """Reports as single HTML files, with users' text escaped."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -7,10 +8,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from calibration.userfiles import derived_file
 from daq.version import __version__
+from frictionrig.reports.wording import moment_text
 
 
 def _number(value: float | None, style: str = ".5g") -> str:
-    return "–" if value is None else format(value, style)
+    return "–" if value is None or math.isnan(value) else format(value, style)
 
 
 _templates = Environment(
@@ -20,7 +22,7 @@ _templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_templates.filters["number"] = _number
+_templates.filters |= {"number": _number, "moment": moment_text}
 
 
 def render_page(template: str, **values: Any) -> str:

@@ -1,0 +1,1 @@
+"""From samples to measured points with their errors, before any theory."""

@@ -1,0 +1,98 @@
+"""Where in a trace the measuring was done, as the rig's own events tell it."""
+
+import bisect
+from dataclasses import dataclass
+
+import numpy as np
+
+from daq.storage.run import Channel, Run
+from experiments.reduction.steady import Array
+
+
+@dataclass(frozen=True)
+class Window:
+    """A stretch of turning one way under one load."""
+
+    start_s: float
+    end_s: float
+    direction: int
+    turn_s: float | None = None  # when the shaft began to turn, if the trace shows it
+    speed_rpm: float | None = None
+    step: int | None = None
+    point: float | None = None  # windows declared as repeats share it
+    plateau_n: float | None = None  # the load that a trace with no plan shows for both directions
+    unloaded: bool = False
+    session: int = 0  # a resumed run has several, each with its own zeros
+
+
+@dataclass(frozen=True)
+class Zero:
+    start_s: float
+    end_s: float
+    session: int = 0
+
+
+@dataclass(frozen=True)
+class Layout:
+    windows: tuple[Window, ...]
+    zeros: tuple[Zero, ...]
+    faults: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    offset_nmm: float = 0.0  # a guess at the sensor's offset, for a trace with no zero
+
+
+def between(channel: Channel, start_s: float, end_s: float) -> Channel:
+    """The channel over a span of time, both ends included. Only this part is ever converted."""
+    times = channel.time_s
+    inside = slice(int(times.searchsorted(start_s)), int(times.searchsorted(end_s, "right")))
+    return Channel(channel.info, times[inside], channel.raw[inside])
+
+
+def planned_layout(run: Run) -> Layout:
+    """The windows of each finished step of the plan. An unfinished one is a fault."""
+    resumed_s = [event.time_s for event in run.events_of("resumed")]
+    latest = {(e.data["step"], e.data["direction"]): e.data for e in run.events_of("window")}
+    windows: list[Window] = []
+    missing: list[str] = []
+    for step in run.events_of("plan")[-1].data["steps"]:
+        done = [latest.get((step["step"], direction)) for direction in step["directions"]]
+        if None in done:
+            missing.append(f"{step['load_n']:g} N")
+            continue
+        windows += [
+            Window(
+                start_s=data["start_s"],
+                end_s=data["end_s"],
+                direction=data["direction"],
+                turn_s=data["turn_s"],
+                speed_rpm=abs(data["speed_rpm"]),
+                step=step["step"],
+                point=step["point"],
+                unloaded=step["load_n"] == 0,
+                session=bisect.bisect(resumed_s, data["start_s"]),
+            )
+            for data in done
+            if data
+        ]
+    zeros = [
+        Zero(e.data["start_s"], e.data["end_s"], bisect.bisect(resumed_s, e.time_s))
+        for e in run.events_of("zero")
+    ]
+    faults = []
+    if missing:
+        faults.append(f"not every step was finished: missing {', '.join(missing)}")
+    elif not zeros or zeros[-1].start_s < max((window.end_s for window in windows), default=0):
+        faults.append("the closing zero is missing")
+    if any(
+        not any(z.session == w.session and z.end_s <= w.start_s for z in zeros) for w in windows
+    ):
+        faults.append("the opening zero is missing")
+    for channel in (run.channels["moment"], run.channels["load"]):
+        if any(zero_values(channel, zero) is None for zero in zeros):
+            faults.append(f"a zero reading of {channel.info.name} is empty or overloaded")
+    return Layout(tuple(windows), tuple(zeros), tuple(faults))
+
+
+def zero_values(channel: Channel, zero: Zero) -> Array | None:
+    values = between(channel, zero.start_s, zero.end_s).values
+    return values if len(values) and np.isfinite(values).all() else None

@@ -1,0 +1,53 @@
+"""A sensor's zero at any moment of a run, from the zero readings before and after."""
+
+import math
+from dataclasses import dataclass
+
+from GTC import ureal
+from GTC.lib import UncertainReal
+
+from daq.storage.run import Channel
+from experiments.reduction.steady import plain_mean
+from experiments.reduction.windows import Window, Zero, zero_values
+
+
+@dataclass(frozen=True)
+class ZeroAt:
+    value: float = 0.0
+    error: UncertainReal | None = None
+
+    @property
+    def taken(self) -> bool:
+        return self.error is not None
+
+
+class Baseline:
+    """Windows between the same zeros share their errors, so a common offset cancels."""
+
+    def __init__(self, channel: Channel, zeros: tuple[Zero, ...]) -> None:
+        self._zeros: dict[Zero, UncertainReal] = {}
+        for zero in zeros:
+            if (values := zero_values(channel, zero)) is not None:
+                mean = plain_mean(values)
+                self._zeros[zero] = ureal(mean.mean, mean.u, mean.dof)
+        self._level, self._tilt = ureal(0, 1), ureal(0, 1)
+
+    def at(self, window: Window) -> ZeroAt:
+        own = [zero for zero in self._zeros if zero.session == window.session]
+        if not own:
+            return ZeroAt()
+        before = ([zero for zero in own if zero.start_s < window.start_s] or own[:1])[-1]
+        after = next((zero for zero in own if zero.start_s >= window.start_s), before)
+        first, last = self._zeros[before], self._zeros[after]
+        zero = first
+        if after != before:
+            share = (_middle(window) - _middle(before)) / (_middle(after) - _middle(before))
+            # The drift need not have been even: allow for any course between the two readings.
+            wander = (last.x - first.x) / math.sqrt(12)
+            uneven = wander * (self._level + self._tilt * (2 * share - 1))
+            zero = first * (1 - share) + last * share + uneven
+        return ZeroAt(zero.x, zero - zero.x)
+
+
+def _middle(span: Window | Zero) -> float:
+    return (span.start_s + span.end_s) / 2

@@ -1,0 +1,54 @@
+"""The report of one bearing's test, as one HTML file."""
+
+import numpy as np
+
+from daq.storage.run import Run
+from experiments.analysis.outcome import Comparison
+from experiments.reduction.measurement import measure
+from frictionrig.reports.figures import inline_svg
+from frictionrig.reports.pages import render_page
+from frictionrig.reports.run_plots import theory_figure
+from frictionrig.reports.trace_plots import spectrum_figure, trace_figure
+from frictionrig.reports.wording import preload_advice, verdict_summary
+from models.assembly import rows_under
+from models.friction.published import outer_ring_bound_nmm
+
+
+def run_report(run: Run, comparison: Comparison) -> str:
+    """`run` is the run as it was judged, under any other certificate or tare."""
+    bearing, points = comparison.bearing, comparison.points
+    speed_rpm = points[0].speed_rpm if points else None
+    measurement = measure(run, speed_rpm, turns_unloaded=bearing.arrangement == "preloaded")
+    traced = run.header.layout == "trace"
+    spectrum = spectrum_figure(run, measurement, bearing) if traced else None
+    implied = comparison.implied_preload
+    return render_page(
+        "run.html",
+        simulated=comparison.simulated,
+        run=run,
+        comparison=comparison,
+        points=points,
+        summary=verdict_summary(comparison),
+        preload=preload_advice(implied) if implied else None,
+        bounds_nmm=_published_bounds(comparison),
+        budget_sources=list(dict.fromkeys(term.source for p in points for term in p.budget)),
+        tare=measurement.tare,
+        bearing_tables={
+            name: table
+            for name, table in bearing.model_dump(exclude_none=True, exclude={"fit"}).items()
+            if isinstance(table, dict) and table
+        },
+        theory_plot=inline_svg(theory_figure(comparison)) if points else None,
+        trace_plot=inline_svg(trace_figure(run, measurement)) if traced else None,
+        spectrum_plot=inline_svg(spectrum) if spectrum else None,
+    )
+
+
+def _published_bounds(comparison: Comparison) -> list[float] | None:
+    """The bound that the `cageless` paper puts on the moment. Nothing is clipped to it."""
+    friction = comparison.bearing.friction
+    if comparison.model != "cageless" or friction is None or not comparison.points:
+        return None
+    loads = np.nan_to_num([point.load_n for point in comparison.points])
+    rows = rows_under(comparison.bearing, loads)
+    return list(np.sum([outer_ring_bound_nmm(row, friction.need("sliding")) for row in rows], 0))

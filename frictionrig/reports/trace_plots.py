@@ -1,0 +1,116 @@
+"""Plots of a run's raw trace: against time, and as an order spectrum."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from daq.storage.run import Channel, Run
+from experiments.bearing_file import BearingFile
+from experiments.diagnosis.spectrum import order_spectrum
+from experiments.reduction.measurement import Measurement
+from experiments.reduction.steady import Array
+from frictionrig.reports.figures import INK, THEORY, VERDICT_COLOURS, dress, new_figure
+from models.orders import bearing_orders
+
+MAX_DRAWN = 1500
+WINDOW, AVERAGED, ZERO = "#e6f1e8", "#b5dcbf", "#dfe2e6"
+ORDER_NAMES = {
+    "shaft": "shaft",
+    "ball_set": "ball set",
+    "outer_pass": "outer pass",
+    "inner_pass": "inner pass",
+    "ball_spin": "ball spin",
+}
+
+
+def trace_figure(run: Run, measurement: Measurement) -> Figure:
+    figure = new_figure(8.0, 4.0)
+    panels = figure.subplots(2, sharex=True, height_ratios=(2, 1))
+    readings = [reading for point in measurement.points for reading in point.readings]
+    spans = {
+        ("Zero", ZERO): [(zero.start_s, zero.end_s) for zero in measurement.layout.zeros],
+        ("Measuring window", WINDOW): [(w.start_s, w.end_s) for w in measurement.layout.windows],
+        ("Averaged", AVERAGED): [
+            (r.shape.averaged_from_s, r.shape.averaged_to_s) for r in readings if r.shape
+        ],
+        ("Gap", VERDICT_COLOURS["invalid"]): [
+            (gap.data["start_s"], gap.data["end_s"]) for gap in run.events_of("gap")
+        ],
+    }
+    for axes, name, label in zip(
+        panels, ("moment", "load"), ("Moment, N·mm", "Load, N"), strict=True
+    ):
+        for (title, colour), found in spans.items():
+            if found:
+                axes.broken_barh(
+                    [(start, end - start) for start, end in found],
+                    (0, 1),
+                    transform=axes.get_xaxis_transform(),
+                    color=colour,
+                    linewidth=0,
+                    label=title if name == "moment" else None,
+                )
+        axes.plot(*_outline(run, run.channels[name]), color=INK, linewidth=0.5)
+        dress(axes, "Time, s" if name == "load" else "", label)
+        axes.margins(x=0.01)
+    if any(spans.values()):
+        figure.legend(loc="outside upper right", ncols=4, frameon=False, fontsize="small")
+    return figure
+
+
+def spectrum_figure(run: Run, measurement: Measurement, bearing: BearingFile) -> Figure | None:
+    """The spectrum at the greatest load that has one."""
+    spectra = (
+        (point, order_spectrum(run, reading))
+        for point in reversed(measurement.points)
+        if not point.faults
+        for reading in point.readings
+    )
+    point, spectrum = next(((p, s) for p, s in spectra if s is not None), (None, None))
+    if point is None or spectrum is None:
+        return None
+    orders = bearing_orders(bearing, point.load_n)
+    last = min(spectrum.orders[-1], 1.25 * max(*orders.values(), 2 * orders["ball_spin"]))
+    shown = spectrum.orders <= last
+    figure = new_figure(8.0, 2.8)
+    axes = figure.subplots()
+    axes.plot(*_thinned(spectrum.orders[shown], spectrum.amplitude_nmm[shown]), color=INK, lw=0.8)
+    marks = {ORDER_NAMES[name]: order for name, order in orders.items()}
+    marks["2 × ball spin"] = 2 * orders["ball_spin"]
+    for name, order in marks.items():
+        if order <= last:
+            axes.axvline(order, color=THEORY, linewidth=0.7, linestyle=":")
+            axes.annotate(
+                name,
+                (order, 1),
+                xycoords=axes.get_xaxis_transform(),
+                xytext=(-2 if name == "ball set" else 2, 0),
+                textcoords="offset points",
+                rotation=90,
+                ha="right" if name == "ball set" else "left",
+                va="top",
+                color=THEORY,
+                fontsize="small",
+            )
+    axes.set_ylim(0, 1.5 * axes.get_ylim()[1])
+    axes.set_title(f"At {point.load_n:.0f} N", loc="left", fontsize="medium")
+    dress(axes, "Order, cycles for each turn of the shaft", "Amplitude, N·mm")
+    return figure
+
+
+def _outline(run: Run, channel: Channel) -> tuple[Array, Array]:
+    """The channel to draw, with the line broken at each gap."""
+    time_s, raw = _thinned(channel.time_s, channel.raw)
+    values = channel.info.convert(raw)
+    gaps = [e.data for e in run.events_of("gap") if e.data["channel"] == channel.info.name]
+    middles = sorted((gap["start_s"] + gap["end_s"]) / 2 for gap in gaps)
+    places = np.searchsorted(time_s, middles)
+    return np.insert(time_s, places, middles), np.insert(values, places, np.nan)
+
+
+def _thinned(x: Array, y: Array) -> tuple[Array, Array]:
+    """The least and greatest of each stretch, so that no spike is lost."""
+    if len(x) <= 2 * MAX_DRAWN:
+        return x, y
+    starts = np.linspace(0, len(x), MAX_DRAWN, endpoint=False).astype(np.intp)
+    extremes = np.column_stack([np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)])
+    return np.repeat(x[starts], 2), extremes.ravel()
