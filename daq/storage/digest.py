@@ -11,9 +11,8 @@ from typing import Any
 
 import h5py
 import numpy as np
-from numpy.typing import NDArray
 
-BLOCK_SAMPLES = 262_144
+from daq.storage.run import BLOCK_SAMPLES
 
 
 @dataclass(frozen=True)
@@ -50,11 +49,6 @@ def _walk(group: h5py.Group, path: str, load: Callable[[str], bool]) -> Iterator
             raise ValueError(f"{place} is neither text nor a row of numbers")
 
 
-def blocks(data: Any) -> Iterator[NDArray[np.float64]]:
-    for start in range(0, len(data), BLOCK_SAMPLES):
-        yield data[start : start + BLOCK_SAMPLES]
-
-
 def digest_of(nodes: dict[str, Node]) -> str:
     manifest = {path: [dict(node.attributes), _hash(node.data)] for path, node in nodes.items()}
     manifest["/"][0].pop("digest", None)
@@ -67,6 +61,6 @@ def _hash(data: Any) -> Any:
     if isinstance(data, str):
         return hashlib.sha256(data.encode("utf-8")).hexdigest()
     total = hashlib.sha256()
-    for block in blocks(data):
-        total.update(block.astype("<f8", copy=False).data)
+    for start in range(0, len(data), BLOCK_SAMPLES):
+        total.update(data[start : start + BLOCK_SAMPLES].astype("<f8", copy=False).data)
     return total.hexdigest()

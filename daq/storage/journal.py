@@ -51,7 +51,8 @@ class Encoder:
         self._counts: Counter[int] = Counter()
 
     def document(self, stream: int, value: Any) -> bytes:
-        return self._record(stream, to_json(value).encode("ascii"))
+        """The record twice over, so that one damaged spot cannot take a trip or the opening."""
+        return self._record(stream, to_json(value).encode("ascii")) * 2
 
     def samples(
         self, channel: int, time_s: NDArray[np.float64], raw: NDArray[np.float64]
@@ -68,7 +69,7 @@ class Encoder:
         return b"".join((frame, payload, _CHECKSUM.pack(zlib.crc32(payload, zlib.crc32(frame)))))
 
 
-@dataclass(frozen=True)
+@dataclass
 class Record:
     journal_id: bytes
     stream: int
@@ -77,6 +78,7 @@ class Record:
     payload: bytes
     start: int  # byte offsets in the file
     end: int
+    is_repeat: bool = False
 
     def document(self) -> Any:
         return json.loads(self.payload)
@@ -87,7 +89,7 @@ class Record:
 
 
 def read_records(file: BinaryIO) -> Iterator[Record]:
-    """Every sound record from the first opening on, once each, stepping over any damage."""
+    """Every sound record from the first opening on, stepping over any damage."""
     journal_id = None
     expected: Counter[int] = Counter()
     position: int | None = 0
@@ -99,8 +101,9 @@ def read_records(file: BinaryIO) -> Iterator[Record]:
         position = record.end
         if journal_id is None and record.stream == OPENING:
             journal_id = record.journal_id
-        if record.journal_id == journal_id and record.number >= expected[record.stream]:
-            expected[record.stream] = record.number + 1
+        if record.journal_id == journal_id:
+            record.is_repeat = record.number < expected[record.stream]
+            expected[record.stream] = max(expected[record.stream], record.number + 1)
             yield record
 
 

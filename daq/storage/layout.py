@@ -51,7 +51,7 @@ def write_description(file: h5py.File, run: Description) -> None:
     files = file.create_group("files")
     for name, text in header.files.items():
         files[name] = _storable(text)
-    channels = file.create_group("channels", track_order=True)
+    channels = file.create_group("channels")
     for name, info in run.channels.items():
         group = channels.create_group(name)
         _set(group, **{key: getattr(info, key) for key in _CHANNEL_ATTRIBUTES})
@@ -102,12 +102,13 @@ def description_from(nodes: Mapping[str, Node]) -> Description:
     root = nodes["/"].attributes
     files = {name: node.data for name, node in _children(nodes, "/files").items()}
     channels = {}
-    for name, node in _children(nodes, "/channels").items():
+    groups = _children(nodes, "/channels")
+    for name in sorted(groups, key=lambda name: (name != "moment", name != "load", name)):
+        node = groups[name]
         certificate = nodes.get(f"/channels/{name}/certificate")
         text = certificate.data if certificate else None
-        channels[name] = ChannelInfo(
-            name, **{"unit": None} | node.attributes, certificate_text=text
-        )
+        attributes: dict[str, Any] = {"unit": None} | node.attributes
+        channels[name] = ChannelInfo(name, **attributes, certificate_text=text)
     return Description(
         header=header_from(root, files, nodes["/instruments"].data),
         channels=channels,
@@ -120,8 +121,8 @@ def description_from(nodes: Mapping[str, Node]) -> Description:
 
 
 def _children(nodes: Mapping[str, Node], group: str) -> dict[str, Node]:
-    places = ((*path.rsplit("/", 1), node) for path, node in nodes.items())
-    return {name: node for parent, name, node in places if parent == group}
+    places = ((path.rpartition("/"), node) for path, node in nodes.items())
+    return {name: node for (parent, _, name), node in places if parent == group}
 
 
 def parse_time(text: str | None) -> datetime | None:

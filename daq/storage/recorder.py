@@ -94,11 +94,12 @@ class Recorder:
         encoder = journal.Encoder()
         try:
             with new_file(self._journal) as temporary, temporary.open("wb") as file:
-                for _ in range(2):  # nothing can be read without it
-                    file.write(encoder.document(journal.OPENING, opening(header, channels)))
+                file.write(encoder.document(journal.OPENING, opening(header, channels)))
                 if carry_over:
                     for name, old in carry_over.channels.items():
-                        file.writelines(encoder.samples(self._numbers[name], old.time_s, old.raw))
+                        for block in old.blocks():
+                            number = self._numbers[name]
+                            file.writelines(encoder.samples(number, block.time_s, block.raw))
                     for event in carry_over.events:
                         file.write(encoder.document(journal.EVENT, vars(event)))
         except OSError as error:

@@ -9,7 +9,7 @@ from calibration.errors import InputError
 from daq.storage import journal
 from daq.storage.layout import Description
 from daq.storage.naming import names_for
-from daq.storage.runfile import open_run
+from daq.storage.runfile import read_run
 from daq.storage.sealing import seal_journal, survey_journal
 
 
@@ -75,11 +75,8 @@ def recover_journal(path: Path) -> Path:
 
 def _holds(path: Path, journalled: Description) -> bool:
     try:
-        with open_run(path) as run:
-            sealed = run.description
+        sealed = read_run(path)
     except InputError:
         return False
-    return (
-        sealed.header.started_utc == journalled.header.started_utc
-        and sealed.counts == journalled.counts
-    )
+    counts = {name: len(channel.raw) for name, channel in sealed.channels.items()}
+    return (sealed.header.started_utc, counts) == (journalled.header.started_utc, journalled.counts)

@@ -1,6 +1,6 @@
 """A run in memory: what the recorder writes, tables become, and the analysis reads."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from calibration.certificate import Certificate, parse_certificate
 
 Status = Literal["complete", "aborted", "fault", "recovered"]
+BLOCK_SAMPLES = 262_144
 
 
 @dataclass(frozen=True)
@@ -48,10 +49,29 @@ class Channel:
     info: ChannelInfo
     time_s: NDArray[np.float64]  # from the start of the run; the row number in a table of points
     raw: NDArray[np.float64]  # NaN in overload
+    # A long run's arrays lie on the disk; this gives back the memory of what was looked at.
+    release: Callable[[], None] | None = field(default=None, compare=False, repr=False)
 
     @cached_property
     def values(self) -> NDArray[np.float64]:
+        """All of them at once. `between` and `blocks` take less memory on a long run."""
         return self.info.convert(self.raw)
+
+    def between(self, start_s: float, end_s: float) -> "Channel":
+        """The samples in a span of time, both ends included."""
+        times = self.time_s
+        return self._part(int(times.searchsorted(start_s)), int(times.searchsorted(end_s, "right")))
+
+    def blocks(self) -> Iterator["Channel"]:
+        for start in range(0, len(self.raw), BLOCK_SAMPLES):
+            yield self._part(start, start + BLOCK_SAMPLES)
+
+    def _part(self, start: int, stop: int) -> "Channel":
+        time_s, raw = self.time_s[start:stop], self.raw[start:stop]
+        if self.release:
+            time_s, raw = time_s.copy(), raw.copy()
+            self.release()
+        return Channel(self.info, time_s, raw)
 
 
 @dataclass(frozen=True)

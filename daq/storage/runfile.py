@@ -1,13 +1,10 @@
 """Reading and writing sealed run files."""
 
 import errno
-import os
-import shutil
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import h5py
 import numpy as np
@@ -16,18 +13,19 @@ from numpy.typing import NDArray
 from calibration.errors import InputError
 from calibration.userfiles import new_file
 from daq.storage import journal, layout
-from daq.storage.digest import Node, blocks, digest_of, read_attributes, read_nodes
+from daq.storage.digest import Node, digest_of, read_attributes, read_nodes
 from daq.storage.layout import Description
+from daq.storage.mapping import MappedFile
 from daq.storage.run import Channel, Header, Run, Status
+from daq.storage.shield import ShieldedFile
 from daq.version import __version__
 
 RUN_SUFFIXES = (".h5", ".hdf5")
+MAPPED_FROM_BYTES = 32_000_000
 
 Samples = tuple[str, NDArray[np.float64], NDArray[np.float64]]  # channel, time_s, raw
 
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
-_BYTES_PER_SAMPLE = 24
-_SPARE_BYTES = 100_000
 # What h5py and the layout raise, by the place of the damage.
 _DAMAGE = (OSError, KeyError, ValueError, TypeError, RuntimeError, AttributeError, MemoryError)
 
@@ -43,19 +41,6 @@ class RunHeader:
     digest: str
 
 
-@dataclass(frozen=True)
-class OpenRun:
-    """A run whose digest has been checked, with its samples still on disk."""
-
-    description: Description
-    digest: str
-    nodes: dict[str, Node]
-
-    def blocks(self, channel: str, column: str) -> Iterator[NDArray[np.float64]]:
-        """A channel's `time_s`, `raw` or `value`, a little at a time."""
-        return blocks(self.nodes[f"/channels/{channel}/{column}"].data)
-
-
 def is_run_file(path: Path) -> bool:
     """Whether a file claims to be a run. A damaged one does, so that it is never passed over."""
     if path.suffix == ".partial" or not path.is_file():
@@ -69,29 +54,28 @@ def is_run_file(path: Path) -> bool:
 def read_run(path: Path) -> Run:
     """A whole run, refused unless it matches its digest."""
     with _opened(path) as file:
-        run = _checked(path, file, load=lambda place: not place.endswith("/value"))
-    about = run.description
-    channels = {
-        name: Channel(info, *(run.nodes[f"/channels/{name}/{n}"].data for n in ("time_s", "raw")))
-        for name, info in about.channels.items()
-    }
+        mapped = MappedFile(path) if path.stat().st_size > MAPPED_FROM_BYTES else None
+        nodes = _checked(path, file, load=lambda place: not (mapped or place.endswith("/value")))
+        with _reading(path):
+            about = layout.description_from(nodes)
+        channels = {}
+        for name, info in about.channels.items():
+            time_s, raw = (nodes[f"/channels/{name}/{n}"].data for n in ("time_s", "raw"))
+            channels[name] = (
+                Channel(info, mapped.array(time_s), mapped.array(raw), mapped.release)
+                if mapped
+                else Channel(info, time_s, raw)
+            )
     return Run(
         header=about.header,
         channels=channels,
-        digest=run.digest,
+        digest=nodes["/"].attributes["digest"],
         source=path,
         events=about.events,
         status=about.status,
         ended_utc=about.ended_utc,
         software_version=about.software_version,
     )
-
-
-@contextmanager
-def open_run(path: Path) -> Iterator[OpenRun]:
-    """Like `read_run`, in memory that does not grow with the run."""
-    with _opened(path) as file:
-        yield _checked(path, file, load=lambda _: False)
 
 
 def read_header(path: Path) -> RunHeader:
@@ -114,7 +98,11 @@ def write_run(run: Run, path: Path) -> Path:
         ended_utc=run.ended_utc,
         software_version=run.software_version or __version__,
     )
-    samples = ((name, channel.time_s, channel.raw) for name, channel in run.channels.items())
+    samples = (
+        (name, block.time_s, block.raw)
+        for name, channel in run.channels.items()
+        for block in channel.blocks()
+    )
     write_blocks(path, description, samples)
     return path
 
@@ -122,21 +110,19 @@ def write_run(run: Run, path: Path) -> Path:
 def write_blocks(path: Path, description: Description, samples: Iterable[Samples]) -> None:
     """Seal a run whose samples come in blocks. It appears whole or not at all."""
     written = dict.fromkeys(description.counts, 0)
-    with new_file(path) as temporary:
-        # The HDF5 library does not come out of a failed write cleanly, so look first.
-        needed = sum(description.counts.values()) * _BYTES_PER_SAMPLE + _SPARE_BYTES
-        if shutil.disk_usage(temporary).free < needed:
-            cause = f"{os.strerror(errno.ENOSPC)} ({needed / 1e6:.1f} MB are needed)"
-            raise OSError(errno.ENOSPC, cause, str(path))
-        # Format 1.8 checksums its own structure, and every MATLAB since 2009 reads it.
-        with h5py.File(temporary, "w", libver=("v108", "v108")) as file:
+    with new_file(path) as temporary, ShieldedFile(temporary) as disk:
+        # Format 1.8 checksums its own structure, and old readers know it. Without the
+        # alignment, NumPy would copy a whole mapped dataset to search it.
+        with h5py.File(disk, "w", libver=("v108", "v108"), alignment_interval=8) as file:
             layout.write_description(file, description)
             for name, time_s, raw in samples:
                 layout.write_samples(file, description.channels[name], written[name], time_s, raw)
                 written[name] += len(raw)
+                disk.check()
             if written != description.counts:  # the unwritten rows would read as zeros
                 raise OSError(errno.EIO, "the samples changed while they were sealed", str(path))
             file.attrs["digest"] = digest_of(read_nodes(file))
+        disk.check()
 
 
 def _is_hdf5(path: Path) -> bool:
@@ -179,20 +165,19 @@ def _check_format(path: Path, file: h5py.File) -> None:
         )
 
 
-def _checked(path: Path, file: h5py.File, load: Callable[[str], bool]) -> OpenRun:
+def _checked(path: Path, file: h5py.File, load: Callable[[str], bool]) -> dict[str, Node]:
     with _reading(path):
         nodes = read_nodes(file, load)
-        digest = digest_of(nodes)
-        if digest != nodes["/"].attributes.get("digest"):
+        if digest_of(nodes) != nodes["/"].attributes.get("digest"):
             raise DamagedRunError(
                 f"{path} no longer matches its digest: it was changed or damaged after it was "
                 "sealed. Restore it from a copy."
             )
-        return OpenRun(layout.description_from(nodes), digest, nodes)
+        return nodes
 
 
 @contextmanager
-def _reading(path: Path) -> Iterator[Any]:
+def _reading(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError:

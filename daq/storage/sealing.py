@@ -12,10 +12,9 @@ import numpy as np
 from calibration.errors import InputError
 from daq.errors import RigError
 from daq.storage import journal
-from daq.storage.digest import BLOCK_SAMPLES
 from daq.storage.journal import Record, read_records
 from daq.storage.layout import Description, parse_time
-from daq.storage.run import ChannelInfo, Event, Header
+from daq.storage.run import BLOCK_SAMPLES, ChannelInfo, Event, Header, Status
 from daq.storage.runfile import Samples, write_blocks
 from daq.version import __version__
 
@@ -99,9 +98,9 @@ class _Survey:
     def add(self, record: Record) -> None:
         self._skip_to(record.start)
         self._position = record.end
-        self._event_lost |= record.events_before != len(self._events)
-        if record.stream == journal.OPENING:
+        if record.is_repeat:
             return
+        self._event_lost |= record.events_before != len(self._events)
         if record.stream == journal.EVENT:
             self._events.append(Event(**record.document()))
         elif record.stream == journal.CLOSING:
@@ -123,13 +122,13 @@ class _Survey:
         tally.last_s, tally.last_byte = float(time_s[-1]), record.end
 
     def description(self, size: int, abandoned: bool) -> Description:
-        if not self._closing:
+        if not self._closing:  # after it, nothing can be missing
             self._skip_to(size)
         times = [tally.last_s for tally in self._tallies] + [e.time_s for e in self._events]
         end_s = max(times, default=0.0)
         events = self._events + self._gaps + list(self._last_gaps(end_s))
         header = Header(**self._opening["header"])
-        status = self._closing.get("status")
+        status: Status | None = self._closing.get("status")
         if abandoned or self._unread_bytes or self._event_lost or not status:
             facts = {"ended": status, "unread_bytes": self._unread_bytes}
             events.append(Event(end_s, "recovered", facts))
@@ -157,7 +156,7 @@ def _samples(file: BinaryIO, names: list[str]) -> Iterator[Samples]:
     held: defaultdict[str, list[Record]] = defaultdict(list)
     held_bytes = 0
     for record in read_records(file):
-        if record.stream >= journal.FIRST_CHANNEL:
+        if record.stream >= journal.FIRST_CHANNEL and not record.is_repeat:
             held[names[record.stream - journal.FIRST_CHANNEL]].append(record)
             held_bytes += len(record.payload) + 500  # what a Record itself weighs
         if held_bytes > BLOCK_SAMPLES * 16:

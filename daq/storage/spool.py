@@ -74,6 +74,7 @@ class Spool:
         with self._changed:
             self._taken += 1
             self._documents.append((stream, document))
+        self._wake.set()
 
     def flush(self) -> bool:
         """Wait until all that was added is written. False if the disk will not take it."""
@@ -87,7 +88,6 @@ class Spool:
 
     def close(self) -> bool:
         """Write what is left and sync it. False if some of it did not reach the file."""
-        self._refusals = 0
         whole = self.flush()
         self._closed.set()
         self._wake.set()

@@ -1,0 +1,37 @@
+"""A file that keeps the disk's errors from the HDF5 library.
+
+After one failed write the library cannot close its file, and a later call on any other file can
+crash the process. A console that met a full disk must be able to go on.
+"""
+
+import io
+from pathlib import Path
+from typing import Any
+
+
+class ShieldedFile(io.FileIO):
+    """Writes seem to succeed. `check` raises the first error that they met."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path, "r+")
+        self._error: OSError | None = None
+
+    def check(self) -> None:
+        if self._error:
+            raise self._error
+
+    def write(self, data: Any) -> int:
+        rest = whole = memoryview(data).cast("B")
+        try:
+            while rest and not self._error:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self._error = error
+        return len(whole)
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self._error = self._error or error
+            return size or 0
