@@ -10,7 +10,7 @@ from models.bearing import Bearing, ModelName
 from models.contact.assembly import rows_under
 from models.errors import ModelError
 from models.friction.catalogue import DOUBLE_ROW_SERIES, palmgren, skf
-from models.friction.published import cageless, outer_race
+from models.friction.published import cageless, cageless_bound, outer_race
 from models.friction.traction import traction
 
 MODEL_NAMES: tuple[str, ...] = get_args(ModelName)
@@ -74,6 +74,14 @@ def peak_stress_mpa(bearing: Bearing, load_n: ArrayLike) -> Floats:
     """The highest contact stress in any row, at each load."""
     states = rows_under(bearing, magnitudes(load_n, "the axial load"))
     return np.asarray(np.max([state.peak_stress_mpa for state in states], axis=0))
+
+
+def outer_ring_bound_nmm(bearing: Bearing, load_n: ArrayLike) -> Floats | None:
+    """The `cageless` paper's bound f Q (dm + Dw cos α), over all rows. Other models have none."""
+    if bearing.friction is None or bearing.friction.model != "cageless":
+        return None
+    states = rows_under(bearing, magnitudes(load_n, "the axial load"))
+    return np.asarray(sum(cageless_bound(state, bearing.friction) for state in states))
 
 
 def speeds(speed_rpm: ArrayLike) -> Floats:

@@ -19,8 +19,8 @@ def outer_race(state: Thrust, friction: Friction) -> tuple[Floats, Floats]:
     )
 
 
-def outer_ring_bound_nmm(state: Thrust, sliding: float) -> Floats:
-    """The bound that the `cageless` paper puts on one row's moment: f Q (dm + Dw cos α)."""
+def cageless_bound(state: Thrust, friction: Friction) -> Floats:
+    sliding: float = friction.need("sliding")
     return sliding * state.ball_load_n * (state.row.pitch_mm + state.row.ball_mm * state.cos_angle)
 
 
