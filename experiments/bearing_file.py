@@ -33,6 +33,8 @@ class FitRecord(Section):
     sliding_u: NonNegativeFloat = 0.0
     correlation: float = Field(default=0.0, ge=-1, le=1)
     held_out_max_deviation_pct: NonNegativeFloat | None = None
+    load_range_n: tuple[NonNegativeFloat, NonNegativeFloat] | None = None
+    simulated: bool = False
     runs: tuple[FitSource, ...] = ()
 
 

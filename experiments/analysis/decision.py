@@ -39,7 +39,7 @@ def what_would_settle(margin: float, budget: Budget, unit: str) -> str:
     """`margin` is the distance from the limit, in the budget's unit."""
     name, largest = next(iter(budget.terms.items()))
     remedy = next(remedy for source, remedy in _REMEDIES.items() if name.endswith(source))
-    need = f"An uncertainty under {margin:.2g} {unit}, not {budget.expanded:.2g}, would settle it."
+    need = f"An uncertainty under {margin:.3g} {unit}, not {budget.expanded:.3g}, would settle it."
     room = (budget.u * margin / budget.expanded) ** 2 - (budget.u**2 - largest**2)
     if room <= 0:
         return f"{need} No one term is enough; begin with the largest, {name}: {remedy}"

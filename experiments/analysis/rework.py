@@ -94,4 +94,4 @@ def _recertified(channel: Channel, text: str, source: Path) -> Channel:
             f"{source}: {info.name} was read in {raw_unit}, and the certificate converts from "
             f"{certificate.reading_unit}. Give that sensor's certificate."
         )
-    return Channel(replace(info, certificate_text=text), channel.time_s, raw)
+    return replace(channel, info=replace(info, certificate_text=text), raw=raw)

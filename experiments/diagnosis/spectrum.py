@@ -7,7 +7,6 @@ import numpy as np
 from daq.storage.run import Run
 from experiments.reduction.readings import Reading
 from experiments.reduction.steady import Array
-from experiments.reduction.windows import between
 
 MIN_TURNS = 4
 MIN_SAMPLES_PER_TURN = 4
@@ -36,7 +35,7 @@ def order_spectrum(run: Run, reading: Reading) -> Spectrum | None:
     shape, moment = reading.shape, run.channels["moment"]
     if shape is None or not reading.speed_rpm:
         return None
-    inside = between(moment, shape.averaged_from_s, shape.averaged_to_s)
+    inside = moment.between(shape.averaged_from_s, shape.averaged_to_s)
     time_s, values = inside.time_s, inside.values
     turns = (time_s[-1] - time_s[0]) * reading.speed_rpm / 60
     if turns < MIN_TURNS * 0.95 or len(values) < MIN_SAMPLES_PER_TURN * turns:

@@ -10,7 +10,7 @@ from GTC.lib import UncertainReal
 from daq.storage.run import Channel, Run
 from experiments.reduction.faults import value_faults, window_faults
 from experiments.reduction.steady import Array, Steady, plain_mean, steady_mean, turns_at
-from experiments.reduction.windows import Layout, Window, between
+from experiments.reduction.windows import Layout, Window
 from experiments.reduction.zeroing import Baseline, ZeroAt
 
 LOAD_SWING_LIMIT = 0.05
@@ -82,7 +82,7 @@ def row_readings(run: Run, speed_rpm: float | None) -> list[Reading]:
             faults=tuple(
                 fault
                 for name in ("moment", "load")
-                for fault in value_faults(between(run.channels[name], time_s, time_s))
+                for fault in value_faults(run.channels[name].between(time_s, time_s))
             ),
         )
         for row, time_s in enumerate(run.channels["moment"].time_s)
@@ -101,7 +101,7 @@ def _read_window(
     run: Run, window: Window, baselines: dict[str, Baseline], offset: float, speed: float | None
 ) -> Reading:
     moment, load = (
-        between(run.channels[name], window.start_s, window.end_s) for name in ("moment", "load")
+        run.channels[name].between(window.start_s, window.end_s) for name in ("moment", "load")
     )
     faults = [*window_faults(run, moment, window), *window_faults(run, load, window)]
     speed_rpm, speed_faults = _speed(run, window, window.speed_rpm or speed)
@@ -154,7 +154,7 @@ def _speed(run: Run, window: Window, wanted: float | None) -> tuple[float | None
     """The measured speed where there is a sensor for it, else the one asked for."""
     if (sensor := run.channels.get("speed")) is None:
         return wanted, []
-    measured = abs(_known_mean(between(sensor, window.start_s, window.end_s).values))
+    measured = abs(_known_mean(sensor.between(window.start_s, window.end_s).values))
     if math.isnan(measured):
         return wanted, ["no samples of speed"]
     if window.speed_rpm and abs(measured / window.speed_rpm - 1) > SPEED_ERROR_LIMIT:
@@ -164,7 +164,7 @@ def _speed(run: Run, window: Window, wanted: float | None) -> tuple[float | None
 
 def _turns(run: Run, time_s: Array, speed_rpm: float | None) -> Array | None:
     if sensor := run.channels.get("angle"):
-        inside = between(sensor, time_s[0], time_s[-1])
+        inside = sensor.between(time_s[0], time_s[-1])
         angle = inside.values
         if len(angle) > 1 and np.isfinite(angle).all():
             if np.ptp(angle) <= 2.01 * math.pi:
@@ -180,7 +180,7 @@ def _shape(run: Run, moment: Channel, window: Window, steady: Steady, zero: floa
     started = int(STARTING_SHARE * len(values))
     starting = None
     if window.turn_s is not None:
-        breakaway = between(run.channels["moment"], window.turn_s, time_s[started])
+        breakaway = run.channels["moment"].between(window.turn_s, time_s[started])
         starting = float(extreme(breakaway.values)) - zero
     return Shape(
         averaged_from_s=float(time_s[steady.first]),

@@ -41,13 +41,6 @@ class Layout:
     offset_nmm: float = 0.0  # a guess at the sensor's offset, for a trace with no zero
 
 
-def between(channel: Channel, start_s: float, end_s: float) -> Channel:
-    """The channel over a span of time, both ends included. Only this part is ever converted."""
-    times = channel.time_s
-    inside = slice(int(times.searchsorted(start_s)), int(times.searchsorted(end_s, "right")))
-    return Channel(channel.info, times[inside], channel.raw[inside])
-
-
 def planned_layout(run: Run) -> Layout:
     """The windows of each finished step of the plan. An unfinished one is a fault."""
     resumed_s = [event.time_s for event in run.events_of("resumed")]
@@ -94,5 +87,5 @@ def planned_layout(run: Run) -> Layout:
 
 
 def zero_values(channel: Channel, zero: Zero) -> Array | None:
-    values = between(channel, zero.start_s, zero.end_s).values
+    values = channel.between(zero.start_s, zero.end_s).values
     return values if len(values) and np.isfinite(values).all() else None

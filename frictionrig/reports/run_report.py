@@ -10,8 +10,7 @@ from frictionrig.reports.pages import render_page
 from frictionrig.reports.run_plots import theory_figure
 from frictionrig.reports.trace_plots import spectrum_figure, trace_figure
 from frictionrig.reports.wording import preload_advice, verdict_summary
-from models.assembly import rows_under
-from models.friction.published import outer_ring_bound_nmm
+from models.moment import outer_ring_bound_nmm
 
 
 def run_report(run: Run, comparison: Comparison) -> str:
@@ -21,6 +20,7 @@ def run_report(run: Run, comparison: Comparison) -> str:
     measurement = measure(run, speed_rpm, turns_unloaded=bearing.arrangement == "preloaded")
     traced = run.header.layout == "trace"
     spectrum = spectrum_figure(run, measurement, bearing) if traced else None
+    bounds = outer_ring_bound_nmm(bearing, np.nan_to_num([point.load_n for point in points]))
     implied = comparison.implied_preload
     return render_page(
         "run.html",
@@ -30,7 +30,7 @@ def run_report(run: Run, comparison: Comparison) -> str:
         points=points,
         summary=verdict_summary(comparison),
         preload=preload_advice(implied) if implied else None,
-        bounds_nmm=_published_bounds(comparison),
+        bounds_nmm=[] if bounds is None else bounds.tolist(),
         budget_sources=list(dict.fromkeys(term.source for p in points for term in p.budget)),
         tare=measurement.tare,
         bearing_tables={
@@ -42,13 +42,3 @@ def run_report(run: Run, comparison: Comparison) -> str:
         trace_plot=inline_svg(trace_figure(run, measurement)) if traced else None,
         spectrum_plot=inline_svg(spectrum) if spectrum else None,
     )
-
-
-def _published_bounds(comparison: Comparison) -> list[float] | None:
-    """The bound that the `cageless` paper puts on the moment. Nothing is clipped to it."""
-    friction = comparison.bearing.friction
-    if comparison.model != "cageless" or friction is None or not comparison.points:
-        return None
-    loads = np.nan_to_num([point.load_n for point in comparison.points])
-    rows = rows_under(comparison.bearing, loads)
-    return list(np.sum([outer_ring_bound_nmm(row, friction.need("sliding")) for row in rows], 0))

@@ -73,7 +73,8 @@ def spectrum_figure(run: Run, measurement: Measurement, bearing: BearingFile) ->
     shown = spectrum.orders <= last
     figure = new_figure(8.0, 2.8)
     axes = figure.subplots()
-    axes.plot(*_thinned(spectrum.orders[shown], spectrum.amplitude_nmm[shown]), color=INK, lw=0.8)
+    line = _thinned(spectrum.orders[shown], spectrum.amplitude_nmm[shown], shown.sum() // MAX_DRAWN)
+    axes.plot(*line, color=INK, linewidth=0.8)
     marks = {ORDER_NAMES[name]: order for name, order in orders.items()}
     marks["2 × ball spin"] = 2 * orders["ball_spin"]
     for name, order in marks.items():
@@ -99,7 +100,9 @@ def spectrum_figure(run: Run, measurement: Measurement, bearing: BearingFile) ->
 
 def _outline(run: Run, channel: Channel) -> tuple[Array, Array]:
     """The channel to draw, with the line broken at each gap."""
-    time_s, raw = _thinned(channel.time_s, channel.raw)
+    stride = max(len(channel.raw) // MAX_DRAWN, 1)
+    blocks = [_thinned(block.time_s, block.raw, stride) for block in channel.blocks()]
+    time_s, raw = np.concatenate([np.empty((2, 0)), *blocks], axis=1)
     values = channel.info.convert(raw)
     gaps = [e.data for e in run.events_of("gap") if e.data["channel"] == channel.info.name]
     middles = sorted((gap["start_s"] + gap["end_s"]) / 2 for gap in gaps)
@@ -107,10 +110,10 @@ def _outline(run: Run, channel: Channel) -> tuple[Array, Array]:
     return np.insert(time_s, places, middles), np.insert(values, places, np.nan)
 
 
-def _thinned(x: Array, y: Array) -> tuple[Array, Array]:
+def _thinned(x: Array, y: Array, stride: int) -> tuple[Array, Array]:
     """The least and greatest of each stretch, so that no spike is lost."""
-    if len(x) <= 2 * MAX_DRAWN:
+    if stride <= 2:
         return x, y
-    starts = np.linspace(0, len(x), MAX_DRAWN, endpoint=False).astype(np.intp)
+    starts = np.arange(0, len(x), stride)
     extremes = np.column_stack([np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)])
     return np.repeat(x[starts], 2), extremes.ravel()

@@ -1,0 +1,78 @@
+"""What the reader of a verdict should know of how it was reached."""
+
+from collections.abc import Iterator, Sequence
+
+from daq.storage.run import Run
+from experiments.analysis.outcome import Point
+from experiments.bearing_file import BearingFile
+from experiments.reduction.measurement import Measurement
+
+BEYOND_FIT = 0.10
+UNLIKE_DIRECTIONS = 0.25  # of the moment
+
+
+def notes_on(
+    run: Run,
+    measurement: Measurement,
+    points: Sequence[Point],
+    bearing: BearingFile,
+    used_in_fit: bool,
+) -> Iterator[str]:
+    if used_in_fit:
+        yield (
+            "This run took part in fitting the coefficients, so agreeing with them proves "
+            "little. It cannot count toward a lot."
+        )
+    if bearing.fit and bearing.fit.load_range_n:
+        low, high = bearing.fit.load_range_n
+        inside = (low * (1 - BEYOND_FIT), high * (1 + BEYOND_FIT))
+        if any(p.verdict and not inside[0] <= p.load_n <= inside[1] for p in points):
+            yield f"The coefficients were fitted from {low:.5g} to {high:.5g} N only."
+    for event in run.events_of("table"):
+        yield from event.data["notes"]
+    yield from measurement.layout.notes
+    bare = [p for p in points if p.verdict in ("pass", "fail") and p.uncertainty_pct is None]
+    if bare and bearing.acceptance.rule == "guarded":
+        where = ", ".join(f"{point.load_n:.5g}" for point in bare[:8]) + ", ..." * (len(bare) > 8)
+        yield f"Nothing is known of the uncertainty at {where} N, so the simple rule applies there."
+    yield from _on_sensors(run)
+    yield from _on_offsets(measurement)
+    for point in points:
+        if point.verdict is None:
+            yield f"The theory gives no moment at {point.load_n:g} N: that point is not judged."
+
+
+def _on_sensors(run: Run) -> Iterator[str]:
+    unknown = []
+    for name in ("moment", "load"):
+        info = run.channels[name].info
+        if info.certificate:
+            if run.header.started_utc is None:
+                yield f"The data has no date, so the {name} certificate's expiry is not checked."
+        elif info.accuracy_pct and info.capacity:
+            yield (
+                f"The {name} sensor has no certificate; its stated accuracy, "
+                f"{info.accuracy_pct:g} % of capacity, stands in."
+            )
+        else:
+            unknown.append(name)
+    if unknown:
+        yield (
+            f"For {' and '.join(unknown)} there is neither a certificate nor a stated accuracy, "
+            "so calibration adds nothing to the uncertainty."
+        )
+
+
+def _on_offsets(measurement: Measurement) -> Iterator[str]:
+    one_way = unlike = False
+    for point in measurement.points:
+        first = point.readings[0]
+        if len({reading.direction for reading in point.readings}) == 1:
+            one_way |= bool(first.window) and not first.moment.zero.taken
+        elif not point.faults and point.load_n:
+            sizes = [abs(reading.moment.net) for reading in point.readings]
+            unlike |= max(sizes) - min(sizes) > 2 * UNLIKE_DIRECTIONS * max(sizes)
+    if one_way:
+        yield "With one direction and no zero reading, any offset of the sensor is in the result."
+    if unlike:
+        yield "One direction reads less than half the other. Check the sensor's zero."
