@@ -14,6 +14,7 @@ from calibration.errors import InputError
 from calibration.userfiles import new_file
 from daq.storage import journal, layout
 from daq.storage.digest import Node, digest_of, read_attributes, read_nodes
+from daq.storage.heaps import check_heaps
 from daq.storage.layout import Description
 from daq.storage.mapping import MappedFile
 from daq.storage.run import Channel, Header, Run, Status
@@ -140,6 +141,7 @@ def _opened(path: Path) -> Iterator[h5py.File]:
         remedy = _remedy(path, "`frictionrig import` makes a run from a table.")
         raise InputError(f"{path} is not a run file. {remedy}")
     with _reading(path):
+        check_heaps(path)
         file = h5py.File(path, "r")
     with file:
         with _reading(path):

@@ -152,6 +152,14 @@ def test_a_damaged_byte_is_refused_or_changes_nothing(sound, place, flip):
         assert run.channels["moment"].raw.tolist() == RAW["moment"].tolist()
 
 
+def test_a_wrong_length_of_a_text_does_not_hang_the_reader(path):
+    data = bytearray(path.read_bytes())
+    data[data.index(read_run(path).digest.encode()) - 8] ^= 0x80
+    path.write_bytes(data)
+    with pytest.raises(DamagedRunError, match="damaged"):
+        read_run(path)
+
+
 def test_a_run_cut_short_is_called_damaged(path):
     path.write_bytes(path.read_bytes()[:-100])
     with pytest.raises(DamagedRunError, match="cut short"):
