@@ -16,6 +16,7 @@ _HOMES = {
     "models.errors": ("ModelError",),
     "daq.errors": ("RigError",),
     "frictionrig.api.running": ("demo", "init", "run", "record"),
+    "experiments.procedure.observer": ("Observer",),
     "frictionrig.api.instruments": ("simulate", "doctor"),
     "experiments.tables.options": ("TableOptions",),
     "frictionrig.api.judging": ("compare", "overlay"),

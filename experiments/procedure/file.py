@@ -7,9 +7,12 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from calibration.userfiles import Section, parse_toml, read_text
+from models.moment import DENTING_STRESS_MPA
 
 MAX_STEPS = 1000
 DEFAULT_REVOLUTIONS = 15
+ZERO_SHARE = 0.05  # of the lightest load
+UNLOADED_ZERO_N = 10.0  # where no step has a load
 _SIGNS = {"both": (1, -1), "forward": (1,), "reverse": (-1,)}
 
 # Strict, so that `true` is not taken for a load of 1 N.
@@ -48,10 +51,11 @@ class Procedure(Section):
     early_stop: EarlyStop | None = None
     zero_s: _Positive = 3.0
     load_tolerance_pct: float = Field(default=2.0, gt=0, le=20, strict=True)
+    max_zero_load_n: _Positive | None = None
     load_timeout_s: _Positive = 60.0
     speed_timeout_s: _Positive = 30.0
     retries: int = Field(default=2, ge=0, le=10, strict=True)
-    max_stress_mpa: _Positive = 4200.0  # past it the balls dent the raceway
+    max_stress_mpa: _Positive = DENTING_STRESS_MPA
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
@@ -92,6 +96,12 @@ class Procedure(Section):
             Step(number, points.setdefault(pair, len(points)), *pair, _SIGNS[self.directions])
             for number, pair in enumerate(self._settings() * self.repeats)
         )
+
+    def greatest_zero_n(self) -> float:
+        """The largest unloaded reading that is taken for the load sensor's offset."""
+        loads_n = [load_n for load_n, _ in self._settings() if load_n]
+        by_default = ZERO_SHARE * min(loads_n) if loads_n else UNLOADED_ZERO_N
+        return self.max_zero_load_n or by_default
 
     def dwell_at(self, speed_rpm: float) -> float:
         """The seconds at speed in each direction, unless the step stops early."""

@@ -13,7 +13,15 @@ from daq.live.state import InstrumentState
 from experiments.analysis.outcome import Point
 
 Phase = Literal[
-    "connecting", "zeroing", "loading", "turning", "measuring", "stopping", "saving", "done"
+    "connecting",
+    "zeroing",
+    "loading",
+    "turning",
+    "measuring",
+    "recording",
+    "stopping",
+    "saving",
+    "done",
 ]
 
 

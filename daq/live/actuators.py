@@ -1,0 +1,138 @@
+"""The threads of the drive and the loader. Each makes its own device safe when it ends."""
+
+import math
+import threading
+import time
+from collections.abc import Sequence
+
+from daq.devices import Drive, Loader
+from daq.errors import LinkError, RigError
+from daq.live.halt import Halt
+from daq.live.state import Listener
+from daq.live.worker import D, Worker
+
+POLL_S = 0.05  # each poll of the drive also feeds its watchdog
+PATIENCE_S = 5.0  # how long a device may get no nearer to safety before the operator is called
+STOP_FIRST_S = 0.25  # how long the load waits for a drive that does not take its stop command
+
+
+class _Actuator(Worker[D]):
+    unsafe: str | None = None  # once it has ended: why it is not known to be safe
+
+    def _approach_safety(self) -> float:
+        """Send the safe command and read back how far the device still is from that state."""
+        raise NotImplementedError
+
+    def _leave(self) -> None:
+        self.unsafe = "it did not answer"
+        nearest, deadline = math.inf, time.perf_counter() + PATIENCE_S
+        while time.perf_counter() < deadline:
+            try:
+                if not self._connected:
+                    self._reopen()
+                distance = self._approach_safety()
+            except Exception as error:
+                self.unsafe = str(error)
+                self._disconnect()
+            else:
+                if distance == 0:
+                    self.unsafe = None
+                    return
+                self.unsafe = "it does not obey"
+                if distance < nearest:
+                    nearest, deadline = distance, time.perf_counter() + PATIENCE_S
+            time.sleep(POLL_S)
+
+
+class Motor(_Actuator[Drive]):
+    def __init__(self, drive: Drive, halt: Halt, listeners: Sequence[Listener]) -> None:
+        super().__init__("drive", drive, halt, listeners)
+        self.speed_rpm = 0.0  # as the drive last reported it
+        self.interruptions = 0  # each lost link stops the motor, which never restarts by itself
+        self.stop_sent = threading.Event()
+        self._wanted_rpm = 0.0
+        self._sent_rpm: float | None = None
+        self._polled_rpm: float | None = None  # the command under which `speed_rpm` was read
+
+    def turn(self, speed_rpm: float) -> None:
+        """Ask for a signed speed, or for 0 to stop. This does not wait."""
+        self._wanted_rpm = speed_rpm
+        self._wake.set()
+
+    @property
+    def at_rest(self) -> bool:
+        return self._wanted_rpm == self._polled_rpm == self.speed_rpm == 0
+
+    def _work(self) -> None:
+        self._wake.clear()
+        wanted_rpm = self._wanted_rpm
+        if wanted_rpm != self._sent_rpm and not self._closing.is_set():
+            self._polled_rpm = None
+            if wanted_rpm:
+                self._device.turn(wanted_rpm)
+            else:
+                self._device.stop()
+            self._sent_rpm = wanted_rpm
+        if self._closing.is_set():
+            return
+        state = self._device.state()
+        self.speed_rpm, self._heard_s = state.speed_rpm, time.perf_counter()
+        self._polled_rpm = self._sent_rpm
+        if state.fault:
+            raise RigError(f"it reports a fault: {state.fault}. Clear it at the drive.")
+        self._wake.wait(POLL_S)
+
+    def _link_lost(self, error: LinkError) -> None:
+        self._wanted_rpm, self._sent_rpm, self._polled_rpm = 0.0, None, None
+        self.interruptions += 1
+
+    def _approach_safety(self) -> float:
+        self._device.stop()
+        self.stop_sent.set()
+        return abs(self._device.state().speed_rpm)
+
+
+class Ram(_Actuator[Loader]):
+    def __init__(
+        self, loader: Loader, motor: Motor | None, halt: Halt, listeners: Sequence[Listener]
+    ) -> None:
+        super().__init__("loader", loader, halt, listeners)
+        self._motor = motor
+        self._wanted_n = 0.0
+        self._sent_n: float | None = None
+
+    def push(self, load_n: float) -> None:
+        """Ask for a nominal load, or for 0 to release. This does not wait."""
+        self._wanted_n = load_n
+        self._wake.set()
+
+    @property
+    def has_obeyed(self) -> bool:
+        return self._sent_n == self._wanted_n
+
+    def _work(self) -> None:
+        # A set-point is sent once: repeating it would undo an output switched off by hand.
+        self._wake.clear()
+        wanted_n = self._wanted_n
+        if self._closing.is_set():
+            return
+        if wanted_n != self._sent_n:
+            if wanted_n:
+                self._device.push(wanted_n)
+            else:
+                self._device.release()
+            self._sent_n = wanted_n
+        self._heard_s = time.perf_counter()
+        self._wake.wait(POLL_S)
+
+    def _link_lost(self, error: LinkError) -> None:
+        self._sent_n = None
+
+    def _leave(self) -> None:
+        if self._motor:
+            self._motor.stop_sent.wait(STOP_FIRST_S)
+        super()._leave()
+
+    def _approach_safety(self) -> float:
+        self._device.release()
+        return 0.0

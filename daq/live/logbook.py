@@ -1,0 +1,88 @@
+"""Everything that a live rig tells, put on the run's clock and handed to the recorder."""
+
+import math
+import threading
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daq.devices import Gap
+from daq.live.halt import Halted
+from daq.live.state import InstrumentState, Listener
+from daq.storage.recorder import Recorder
+from daq.storage.run import ChannelInfo, Event
+
+CLOCK_JUMP_S = 2.0
+OVERLOAD_JOIN_S = 0.25  # overloads nearer than this are one event, or noise would make thousands
+
+
+def overloaded(info: ChannelInfo, values: NDArray[np.float64]) -> NDArray[np.bool_]:
+    return ~np.isfinite(values) | (np.abs(values) > (info.capacity or np.inf))
+
+
+class Logbook(Listener):
+    """The run's clock is the monotonic one, so setting the wall clock cannot bend a run."""
+
+    def __init__(self, recorder: Recorder, infos: Mapping[str, ChannelInfo]) -> None:
+        self.infos = infos
+        self.start_s = time.perf_counter()
+        self.end_s = math.inf  # later samples are not kept
+        self._wall_ahead_s = time.time() - self.start_s
+        self._recorder = recorder
+        self._overloads: dict[str, tuple[float, float]] = {}
+        self.origin_s = self.start_s - recorder.start_s  # where the run's clock reads 0
+
+    def event(self, kind: str, **data: Any) -> Event:
+        event = Event(time.perf_counter() - self.origin_s, kind, data)
+        self._recorder.event(event)
+        return event
+
+    def span(self, kind: str, start_s: float, end_s: float, **data: Any) -> Event:
+        """An event about a stretch of time, given on `time.perf_counter`."""
+        start_s = max(start_s, self.start_s)
+        return self.event(
+            kind, start_s=start_s - self.origin_s, end_s=end_s - self.origin_s, **data
+        )
+
+    def check(self, stop: threading.Event) -> None:
+        """Raise if recording cannot or should not go on. It also notes a jump of the clock."""
+        before_s, self._wall_ahead_s = self._wall_ahead_s, time.time() - time.perf_counter()
+        if abs(self._wall_ahead_s - before_s) > CLOCK_JUMP_S:
+            self.event("clock", jump_s=self._wall_ahead_s - before_s)
+        if self._recorder.failure:
+            raise self._recorder.failure
+        if stop.is_set():
+            raise Halted("stopped by the operator.", "aborted")
+
+    def samples(self, channel: str, time_s: NDArray[np.float64], raw: NDArray[np.float64]) -> None:
+        first, stop = np.searchsorted(time_s, (self.start_s, self.end_s))
+        if first == stop:
+            return
+        time_s, raw = time_s[first:stop], raw[first:stop]
+        self._recorder.append(channel, time_s - self.origin_s, raw)
+        info = self.infos[channel]
+        over_s = time_s[overloaded(info, info.convert(raw))]
+        going = self._overloads.get(channel)
+        if len(over_s):
+            self._overloads[channel] = (going[0] if going else float(over_s[0]), float(over_s[-1]))
+        elif going and time_s[-1] - going[1] > OVERLOAD_JOIN_S:
+            self.span("overload", *self._overloads.pop(channel), channel=channel)
+
+    def gap(self, channel: str, gap: Gap) -> None:
+        if gap.end_s > self.start_s and gap.start_s < self.end_s:
+            self.span("gap", gap.start_s, gap.end_s, channel=channel, cause=gap.cause)
+
+    def state(self, instrument: str, state: InstrumentState) -> None:
+        self.event("link", instrument=instrument, state=state.state, detail=state.detail)
+
+    def seal(self, cause: Halted | None) -> Path:
+        """Save the run, once the readers have ended. `cause` says why it stopped early."""
+        for channel, stretch in self._overloads.items():
+            self.span("overload", *stretch, channel=channel)
+        if cause:
+            self.event("end", message=str(cause))
+        return self._recorder.seal(cause.status if cause else "complete")

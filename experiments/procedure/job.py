@@ -1,0 +1,103 @@
+"""One test to be done: its files, read and checked before an instrument is opened."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from calibration.errors import InputError
+from calibration.tare import Tare, parse_tare
+from calibration.userfiles import read_text
+from daq.rigfile import RigFile, read_rig
+from daq.storage.run import Header, Run
+from daq.storage.runfile import read_run
+from experiments.bearing_file import BearingFile, parse_bearing
+from experiments.procedure.file import Procedure, Step, parse_procedure
+from experiments.procedure.resuming import require_resumable, unfinished_steps
+
+MAX_LABEL, MAX_NOTE = 200, 10_000  # characters
+
+
+@dataclass(frozen=True)
+class Job:
+    rig: RigFile
+    bearing: BearingFile | None  # None where the rig runs empty, to measure its tare
+    procedure: Procedure
+    tare: Tare | None
+    header: Header
+    source: str  # names the procedure in messages
+    resumed: Run | None = None
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """The steps that are still to be done."""
+        plan = self.procedure.plan()
+        return unfinished_steps(self.resumed, plan) if self.resumed else plan
+
+
+def labels(serial: str | None, lot: str | None, operator: str | None, note: str | None) -> Header:
+    """A header with what the operator typed. Text that cannot be stored must not cost a run."""
+    typed = {"serial": serial, "lot": lot, "operator": operator}
+    for name, text in typed.items():
+        if text is not None and not (0 < len(text.strip()) <= MAX_LABEL and text.isprintable()):
+            raise InputError(f"--{name} must be one line of 1 to {MAX_LABEL} printable characters.")
+    if note and not (len(note) <= MAX_NOTE and "".join(note.split()).isprintable()):
+        raise InputError(f"--note must be printable text of at most {MAX_NOTE:,} characters.")
+    serial, lot, operator = (text and text.strip() for text in typed.values())
+    return Header(serial=serial, lot=lot, operator=operator, note=note)
+
+
+def new_job(rig: Path, bearing: Path, procedure: Path, header: Header) -> Job:
+    texts = {"bearing": read_text(bearing), "procedure": read_text(procedure)}
+    return _job(read_rig(rig), replace(header, files=texts), str(bearing), str(procedure))
+
+
+def empty_rig_job(rig: Path, procedure: Path, header: Header) -> Job:
+    """A procedure with no bearing fitted. The rig's tare file need not exist yet."""
+    text = read_text(procedure)
+    steps = parse_procedure(text, str(procedure))
+    header = replace(header, files={"procedure": text})
+    return Job(read_rig(rig), None, steps, None, header, str(procedure))
+
+
+def resumed_job(
+    rig: Path, run: Path, bearing: Path | None, procedure: Path | None, header: Header
+) -> Job:
+    """The rest of an interrupted run. Whatever else is given must agree with that run."""
+    old = read_run(run)
+    require_resumable(old)
+    carried = replace(
+        old.header,
+        operator=header.operator or old.header.operator,
+        note=header.note or old.header.note,
+        resumes=old.digest,
+        files={name: old.header.files[name] for name in ("bearing", "procedure")},
+    )
+    job = _job(read_rig(rig), carried, f"the bearing file in {run}", f"the procedure in {run}")
+    old_tare = old.header.files.get("tare")
+    changed = {
+        "serial": header.serial not in (None, carried.serial),
+        "lot": header.lot not in (None, carried.lot),
+        "bearing file": bearing and parse_bearing(read_text(bearing), str(bearing)) != job.bearing,
+        "procedure": procedure
+        and parse_procedure(read_text(procedure), str(procedure)) != job.procedure,
+        "tare": (parse_tare(old_tare, f"the tare in {run}") if old_tare else None) != job.tare,
+    }
+    if names := [name for name, differs in changed.items() if differs]:
+        raise InputError(
+            f"{run} was begun with another {' and '.join(names)}. "
+            "Resume it as it was, or start a new run."
+        )
+    return replace(job, resumed=old)
+
+
+def _job(rig: RigFile, header: Header, bearing_source: str, procedure_source: str) -> Job:
+    bearing = parse_bearing(header.files["bearing"], bearing_source)
+    if bearing.friction is None:
+        raise InputError(
+            f"{bearing_source}: no [friction] table, so no theory to judge by. Add one."
+        )
+    procedure = parse_procedure(header.files["procedure"], procedure_source)
+    tare = None
+    if rig.tare:
+        header = replace(header, files={**header.files, "tare": read_text(rig.tare)})
+        tare = parse_tare(header.files["tare"], str(rig.tare))
+    return Job(rig, bearing, procedure, tare, header, procedure_source)

@@ -1,0 +1,60 @@
+"""Each load's result while the run goes on, from the same analysis as the verdict."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from daq.live.logbook import Logbook
+from daq.live.tap import Samples, Tap
+from daq.storage.run import Channel, Event, Run
+from experiments.analysis.comparison import compare_run
+from experiments.analysis.outcome import Point
+from experiments.procedure.file import Step
+from experiments.procedure.job import Job
+
+Stretch = tuple[Event, Mapping[str, Samples]]
+
+
+class Provisional:
+    """It keeps the samples of the opening zero, and of points that still await a repeat."""
+
+    def __init__(self, job: Job, book: Logbook) -> None:
+        self._job = job
+        self._book = book
+        self._zero: list[Stretch] = []
+        self._windows: dict[int, list[Stretch]] = {}  # by step
+
+    def add(self, event: Event, tap: Tap) -> None:
+        """Keep a zero or a window, with the tap that listened to it."""
+        stretches = self._zero
+        if event.kind == "window":
+            stretches = self._windows.setdefault(event.data["step"], [])
+        stretches.append((event, {name: tap.read(name) for name in self._book.infos}))
+
+    def points_after(self, step: Step) -> tuple[Point, ...]:
+        repeats = [other for other in self._job.steps if other.point == step.point]
+        done = [other for other in repeats if other.step in self._windows]
+        stretches = self._zero + [each for other in done for each in self._windows[other.step]]
+        if done == repeats or not self._job.bearing:
+            for other in done:
+                del self._windows[other.step]
+        if not self._job.bearing:
+            return ()
+        run = Run(
+            header=self._job.header,
+            channels={name: self._channel(name, stretches) for name in self._book.infos},
+            digest="",
+            source=Path("the run so far"),
+            events=(
+                Event(0.0, "plan", {"steps": [asdict(other) for other in done]}),
+                *(event for event, _ in stretches),
+            ),
+        )
+        return compare_run(run, self._job.bearing).points
+
+    def _channel(self, name: str, stretches: list[Stretch]) -> Channel:
+        times, raws = zip(*(samples[name] for _, samples in stretches), strict=True)
+        time_s = np.concatenate(times) - self._book.origin_s
+        return Channel(self._book.infos[name], time_s, np.concatenate(raws))

@@ -1,0 +1,34 @@
+"""Which interrupted runs can be carried on, and from where."""
+
+from collections.abc import Sequence
+
+from calibration.errors import InputError
+from daq.storage.run import Run
+from experiments.procedure.file import Step
+from experiments.reduction.faults import tripped_on_moment
+
+
+def require_resumable(run: Run) -> None:
+    """Refuse a run that no further step could make valid."""
+    overloaded = {event.data["channel"] for event in run.events_of("overload")}
+    if not {"bearing", "procedure"} <= run.header.files.keys():
+        cause = "it was made without a bearing or a procedure"
+    elif run.status == "complete":
+        cause = "it is complete"
+    elif tripped_on_moment(run):
+        cause = "it tripped the moment limit, which counts against the bearing"
+    elif overloaded & {"moment", "load"}:
+        cause = "a sensor was overloaded, and may have shifted"
+    else:
+        return
+    raise InputError(f"{run.source} cannot be resumed: {cause}. Start a new run.")
+
+
+def unfinished_steps(run: Run, plan: Sequence[Step]) -> tuple[Step, ...]:
+    """A finished step is never done again, so resuming cannot replace a failing one."""
+    done = {(event.data["step"], event.data["direction"]) for event in run.events_of("window")}
+    return tuple(
+        step
+        for step in plan
+        if any((step.step, direction) not in done for direction in step.directions)
+    )

@@ -1,0 +1,149 @@
+"""From opening the instruments to the sealed file, for a test and for a plain recording."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from daq.errors import RigError
+from daq.live.guard import guarded
+from daq.live.halt import Halted
+from daq.live.logbook import Logbook
+from daq.live.rig import LiveRig
+from daq.rigfile import RigFile
+from daq.storage.recorder import Recorder
+from daq.storage.recovery import find_journals
+from daq.storage.run import Header, Run
+from experiments.procedure.checks import check_procedure, check_sensors
+from experiments.procedure.course import Course
+from experiments.procedure.job import Job
+from experiments.procedure.observer import Observer
+from experiments.procedure.relay import Feed, Relay
+from experiments.procedure.sequence import StepSequence
+
+LOOK_S = 0.05
+
+
+@dataclass(frozen=True)
+class Ending:
+    cause: Halted | None  # why the run stopped early
+    warnings: tuple[str, ...]
+    dwell_saved_s: float = 0.0
+
+
+def conduct_test(job: Job, out: Path, observer: Observer, stop: threading.Event) -> Ending:
+    """Once recording has begun, every way of ending leaves the rig safe and the run saved."""
+    check_procedure(job)
+    live = LiveRig(job.rig, control=True)
+    with Relay(observer, live) as relay:
+        course = Course(relay, len(job.procedure.plan()))
+        course.tell("Connecting")
+        with live:
+            now = datetime.now(UTC)
+            identities = {name: live.identity(name) for name in live.channels}
+            check_sensors(job, live.infos, identities, now.date())
+            book = _begin(live, out, replace(job.header, started_utc=now), relay, stop, job.resumed)
+            sequence = StepSequence(job, live, book, course)
+
+            def test() -> None:
+                with guarded(live, book, stop):
+                    sequence.perform()
+
+            cause = _recorded(test, live, book, course, by_hand=_left_to_the_operator(live))
+    return Ending(cause, tuple(relay.warnings), sequence.dwell_saved_s)
+
+
+def conduct_recording(
+    rig: RigFile,
+    seconds: float,
+    header: Header,
+    out: Path,
+    observer: Observer,
+    stop: threading.Event,
+) -> Ending:
+    """Only the sensors are opened, so nothing moves and no limit applies."""
+    live = LiveRig(rig)
+    with Relay(observer, live) as relay:
+        course = Course(relay, 0)
+        course.tell("Connecting")
+        with live:
+            book = _begin(live, out, header, relay, stop)
+            book.end_s = book.start_s + seconds
+
+            def wait() -> None:
+                course.enter("recording", "Recording")
+                while (left_s := book.end_s - time.perf_counter()) > 0:
+                    course.tell("Recording", 1 - left_s / seconds)
+                    book.check(stop)
+                    live.halt.wait(min(LOOK_S, left_s))
+                live.collect(0)  # instruments deliver late
+
+            cause = _recorded(wait, live, book, course)
+    return Ending(cause, tuple(relay.warnings))
+
+
+def _begin(
+    live: LiveRig,
+    out: Path,
+    header: Header,
+    relay: Relay,
+    stop: threading.Event,
+    resumed: Run | None = None,
+) -> Logbook:
+    if stop.is_set():
+        raise RigError("stopped by the operator before anything was recorded.")
+    identities = live.identities
+    header = replace(
+        header,
+        simulated=live.simulated or header.simulated,
+        rig_name=live.file.name,
+        files={**header.files, "rig": live.file.text},
+        instruments={name: asdict(identity) for name, identity in identities.items()},
+    )
+    left = find_journals(out.parent)
+    book = Logbook(Recorder(out, header, list(live.infos.values()), resumed), live.infos)
+    if resumed:
+        book.event("resumed", digest=resumed.digest)
+    relay.instruments()
+    for journal in left:
+        relay.warn(f"{journal} holds an unfinished run. Keep it: frictionrig recover {out.parent}")
+    for name, identity in identities.items():
+        for warning in identity.warnings:
+            relay.warn(f"{name}: {warning}")
+    return book
+
+
+def _recorded(
+    work: Callable[[], None], live: LiveRig, book: Logbook, course: Course, by_hand: str = ""
+) -> Halted | None:
+    """Do the work and then, whatever came of it: stop the motor, release the load, save."""
+    with live.listening(book), live.listening(Feed(course.relay, book)):
+        try:
+            work()
+        except BaseException as error:
+            live.halt.fail(error)
+        course.step = None
+        course.enter("stopping", "Stopping")
+        if live.halt.cause and by_hand:
+            course.relay.warn(f"{by_hand} NOW: {live.halt.cause}")
+        unsafe = live.make_safe()
+        for warning in unsafe:
+            course.relay.warn(warning)
+        live.disconnect()
+    cause = live.halt.cause
+    if unsafe:
+        cause = Halted(" ".join([str(cause), *unsafe] if cause else unsafe))
+    course.enter("saving", "Saving")
+    try:
+        book.seal(cause)
+    except RigError as error:
+        raise RigError(f"{cause} Then {error}" if cause else str(error)) from error
+    course.enter("done", "Saved")
+    return cause
+
+
+def _left_to_the_operator(live: LiveRig) -> str:
+    duties = {"STOP THE MOTOR": live.motor, "TAKE THE LOAD OFF": live.ram}
+    return " AND ".join(duty for duty, device in duties.items() if device is None)

@@ -1,0 +1,157 @@
+"""Testing a bearing on the rig, recording without a test, and the files to start from."""
+
+import math
+import threading
+from dataclasses import dataclass, field
+from importlib import resources
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from calibration.errors import InputError
+from calibration.userfiles import new_file, refuse_existing
+from daq.live.signals import stop_on_signals
+from daq.rigfile import read_rig
+from daq.storage.naming import run_path
+from daq.storage.runfile import RUN_SUFFIXES, read_run
+from experiments.analysis.comparison import compare_run
+from experiments.analysis.outcome import Comparison
+from experiments.lots.records import record_verdict
+from experiments.procedure.job import labels, new_job, resumed_job
+from experiments.procedure.observer import Observer
+from experiments.procedure.session import conduct_recording, conduct_test
+from experiments.results import Result
+
+if TYPE_CHECKING:
+    from frictionrig.api.files import Inspection
+
+EXAMPLES = Path(str(resources.files("frictionrig") / "examples"))
+MAX_RECORD_S = 31 * 24 * 3600
+
+
+@dataclass(frozen=True)
+class RunResult(Comparison):
+    """What `compare` gives for the sealed run, and what only the live rig knew."""
+
+    run: Path = field(kw_only=True)
+    report: Path | None = field(kw_only=True)  # None if it could not be written
+    warnings: tuple[str, ...] = field(kw_only=True)
+    dwell_saved_s: float = field(kw_only=True)  # by stopping early
+
+
+@dataclass(frozen=True)
+class StartingFiles(Result):
+    files: tuple[Path, ...]
+
+
+def run(
+    *,
+    rig: str | Path,
+    bearing: str | Path | None = None,
+    procedure: str | Path | None = None,
+    serial: str | None = None,
+    out: str | Path | None = None,
+    lot: str | None = None,
+    operator: str | None = None,
+    note: str | None = None,
+    resume: str | Path | None = None,
+    observer: Observer | None = None,
+    stop: threading.Event | None = None,
+) -> RunResult:
+    """Test one bearing. `out` is a new run file or a folder; setting `stop` aborts the test.
+
+    A test that ends early returns the verdict `invalid`. `resume` names such a run to carry on,
+    and stands in for `bearing`, `procedure` and `serial`. A signal such as Ctrl-C takes its
+    usual effect only after the rig is safe and the run is saved.
+    """
+    header = labels(serial, lot, operator, note)
+    if resume:
+        job = resumed_job(Path(rig), Path(resume), _path(bearing), _path(procedure), header)
+    elif bearing and procedure and serial:
+        job = new_job(Path(rig), Path(bearing), Path(procedure), header)
+    else:
+        raise InputError("give --bearing, --procedure and --serial, or a run to --resume.")
+    path = _new_run_path(out or (Path(resume).parent if resume else "runs"), job.header.serial)
+    stop = stop or threading.Event()
+    with stop_on_signals(stop, pass_on=True):
+        ending = conduct_test(job, path, observer or Observer(), stop)
+        sealed = read_run(path)
+        comparison = compare_run(sealed)
+        record_verdict(path, comparison)
+
+        from frictionrig.reports.pages import write_page
+        from frictionrig.reports.run_report import run_report
+
+        report: Path | None = path.with_suffix(".html")
+        warnings = ending.warnings
+        try:
+            write_page(run_report(sealed, comparison), path.with_suffix(".html"))
+        except (OSError, InputError) as error:  # the verdict is stored, and must still be shown
+            report = None
+            warnings += (f"no report: {error}. Make it with `frictionrig compare --report`.",)
+    return RunResult(
+        **vars(comparison),
+        run=path,
+        report=report,
+        warnings=warnings,
+        dwell_saved_s=ending.dwell_saved_s,
+    )
+
+
+def record(
+    *,
+    rig: str | Path,
+    seconds: float,
+    out: str | Path,
+    serial: str | None = None,
+    operator: str | None = None,
+    note: str | None = None,
+    observer: Observer | None = None,
+    stop: threading.Event | None = None,
+) -> "Inspection":
+    """Record the rig's channels, moving nothing. `status` tells whether it ran its full time."""
+    from frictionrig.api.files import inspect
+
+    if not (math.isfinite(seconds) and 0 < seconds <= MAX_RECORD_S):
+        raise InputError(f"--seconds is {seconds:g}: give more than 0, and at most 31 days.")
+    header, rig_file = labels(serial, None, operator, note), read_rig(Path(rig))
+    path = _new_run_path(out, header.serial)
+    stop = stop or threading.Event()
+    with stop_on_signals(stop, pass_on=True):
+        conduct_recording(rig_file, seconds, header, path, observer or Observer(), stop)
+    return inspect(path)
+
+
+def init(folder: str | Path = ".") -> StartingFiles:
+    """Write rig, bearing and procedure files to edit, and the manual's other examples."""
+    sources = {
+        "rig.toml": EXAMPLES / "rig.toml",
+        "bearing.toml": EXAMPLES / "cageless-pair.toml",
+        "procedure.toml": EXAMPLES / "procedure.toml",
+    }
+    sources |= {
+        f"examples/{path.relative_to(EXAMPLES)}": path
+        for path in sorted(EXAMPLES.rglob("*"))
+        if path.is_file() and path.name not in sources
+    }
+    targets = {Path(folder) / name: source for name, source in sources.items()}
+    for target in targets:
+        if target.exists():
+            raise InputError(f"{target} already exists and is never overwritten. Use a new folder.")
+    for target, source in targets.items():
+        with new_file(target) as temporary:
+            temporary.write_bytes(source.read_bytes())
+    return StartingFiles(tuple(targets))
+
+
+def _path(given: str | Path | None) -> Path | None:
+    return Path(given) if given else None
+
+
+def _new_run_path(out: str | Path, serial: str | None) -> Path:
+    path = Path(out)
+    if path.suffix.lower() in RUN_SUFFIXES:
+        refuse_existing(path)
+        return path
+    if path.is_dir() or not (path.suffix or path.exists()):
+        return run_path(path, serial)
+    raise InputError(f"--out {path}: give a name that ends in .h5, or a folder.")

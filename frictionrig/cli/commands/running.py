@@ -1,0 +1,89 @@
+"""Commands that work the rig, and the one that writes the files they need."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from frictionrig.cli import options
+from frictionrig.cli.output import emit, stdout
+from frictionrig.cli.verdicts import show_comparison
+
+if TYPE_CHECKING:
+    from frictionrig.api.running import RunResult, StartingFiles
+
+commands = typer.Typer()
+
+Serial = Annotated[str | None, typer.Option(help="The bearing's serial number.")]
+Operator = Annotated[str | None, typer.Option(help="Who runs the rig.")]
+Note = Annotated[str | None, typer.Option(help="Any text to keep with the run.")]
+
+
+@commands.command(rich_help_panel=options.AT_THE_RIG)
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write them.")] = Path(),
+    as_json: options.Json = False,
+) -> None:
+    """Write commented rig, bearing and procedure files to edit."""
+    from frictionrig.api import running
+
+    def show(result: "StartingFiles") -> None:
+        rig, bearing, procedure, *examples = result.files
+        stdout.print(f"Wrote {rig}, {bearing}, {procedure} and {len(examples)} more examples.")
+        stdout.print("Edit the three, check the rig with `frictionrig doctor`, then test:")
+        stdout.print(
+            f"  frictionrig run --rig {rig} --bearing {bearing} --procedure {procedure} --serial S"
+        )
+
+    emit(running.init(folder), as_json, show)
+
+
+@commands.command(rich_help_panel=options.AT_THE_RIG)
+def run(
+    rig: options.Rig,
+    bearing: Annotated[Path | None, typer.Option(help="The bearing file.")] = None,
+    procedure: Annotated[Path | None, typer.Option(help="The procedure file.")] = None,
+    serial: Serial = None,
+    out: Annotated[
+        Path | None, typer.Option(help="A new run file (.h5), or a folder; runs/ by default.")
+    ] = None,
+    lot: Annotated[str | None, typer.Option(help="The lot that the bearing is from.")] = None,
+    operator: Operator = None,
+    note: Note = None,
+    resume: Annotated[
+        Path | None, typer.Option(help="An interrupted run to carry on, as a new run.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Test a bearing on the rig. Ctrl-C stops the motor, unloads and keeps the record."""
+    from frictionrig.api import running
+    from frictionrig.cli.terminal import at_terminal
+
+    with at_terminal(quiet=as_json) as (terminal, stop):
+        result = running.run(
+            rig=rig,
+            bearing=bearing,
+            procedure=procedure,
+            serial=serial,
+            out=out,
+            lot=lot,
+            operator=operator,
+            note=note,
+            resume=resume,
+            observer=terminal,
+            stop=stop,
+        )
+    emit(result, as_json, _show_run, result.verdict)
+
+
+def _show_run(result: "RunResult") -> None:
+    stdout.print()
+    show_comparison(result)
+    stdout.print()
+    for warning in result.warnings:
+        stdout.print(f"Warning: {warning}", style="bold yellow")
+    if result.dwell_saved_s:
+        stdout.print(f"Stopping early saved {result.dwell_saved_s:.0f} s of dwell.")
+    stdout.print(f"Run: {result.run}")
+    if result.report:
+        stdout.print(f"Report: {result.report}")
