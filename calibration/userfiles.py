@@ -9,6 +9,7 @@ import os
 import tomllib
 import typing
 import uuid
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -132,9 +133,19 @@ def derived_file(path: Path, suffixes: Sequence[str]) -> Iterator[Path]:
         temporary.replace(path)
 
 
+def discard_partials(path: Path) -> None:
+    """Remove what a killed writer of `path` left behind. No writer of it may be running."""
+    for partial in path.parent.glob(f"{_partial_prefix(path)}*.partial"):
+        partial.unlink(missing_ok=True)
+
+
+def _partial_prefix(path: Path) -> str:
+    return f".{zlib.crc32(os.fsencode(path.name)):08x}-"
+
+
 @contextmanager
 def _temporary_beside(path: Path) -> Iterator[Path]:
-    temporary = path.with_name(f".{uuid.uuid4().hex}.partial")
+    temporary = path.with_name(f"{_partial_prefix(path)}{uuid.uuid4().hex}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         temporary.touch(exist_ok=False)

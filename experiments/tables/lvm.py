@@ -1,0 +1,98 @@
+"""Reading a LabVIEW measurement file (.lvm)."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from calibration.errors import InputError
+from experiments.tables.body import Grid, read_columns
+from experiments.tables.cells import is_number
+from experiments.tables.column import Array, Column
+from experiments.tables.header import Header, Row, cell_at
+from experiments.tables.options import TableOptions
+from experiments.tables.splitting import split
+from experiments.tables.text import check_ending, head_lines, with_rest
+
+SIGNATURE = "LabVIEW Measurement"
+
+_TIME = "X_Value"
+_SPECIAL = re.compile(r"^\*\*\*Start_Special\*\*\*.*?^\*\*\*End_Special\*\*\*[^\n]*", re.M | re.S)
+_LATER_HEADER = re.compile(
+    r"^(?:(?:Notes|Packet_Notes|Channels)[\t,].*?)^X_Value[^\n]*", re.M | re.S
+)
+_SAME_IN_EACH_SEGMENT = re.compile(r"^(?:Y_Unit_Label|Delta_X|X_Value)[\t,].*", re.M)
+
+
+def read_lvm(text: str, source: str, options: TableOptions) -> tuple[list[Column], list[str]]:
+    separator = "," if re.search(r"^Separator,Comma", text[:2000], re.M) else "\t"
+    text = _one_segment(text, source)
+    prefix = f"{source}, line"
+    rows, lines = split(head_lines(text, source), separator, 1, prefix)
+    at = next((index for index, row in enumerate(rows) if row[:1] == [_TIME]), len(rows))
+    numeric = {i for row in rows[at + 1 :] for i, cell in enumerate(row) if is_number(cell)}
+    if not numeric:
+        raise InputError(f"{source}: no {_TIME} row with data under it. Is the file cut short?")
+    settings = {row[0]: row[1:] for row in rows[:at] if row}
+    labels = rows[at]
+    numeric -= {index for index, label in enumerate(labels) if label == "Comment"}
+    # A setting stands above its channel, but the first cell of its row is taken by its name.
+    units = [
+        "" if label == _TIME else cell_at(["", *settings.get("Y_Unit_Label", [])], index)
+        for index, label in enumerate(labels)
+    ]
+    header = Header(tuple(labels), tuple(units), at + 1, frozenset(numeric), len(rows) - at - 1)
+    mark = cell_at(settings.get("Decimal_Separator", []), 0)
+    options = replace(options, decimal=options.decimal or {".": "point", ",": "comma"}.get(mark))
+    own_times = labels.count(_TIME) > 1  # then the channels may differ in length
+    grid = Grid(prefix, rows, lines, counted=not own_times)
+    grid = with_rest(grid, header, text, separator, options)
+    columns, notes = read_columns(grid, header, options.decimal)
+    check_ending(text, grid, [column for column in columns if column.is_numeric])
+    places = [index for index, label in enumerate(labels) if label]
+    return _timed(dict(zip(places, columns, strict=False)), settings), notes
+
+
+def _one_segment(text: str, source: str) -> str:
+    """The text with its later headers blanked, so that the lines keep their numbers."""
+
+    def blank(match: re.Match[str]) -> str:
+        return "\n" * match[0].count("\n")
+
+    if "***Start_Special***" in text:
+        text = _SPECIAL.sub(blank, text)
+    first = text.find(f"\n{_TIME}") + 1
+    if text.find(f"\n{_TIME}", first) < 0:
+        return text
+    said = {line.rstrip("\t,") for line in _SAME_IN_EACH_SEGMENT.findall(text)}
+    if len(said) > len({re.split(r"[\t,]", line)[0] for line in said}):
+        raise InputError(
+            f"{source}: its segments differ in channels, units or rate. Save each in its own file."
+        )
+    return text[:first] + _LATER_HEADER.sub(blank, text[first:])
+
+
+def _timed(columns: dict[int, Column], settings: dict[str, Row]) -> list[Column]:
+    """Give each channel its time: the X column to its left, or else its start and step."""
+    against_time = cell_at(settings.get("X_Dimension", []), 0).casefold() in ("time", "")
+    kept: list[Column] = []
+    time_s: Array | None = None
+    for index, column in columns.items():
+        if column.label == _TIME:
+            time_s = None if column.is_empty else column.numbers(blanks=True)
+            column = replace(column, header_unit="s" if against_time else None)
+        elif against_time and column.is_numeric:
+            own = time_s if time_s is not None else _stepped(settings, index, column)
+            column = replace(column, time_s=own)
+        if not column.is_empty:
+            kept.append(replace(column, number=len(kept) + 1))
+    return kept
+
+
+def _stepped(settings: dict[str, Row], index: int, column: Column) -> Array | None:
+    start, step = (cell_at(settings.get(key, []), index - 1) for key in ("X0", "Delta_X"))
+    try:
+        start_s, step_s = float(start.replace(",", ".") or 0), float(step.replace(",", "."))
+    except ValueError:
+        return None
+    return start_s + step_s * np.arange(len(column.rows.numbers), dtype=float)

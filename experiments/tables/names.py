@@ -1,0 +1,182 @@
+"""What a column's header says: its name, its unit, and the role that the name suggests."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+from calibration.units import find_unit
+
+
+@dataclass(frozen=True)
+class _Role:
+    quantity: str | None
+    words: str  # one of these must be in the name
+    qualifiers: str = ""  # these may stand beside it
+    symbols: str = ""  # a whole name, if the unit agrees or is missing
+
+
+_ROLES = {
+    "moment": _Role(
+        "moment",
+        "moment moments torque torques trq момент моменты drehmoment reibmoment couple",
+        symbols="m mf mfr mt mr t tf tq м мтр mтр мт мкр",
+    ),
+    "load": _Role(
+        "load",
+        "load loads force thrust нагрузка сила усилие kraft axialkraft last axiallast charge",
+        symbols="f fa fax fz p q pa р ра fос",
+    ),
+    "speed": _Role(
+        "speed",
+        "speed rpm velocity скорость обороты частота drehzahl vitesse",
+        "shaft spindle motor rotation rotational rotary angular of вращения вала угловая n",
+        "n",
+    ),
+    "angle": _Role("angle", "angle угол winkel", "shaft rotation encoder of поворота вала"),
+    "temperature": _Role(
+        "temperature", "temperature temp температура temperatur temperatura", "bearing подшипника t"
+    ),
+    "time": _Role(
+        "time",
+        "time timestamp datetime elapsed seconds время zeit temps",
+        "date stamp relative rel test sample utc t дата и от начала испытания",
+        "t",
+    ),
+    "direction": _Role(None, "direction dir направление richtung", "of rotation вращения"),
+    "step": _Role(None, "step stage ступень шаг stufe", "load no number нагрузки номер"),
+    "serial": _Role(
+        None,
+        "serial serialno serialnumber sn bearing dut серийный заводской зав подшипник подшипника "
+        "seriennummer",
+        "no nr num number id part unit номер н изделия",
+    ),
+    "lot": _Role(None, "lot batch партия партии", "no number id номер"),
+}
+ROLES = tuple(_ROLES)
+# Next to these words, a load or a moment is not the one that was measured.
+_NOT_MEASURED = re.compile(
+    r"theor.*|predict.*|calc.*|expect.*|model|nominal|rated|spec|limit|tol.*|allow.*|max.*|min"
+    r"|minimum|peak|start.*|break.*|hash|ripple|range|std.*|sd|stdev|sigma|u|unc.*|err.*|dev"
+    r"|deviation|diff.*|set|setpoint|target|command.*|radial|tilt.*|ball|zero|offset|capacity"
+    r"|units?|id|no|number|step|serial|time|inertia|upper|lower|ratio|coef.*|previous"
+    r"|теор.*|расч.*|номин.*|доп.*|пред.*|макс.*|мин|миним.*|пик.*|пуск.*|трогания|страгивания"
+    r"|ско|погр.*|откл.*|задан.*|радиал.*|номер|времени|норма|тока|ед"
+)
+_BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+# Such as x10^-3 or /1000. Ignoring one would be a silent misread.
+_MULTIPLIER = re.compile(r"(?:(?<![a-z])[xх]|[×*·/])\s*(?:10|0[.,]0*1)|10\s*[\^⁻²³⁶]|\b1?0?e-\d")
+_ELECTRICAL = ("voltage", "current", "bridge")
+_ALSO_WORDS = ("min", "in", "rev", "turn", "turns", "second", "bar", "amp", "мин", "об")
+
+
+def quantity_of(role: str | None) -> str | None:
+    return _ROLES[role].quantity if role in _ROLES else None
+
+
+def words(text: str) -> list[str]:
+    """The words of a name, whatever its letter case and punctuation."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text.replace("№", " no "))
+    text = unicodedata.normalize("NFKC", text).casefold().replace("ё", "е")
+    text = re.sub(r"\b[sс]\s?[/.]\s?[nн]\b", "sn", text)
+    return re.findall(r"[^\W\d_]+|\d+", text)
+
+
+def same_name(one: str, other: str) -> bool:
+    key = "".join(words(one))
+    return key == "".join(words(other)) if key else one.strip() == other.strip()
+
+
+def role_of(name: str, unit: str | None) -> str | None:
+    """The role that a column's name suggests, if any."""
+    said = [word for word in words(name) if not word.isdigit()]
+    for role, usual in _ROLES.items():
+        if role not in ("moment", "load"):
+            keywords = set(usual.words.split())
+            if keywords & set(said) and set(said) <= keywords | set(usual.qualifiers.split()):
+                return role
+    if not any(_NOT_MEASURED.fullmatch(word) for word in said):
+        named = [role for role in ("moment", "load") if set(_ROLES[role].words.split()) & set(said)]
+        if named:  # "Torque at load" names both, and its unit says which it is
+            return next((role for role in named if _measures(unit, role)), named[0])
+        if said[:1] in (["friction"], ["трение"]) and _measures(unit, "moment"):
+            return "moment"
+    if unit is None:
+        return {"M": "moment", "F": "load", "Fa": "load", "t": "time"}.get(name)
+    for role, usual in _ROLES.items():
+        if "".join(said) in usual.symbols.split() and _measures(unit, role):
+            return role
+    return None
+
+
+@lru_cache(maxsize=4096)
+def split_header(label: str) -> tuple[str, str | None]:
+    """A header as its name and its unit as written: `Load (kN)`, `Load, kN` or `load_kn`."""
+    label = " ".join(label.split())
+    name, unit = _split(label)
+    if unit and (multiplier := _MULTIPLIER.search(name)):
+        return name[: multiplier.start()].strip(" ,_(["), f"{name[multiplier.start() :]} {unit}"
+    return name, unit
+
+
+def is_unit_cell(cell: str) -> bool:
+    """Whether a cell belongs in a row of units. A lone M or F is more likely a name."""
+    return cell not in ("M", "F", "n") and find_unit(cell) is not None
+
+
+def _measures(unit: str | None, role: str) -> bool:
+    found = find_unit(unit or "", _ROLES[role].quantity)
+    return found is not None and found.quantity == _ROLES[role].quantity
+
+
+def _split(label: str) -> tuple[str, str | None]:
+    brackets = list(_BRACKETED.finditer(label))
+    for match in reversed(brackets):
+        name = f"{label[: match.start()].strip()} {label[match.end() :].strip()}".strip(" ,_/")
+        if find_unit(match[1]) and not (match[1] in ("M", "F") and _split_bare(name)[1]):
+            return name or label, match[1].strip()
+    if (bare := _split_bare(label))[1]:
+        return bare
+    if brackets and brackets[-1].end() == len(label) and brackets[-1].start():
+        name, inside = label[: brackets[-1].start()].strip(" ,_/"), brackets[-1][1].strip()
+        if not any(_NOT_MEASURED.fullmatch(word) for word in words(inside) if len(word) > 2):
+            return name, inside if inside.strip("-–") else None
+    return label, None
+
+
+def _split_bare(label: str) -> tuple[str, str | None]:
+    if label.casefold() in ("rpm", "seconds"):
+        return label, label
+    for match in re.finditer(r"\s*[,;:/]\s*", label):
+        name, unit = label[: match.start()], label[match.end() :]
+        if name and find_unit(unit) and not _splits_a_unit(name, match[0]):
+            return name, unit
+    options = []
+    for match in re.finditer(r"[\s_]+", label):
+        name, unit = label[: match.start()], label[match.end() :]
+        if name and _is_suffix(name, unit, match[0]):
+            options.append((name.removesuffix(" in").removesuffix(" в"), unit))
+    if len(options) > 1 and (prefix := re.match(r"(?:[mkcdu]|[мкM])[\s_]", options[0][1])):
+        # In "moment_u_nmm" and "Moment M Nm" the letter is a symbol. In "moment m Nm", who knows?
+        return options[1] if prefix[0][0] in "uM" else (options[1][0], f"{options[0][1]}?")
+    return options[0] if options else (label, None)
+
+
+def _splits_a_unit(name: str, separator: str) -> bool:
+    """As the stroke does in `Stiffness N/mm` and in `S/N`."""
+    last = re.split(r"[\s_,]+", name)[-1]
+    return separator == "/" and (name in "SsСс" or (last != name and find_unit(last) is not None))
+
+
+def _is_suffix(name: str, text: str, separator: str) -> bool:
+    role = role_of(name, text) or next(
+        (role for role in ("moment", "load") if role in words(name)), None
+    )
+    unit = find_unit(text, quantity_of(role))
+    if unit is None:
+        return False
+    if role:
+        return unit.quantity == quantity_of(role) or (
+            unit.quantity in _ELECTRICAL and text not in ("A", "a", "B", "b", "А")
+        )
+    return text.casefold() not in _ALSO_WORDS and (len(text) > 1 or separator == "_" or text == "%")

@@ -1,0 +1,32 @@
+"""Choosing among the sheets of a workbook or the groups of a TDMS file."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from calibration.errors import InputError
+
+
+def choose_part(
+    path: Path, kind: str, roles: Mapping[str, int], wanted: str | None
+) -> tuple[str, list[str]]:
+    """The part to read, and a note if others were passed over.
+
+    `roles` says how many of load and moment each part names.
+    """
+    listed = ", ".join(map(repr, list(roles)[:20]))
+    if wanted is not None:
+        found = [name for name in roles if name == wanted]
+        found = found or [name for name in roles if name.strip().casefold() == wanted.casefold()]
+        if not found:
+            raise InputError(
+                f"{path}: there is no {kind} {wanted!r}. Give --sheet one of {listed}."
+            )
+        return found[0], []
+    if len(roles) == 1:
+        return next(iter(roles)), []
+    judged = [name for name, count in roles.items() if count == 2]
+    if len(judged) != 1:
+        raise InputError(
+            f"{path}: several {kind}s hold tables ({listed}). Choose one with --sheet."
+        )
+    return judged[0], [f"Read {kind} {judged[0]!r}, the only one with a load and a moment."]

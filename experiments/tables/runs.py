@@ -1,0 +1,239 @@
+"""Turning a table into runs, one for each serial number in it."""
+
+import hashlib
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calibration.errors import InputError
+from calibration.units import INTERNAL_UNITS
+from calibration.userfiles import suggestion
+from daq.storage.run import Channel, ChannelInfo, Event, Header, Run
+from experiments.tables import codes, limits
+from experiments.tables.column import Array, Column
+from experiments.tables.names import ROLES, words
+from experiments.tables.table import Table
+
+# With fewer rows than this, or slower ones, a time column only says when each point was noted.
+MIN_TRACE_ROWS = 50
+MAX_TRACE_STEP_S = 10.0
+MAX_NOTED_ROWS = 1_000
+
+_JUDGED = ("moment", "load")
+_MAY_BE_LEFT_OUT = ("angle", "temperature")
+_NAMES_A_PIECE = {"id", "sample", "specimen", "part", "piece", "item", "unit", "образец", "изделие"}
+_NAMES_NO_PIECE = re.compile(
+    r"operator|inspector|date|day|comments?|notes?|remarks?|result|status|repeat|run|trial|cycle"
+    r"|оператор|дата|примечани[ея]|комментарий|результат|повтор|замер"
+)
+
+Selection = NDArray[np.intp] | slice
+
+
+@dataclass(frozen=True)
+class _Source:
+    column: Column
+    info: ChannelInfo
+    raw: Array
+
+
+def table_runs(table: Table, everything: bool) -> list[Run]:
+    found = _columns(table, everything)
+    serial, lot, time = (found.pop(role, None) for role in ("serial", "lot", "time"))
+    notes = list(table.notes)
+    sources = _sources(found, notes, everything)
+    if everything:
+        sources |= _others(table, [*found.values(), serial, lot, time], set(sources))
+    if not sources:
+        raise InputError(f"{table.path}: no column holds numbers, so there is nothing to read.")
+    if serial is None and not everything and "serial" not in table.options.columns:
+        _ask_about_serials(table, [*found.values(), lot, time], sources["load"].raw)
+    groups = _groups(table, serial)
+    times = _times(sources, time, groups)
+    if time and times is None:
+        notes.append(f"Each row is taken as one point; {time.label!r} is not used.")
+    if times is None:
+        _require_whole_rows(table, sources)
+    used = {name: source.column.label for name, source in sources.items()}
+    event = Event(0.0, "table", {"columns": used, "notes": notes})
+    lots = np.array(lot.texts(), object) if lot else None
+    runs = []
+    for name, rows in groups.items():
+        channels = {
+            channel: _channel(source, times[channel] if times else None, rows, time)
+            for channel, source in sources.items()
+        }
+        in_lots = set() if lots is None else set(lots[rows]) - {""}
+        if len(in_lots) > 1:
+            raise InputError(
+                f"{table.path}: serial {name} stands in lots {' and '.join(sorted(in_lots)[:2])}. "
+                "Give each bearing a serial of its own."
+            )
+        header = Header(name, next(iter(in_lots), None), layout="trace" if times else "points")
+        runs.append(Run(header, channels, _digest(name, channels), table.path, (event,)))
+    return runs
+
+
+def _columns(table: Table, everything: bool) -> dict[str, Column]:
+    for role in table.options.columns:
+        if role.casefold() not in ROLES:
+            raise InputError(f"--column {role}: no such role ({suggestion(role, ROLES)}).")
+    found: dict[str, Column] = {}
+    for role in ROLES:
+        if role == "time":
+            column = _time_column(table)
+        elif role in _JUDGED and not everything:
+            column = table.require(role)
+        else:
+            column = _optional(table, role)
+        if column is None or (column.is_empty and role not in _JUDGED):
+            continue
+        if other := next((name for name, taken in found.items() if taken is column), None):
+            raise InputError(
+                f"{table.path}: {column.label!r} cannot be both the {other} and the {role}. "
+                "Check --column."
+            )
+        found[role] = column
+    return found
+
+
+def _optional(table: Table, role: str) -> Column | None:
+    """Two temperatures or angles are no reason to stop, since no verdict rests on them."""
+    if role in _MAY_BE_LEFT_OUT and len(table.candidates(role)) > 1:
+        return None
+    return table.find(role)
+
+
+def _time_column(table: Table) -> Column | None:
+    """Loggers write the clock beside the elapsed time, and the two say the same."""
+    elapsed = [column for column in table.candidates("time") if column.is_numeric]
+    return elapsed[0] if len(elapsed) == 1 else table.find("time")
+
+
+def _sources(found: dict[str, Column], notes: list[str], everything: bool) -> dict[str, _Source]:
+    sources = {}
+    for role, column in found.items():
+        if role in ("direction", "step"):
+            raw = codes.directions(column) if role == "direction" else codes.steps(column)
+            sources[role] = _Source(column, ChannelInfo(role, None), raw)
+        elif role in _MAY_BE_LEFT_OUT and not (column.measures(role) and column.is_numeric):
+            notes.append(f"{column.label!r} is left out: it needs numbers and a known unit.")
+        elif everything and not column.measures(role):
+            info = ChannelInfo(role, None, column.unit)
+            sources[role] = _Source(column, info, column.numbers(blanks=True))
+        else:
+            raw, unit = column.numbers(blanks=True), column.unit_of(role)
+            info = ChannelInfo(role, INTERNAL_UNITS[role], unit.symbol, unit.factor, unit.offset)
+            sources[role] = _Source(column, info, raw)
+    return sources
+
+
+def _others(table: Table, used: list[Column | None], taken: set[str]) -> dict[str, _Source]:
+    sources: dict[str, _Source] = {}
+    for column in table.columns:
+        if column.is_numeric and column not in used and column.label != "X_Value":
+            name = "_".join(words(column.name)) or "column"
+            if name in taken or name in sources or name in ROLES:
+                name = f"{name}_{column.number}"
+            info = ChannelInfo(name, column.unit, column.unit)
+            sources[name] = _Source(column, info, column.numbers(blanks=True))
+    return sources
+
+
+def _ask_about_serials(table: Table, used: list[Column | None], loads: Array) -> None:
+    """Bearings that are taken for repeats of one would be averaged, and a bad one might pass."""
+    if len(loads) > limits.MAX_SERIALS:
+        return
+    for column in table.columns:
+        said = set(words(column.name))
+        if column in used or any(map(_NAMES_NO_PIECE.fullmatch, said)):
+            continue
+        if column.is_numeric and not said & _NAMES_A_PIECE:
+            continue
+        texts = column.texts()
+        by_text = defaultdict(list)
+        for text, load in zip(texts, loads.tolist(), strict=False):
+            by_text[text].append(load)
+        by_text.pop("", None)
+        lowest = [min(each) for each in by_text.values()]
+        highest = [max(each) for each in by_text.values()]
+        one_load = max(highest, default=0) <= 1.1 * min(lowest, default=0) and said & _NAMES_A_PIECE
+        if len(by_text) > 1 and (one_load or sorted(lowest)[1] < sorted(highest)[-2]):
+            raise InputError(
+                f"{table.path}: {column.label!r} may tell several bearings apart. If it does, give "
+                f'--column "serial={column.name}"; if all rows are of one, --column serial=none.'
+            )
+
+
+def _groups(table: Table, serial: Column | None) -> dict[str, Selection]:
+    if serial is None:
+        return {table.path.stem: slice(None)}
+    rows = defaultdict(list)
+    for row, text in enumerate(codes.serials(serial)):
+        rows[text].append(row)
+    limits.refuse_above(len(rows), limits.MAX_SERIALS, "serial numbers", table.path)
+    return {text: np.array(each) for text, each in rows.items()}
+
+
+def _times(
+    sources: dict[str, _Source], time: Column | None, groups: dict[str, Selection]
+) -> dict[str, Array] | None:
+    """Each channel's time, if the table is a trace."""
+    leading = sources.get("moment") or next(iter(sources.values()))
+    rows = next(iter(groups.values()))
+    count = len(leading.raw[rows])
+    may_be_points = all(name in sources for name in _JUDGED)
+    if may_be_points and count < MIN_TRACE_ROWS:
+        return None
+    if time:
+        shared = codes.seconds(time)
+        times = dict.fromkeys(sources, shared)
+    else:
+        own = {name: source.column.time_s for name, source in sources.items()}
+        if (first := leading.column.time_s) is None:
+            return None
+        times = {name: first if each is None else each for name, each in own.items()}
+    if any(len(times[name]) != len(source.raw) for name, source in sources.items()):
+        raise InputError(f"{leading.column.source}: its channels and their time differ in length.")
+    few = may_be_points and count <= MAX_NOTED_ROWS
+    slow = few and np.nanmedian(np.diff(times["moment"][rows])) >= MAX_TRACE_STEP_S
+    return None if slow else times
+
+
+def _require_whole_rows(table: Table, sources: dict[str, _Source]) -> None:
+    if len({len(source.raw) for source in sources.values()}) > 1:
+        raise InputError(f"{table.path}: its channels differ in length and have no time.")
+    for name in (*_JUDGED, "speed"):
+        if name in sources:
+            sources[name].column.numbers()
+
+
+def _channel(
+    source: _Source, time_s: Array | None, rows: Selection, time: Column | None
+) -> Channel:
+    raw = source.raw[rows]
+    if time_s is None:
+        return Channel(source.info, np.arange(len(raw), dtype=float), raw)
+    places = np.arange(len(time_s))[rows]
+    time_s = time_s[rows]
+    if (untimed := np.isnan(time_s)).any():  # a LabVIEW channel that ends before the others
+        time_s, raw, places = time_s[~untimed], raw[~untimed], places[~untimed]
+    if (back := time_s[1:] < time_s[:-1]).any():
+        raise InputError(
+            f"{(time or source.column).place(int(places[back.argmax() + 1]))}: the time goes back. "
+            "Sort the rows by time, or give each recording a file or a serial of its own."
+        )
+    return Channel(source.info, time_s, raw)
+
+
+def _digest(serial: str, channels: dict[str, Channel]) -> str:
+    """Of what was read, so that a bearing keeps its digest when others join the table."""
+    total = hashlib.sha256(serial.encode("utf-8", "replace"))
+    for name, channel in channels.items():
+        total.update(f"\n{name} {channel.info.raw_unit} {len(channel.raw)}\n".encode())
+        total.update(np.ascontiguousarray(channel.raw, "<f8").data)
+    total.update(np.ascontiguousarray(next(iter(channels.values())).time_s, "<f8").data)
+    return total.hexdigest()

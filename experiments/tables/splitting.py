@@ -1,0 +1,110 @@
+"""Splitting lines of text into cells, and finding the separator that does it."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from calibration.errors import InputError
+from experiments.tables.cells import is_number
+from experiments.tables.header import COMMENT, Row, find_header, is_data
+
+GAP = "  "  # two or more spaces, so that a cell may hold a single one
+SPACE = " "
+# Of two that fit equally, the first wins: a comma may be a decimal mark, and a tab may not.
+_SEPARATORS = ("\t", ";", "|", ",", GAP, SPACE)
+_HEADER_CELLS = tuple(
+    re.compile(pattern)
+    for pattern in (
+        r"\S+(?: \S+)*",  # between wide gaps
+        r"[(\[][^()\[\]]*[)\]]|\"[^\"]*\"|[^\s(\[]+(?:(?<=,) \S+|\s*[(\[][^()\[\]]*[)\]])?",
+        r"[^\s(\[][^()\[\]]*[(\[][^()\[\]]*[)\]]",  # each ends with its unit
+    )
+)
+
+
+def find_separator(lines: list[str]) -> str:
+    """The separator under which the lines look most like a table."""
+
+    def fit(separator: str) -> tuple[object, ...]:
+        try:
+            rows = split(lines, separator, 1, "")[0]
+        except InputError:
+            rows = [line.split(separator) for line in lines]
+        if (header := find_header(rows)) is None:
+            return ()
+        first = [cell for cell in rows[header.first_row] if cell]
+        whole = not any(
+            re.search(r"\d\s+\d|\d;|;\d", cell) and not is_number(cell) for cell in first
+        )
+        return *header.rank[:3], whole and separator in "\t;|", header.length, whole
+
+    text = "\n".join(lines)
+    return max((each for each in _SEPARATORS if each in text), key=fit, default="\t")
+
+
+def split(
+    lines: list[str], separator: str, first_line: int, prefix: str
+) -> tuple[list[Row], list[int]]:
+    """The rows, and the line on which each begins."""
+    if separator in (GAP, SPACE):
+        return _spaced(lines, separator), list(range(first_line, first_line + len(lines)))
+    rows, numbers = [], []
+    for number, row in _delimited(lines, separator, first_line, prefix):
+        rows.append(row)
+        numbers.append(number)
+    return rows, numbers
+
+
+def _delimited(
+    lines: list[str], separator: str, first_line: int, prefix: str
+) -> Iterator[tuple[int, Row]]:
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    done = 0
+    try:
+        for row in reader:
+            # A stray quote, such as a ditto mark, would swallow the rows after it.
+            for line in lines[done + 1 : reader.line_num]:
+                if sum(is_number(cell.strip()) for cell in line.split(separator)) > 1 and (
+                    '"' not in line or line.count(separator) >= lines[done].count(separator)
+                ):
+                    raise csv.Error
+            yield (
+                first_line + done,
+                [_plain(cell) if cell[:1] == "=" else cell.strip() for cell in row],
+            )
+            done = reader.line_num
+    except csv.Error:
+        raise InputError(
+            f'{prefix} {first_line + done}: a quote (") opens here and takes in the rows below. '
+            "Close it or remove it."
+        ) from None
+
+
+def _plain(cell: str) -> str:
+    """Some programs write ="0012" to keep Excel from dropping the zeros."""
+    return match[1] if (match := re.fullmatch(r'="(.*)"', cell.strip())) else cell.strip()
+
+
+def _spaced(lines: list[str], separator: str) -> list[Row]:
+    cells = _HEADER_CELLS[0] if separator == GAP else re.compile(r'"[^"]*"|[^ \t]+')
+    rows = [[cell.strip('"') for cell in cells.findall(line)] for line in lines]
+    widths = Counter(len(row) for row in rows[:2000] if sum(map(is_number, row)) > 1)
+    width = widths.most_common(1)[0][0] if widths else 1
+    return [
+        row if is_data(row) and not COMMENT.match(row[0]) else _words(line, width)
+        for row, line in zip(rows, lines, strict=True)
+    ]
+
+
+def _words(line: str, width: int) -> Row:
+    """A line without numbers: a header, if it can be cut into one name a column."""
+    line = line.strip()
+    lead = re.match(rf"{COMMENT.pattern}|\w+:\s+", line)
+    for start in (lead.end(), 0) if lead else (0,):
+        for pattern in _HEADER_CELLS:
+            cells = [cell.strip('"') for cell in pattern.findall(line[start:])]
+            if len(cells) == width and not pattern.sub("", line[start:]).strip():
+                marker = "# " if start and COMMENT.match(line) else ""
+                return [marker + cells[0], *cells[1:]]
+    return [line]

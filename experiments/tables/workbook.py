@@ -1,0 +1,94 @@
+"""Reading a table from an Excel or OpenDocument workbook."""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, time, timedelta
+from pathlib import Path
+
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from calibration.errors import InputError
+from experiments.tables import limits
+from experiments.tables.body import Grid, read_columns
+from experiments.tables.cells import Exact
+from experiments.tables.column import Column
+from experiments.tables.header import Header, find_header, is_data
+from experiments.tables.options import TableOptions
+from experiments.tables.parts import choose_part
+
+
+def read_workbook(path: Path, options: TableOptions) -> tuple[list[Column], list[str]]:
+    found: dict[str, tuple[Grid, Header]] = {}
+    with _reading(path), path.open("rb") as file:
+        if zipfile.is_zipfile(file):
+            _refuse_huge(path, zipfile.ZipFile(file))
+        file.seek(0)
+        book = CalamineWorkbook.from_filelike(file)  # by content, whatever the name says
+        sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        names = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+        if options.sheet is not None:
+            every = dict.fromkeys((sheet.name for sheet in sheets), 0)
+            names = [choose_part(path, "sheet", every, options.sheet)[0]]
+        for name in names:
+            grid = _grid(book.get_sheet_by_name(name), f"{path}, sheet {name!r}, row")
+            if (header := find_header(grid.rows)) and header.numeric:
+                found[name] = grid, header
+    if not found:
+        raise InputError(
+            f"{path}: no table of numbers on {', '.join(map(repr, names))}. A table needs a row of "
+            "column names, and under it numbers, each in a cell of its own."
+        )
+    roles = {name: header.judged_roles for name, (_, header) in found.items()}
+    name, notes = choose_part(path, "sheet", roles, None)
+    columns, more = read_columns(*found[name], options.decimal)
+    return columns, notes + more
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in the Rust library is no Exception
+        raise InputError(
+            f"{path}: not a workbook that can be read ({error}). It may be damaged, locked with a "
+            "password, or an archive to unpack. Open it and save it again as xlsx or CSV."
+        ) from error
+
+
+def _refuse_huge(path: Path, archive: zipfile.ZipFile) -> None:
+    size = sum(member.file_size for member in archive.infolist())
+    limits.refuse_above(size, limits.MAX_WORKBOOK_BYTES, "bytes when unpacked", path)
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
+            with archive.open(name) as sheet:
+                extent = re.search(rb'dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"', sheet.read(4000))
+            if extent:  # one stray cell far away makes the library fill in all between
+                width = sum((letter - 64) * 26**at for at, letter in enumerate(extent[1][::-1]))
+                what = f"cells up to {(extent[1] + extent[2]).decode()}"
+                limits.refuse_above(width * int(extent[2]), limits.MAX_LOOSE_CELLS, what, path)
+
+
+def _grid(sheet: CalamineSheet, prefix: str) -> Grid:
+    rows = [[_text(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
+    # A serial or a load that is merged down several rows belongs to each of them.
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        if top < len(rows) and left < len(rows[top]) and is_data(rows[top]):
+            for row in rows[top + 1 : bottom + 1]:
+                if any(row):
+                    row[left] = rows[top][left]
+    return Grid(prefix, rows, list(range(1, len(rows) + 1)))
+
+
+def _text(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | float):
+        return Exact(repr(value).removesuffix(".0"))
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    return value.isoformat() if isinstance(value, date | time) else str(value).strip()

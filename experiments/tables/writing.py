@@ -1,0 +1,106 @@
+"""Writing CSV and xlsx that open properly in Excel, where users' text stays text."""
+
+import codecs
+import csv
+import math
+import re
+import shutil
+import tempfile
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from calibration.errors import InputError
+from calibration.userfiles import derived_file
+
+Rows = Iterable[Sequence[object]]
+
+EXCEL_ROWS = 1_048_576
+
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+# What Excel would turn into a formula, a number, a date or a truth value.
+_CONVERTED = re.compile(
+    rf"\s*[=+\-@＝＋－＠].*|(?=.*\d)(?:[\d\s.,:/%$()e+-]|{_MONTH}|[ap]m)+|true|false|#.*",
+    re.IGNORECASE | re.DOTALL,
+)
+_SHOWN_UNCHANGED = re.compile(r"0|[1-9][0-9]{0,10}")
+
+
+def write_table(path: Path, header: Sequence[str], rows: Rows) -> None:
+    """Write a .csv or .xlsx file, whole or not at all. The rows are not held in memory."""
+    if path.suffix.lower() == ".xlsx":
+        write_workbook(path, {"Table": (header, rows)})
+        return
+    with (
+        derived_file(path, (".csv", ".xlsx")) as temporary,
+        tempfile.TemporaryFile("w+", encoding="utf-8", newline="", dir=path.parent) as text,
+        temporary.open("wb") as file,
+    ):
+        writer = csv.writer(text)
+        writer.writerow(map(_csv_cell, header))
+        writer.writerows(map(_csv_cell, row) for row in rows)
+        text.seek(0)
+        # Excel needs the byte-order mark to read UTF-8, but it trips scripts: so only if needed.
+        if not all(block.isascii() for block in iter(lambda: text.buffer.read(1 << 20), b"")):
+            file.write(codecs.BOM_UTF8)
+        text.buffer.seek(0)
+        shutil.copyfileobj(text.buffer, file)
+
+
+def write_workbook(path: Path, sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> None:
+    """Write an .xlsx file with a header and rows for each sheet."""
+    import xlsxwriter
+
+    with (
+        derived_file(path, (".xlsx",)) as temporary,
+        tempfile.TemporaryDirectory() as scratch,
+        temporary.open("wb") as file,
+        xlsxwriter.Workbook(file, {"constant_memory": True, "tmpdir": scratch}) as book,
+    ):
+        bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
+        for name, (header, rows) in sheets.items():
+            sheet = book.add_worksheet(name)
+            widths = [len(label) for label in header]
+            for column, label in enumerate(header):
+                sheet.write_string(0, column, label, bold)
+            number = 0
+            for number, row in enumerate(rows, 1):
+                if number >= EXCEL_ROWS:
+                    raise InputError(f"{path}: Excel holds {EXCEL_ROWS:,} rows. Write a .csv file.")
+                for column, value in enumerate(map(_plain, row)):
+                    if isinstance(value, str):
+                        sheet.write_string(number, column, _not_markup(value), text)
+                        widths[column] = max(widths[column], len(value))
+                    elif value is not None:
+                        sheet.write(number, column, value)
+            for column, width in enumerate(widths):
+                sheet.set_column(column, column, min(max(width, 9), 60) + 3)
+            sheet.freeze_panes(1, 0)
+            sheet.autofilter(0, 0, number, len(header) - 1)
+
+
+def _plain(value: object) -> Any:
+    """The value as text, a number, a truth value or None."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, int):
+        return value
+    return value.isoformat() if isinstance(value, date) else str(value)
+
+
+def _csv_cell(value: object) -> Any:
+    value = _plain(value)
+    if isinstance(value, str) and _CONVERTED.fullmatch(value):
+        # Behind a tab Excel takes anything for text, and shows no stray apostrophe.
+        return value if _SHOWN_UNCHANGED.fullmatch(value) else f"\t{value}"
+    return value
+
+
+def _not_markup(text: str) -> str:
+    """XlsxWriter copies a string in <r> tags into the sheet unescaped."""
+    return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else text
