@@ -3,7 +3,6 @@
 It stands in the lowest package because certificates, rigs, bearings and procedures all need it.
 """
 
-import codecs
 import difflib
 import os
 import tomllib
@@ -17,9 +16,12 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from calibration.decoding import decode
 from calibration.errors import InputError
+from calibration.slips import silent_slips, syntax_fault
 
 MAX_TOML_BYTES = 1_000_000
+_MOST_FAULTS = 12
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -36,14 +38,13 @@ def read_text(path: Path) -> str:
         with path.open("rb") as file:
             data = file.read(MAX_TOML_BYTES + 1)
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check the path.") from error
+        remedy = "Check the path."
+        if isinstance(error, FileNotFoundError) and Path(f"{path}.txt").exists():
+            remedy = f"Notepad saved it as {path.name}.txt: rename that."
+        raise InputError(f"{path}: {error.strerror}. {remedy}") from error
     if len(data) > MAX_TOML_BYTES:
         raise InputError(f"{path}: larger than 1 MB, so it is not a settings file.")
-    utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return data.decode("utf-16" if utf16 else "utf-8-sig").replace("\r\n", "\n")
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path}: not UTF-8 or UTF-16 text. Save it as UTF-8.") from error
+    return decode(data, str(path))[0]
 
 
 def parse_toml(text: str, model: type[Model], source: str) -> Model:
@@ -51,17 +52,37 @@ def parse_toml(text: str, model: type[Model], source: str) -> Model:
     try:
         data = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{source}: not valid TOML: {error}") from error
+        raise InputError(f"{source}: {syntax_fault(text, str(error))}") from error
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"{source}: a value is far too long or too deeply nested.") from error
+    if slip := next(silent_slips(text), None):
+        raise InputError(f"{source}: {slip}")
     return validate(data, model, source)
 
 
 def validate(data: Mapping[str, Any], model: type[Model], source: str) -> Model:
     """Check parsed settings against a model, and put every fault into one message."""
     try:
-        return model.model_validate(data)
+        checked = model.model_validate(data)
     except ValidationError as error:
-        faults = [_describe(fault, model) for fault in error.errors()]
+        faults = [_describe(fault, model) for fault in error.errors()[:_MOST_FAULTS]]
         raise InputError(f"{source}: " + "; ".join(faults)) from error
+    if place := next(_truths_read_as_numbers(data, checked, ""), None):
+        raise InputError(f"{source}: {place}: give a number, not true or false.")
+    return checked
+
+
+def _truths_read_as_numbers(given: Any, checked: Any, place: str) -> Iterator[str]:
+    """Pydantic takes true for 1, and its strict mode would refuse a list for a tuple."""
+    if isinstance(given, bool) and type(checked) in (int, float):
+        yield place.lstrip(".")
+    elif isinstance(given, Mapping) and isinstance(checked, BaseModel | Mapping):
+        values = dict(checked)
+        for key, value in given.items():
+            yield from _truths_read_as_numbers(value, values.get(key), f"{place}.{key}")
+    elif isinstance(given, list) and isinstance(checked, list | tuple):
+        for value, item in zip(given, checked, strict=False):
+            yield from _truths_read_as_numbers(value, item, place)
 
 
 def suggestion(word: str, known: Sequence[str]) -> str:
@@ -79,6 +100,8 @@ def _describe(fault: Mapping[str, Any], model: type[BaseModel]) -> str:
         return f"{place} is missing: add it"
     if fault["type"] == "value_error":
         message = str(fault["ctx"]["error"])
+    elif fault["type"] in ("float_parsing", "int_parsing"):
+        message = f"{fault['input']!r} is text. Give a bare number, with a decimal point"
     else:
         message = f"{fault['msg'][0].lower()}{fault['msg'][1:]}, not {fault['input']!r}"
     return f"{place}: {message}" if place else message

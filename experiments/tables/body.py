@@ -55,7 +55,7 @@ def read_columns(grid: Grid, header: Header, decimal: str | None) -> tuple[list[
     used = [i for i in range(width) if cell_at(header.labels, i) or any(by_column[i])]
     refuse_above(len(used), MAX_COLUMNS, "columns", grid.prefix.rpartition(",")[0])
     mark = MARKS[decimal] if decimal else table_mark(rows, header, grid.usual_mark)
-    columns = []
+    columns: list[Column] = []
     for index in range(width):
         cells, bulk, where = _merged(by_column[index], grid.blocks, index, places)
         if index not in used and not any(cells):

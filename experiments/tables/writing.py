@@ -1,6 +1,5 @@
 """Writing CSV and xlsx that open properly in Excel, where users' text stays text."""
 
-import codecs
 import csv
 import math
 import re
@@ -37,17 +36,17 @@ def write_table(path: Path, header: Sequence[str], rows: Rows) -> None:
     with (
         derived_file(path, (".csv", ".xlsx")) as temporary,
         tempfile.TemporaryFile("w+", encoding="utf-8", newline="", dir=path.parent) as text,
-        temporary.open("wb") as file,
+        temporary.open("w", encoding="utf-8", newline="") as file,
     ):
         writer = csv.writer(text)
         writer.writerow(map(_csv_cell, header))
         writer.writerows(map(_csv_cell, row) for row in rows)
         text.seek(0)
         # Excel needs the byte-order mark to read UTF-8, but it trips scripts: so only if needed.
-        if not all(block.isascii() for block in iter(lambda: text.buffer.read(1 << 20), b"")):
-            file.write(codecs.BOM_UTF8)
-        text.buffer.seek(0)
-        shutil.copyfileobj(text.buffer, file)
+        if not all(block.isascii() for block in iter(lambda: text.read(1 << 20), "")):
+            file.write("\ufeff")
+        text.seek(0)
+        shutil.copyfileobj(text, file)
 
 
 def write_workbook(path: Path, sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> None:
