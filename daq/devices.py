@@ -20,6 +20,7 @@ class Identity:
     resolution: float | None = None  # of the raw reading, where the protocol shows it
     settings: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    inputs: int = 1  # the columns of a sensor's blocks
 
 
 @dataclass(frozen=True)

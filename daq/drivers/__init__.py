@@ -1,0 +1,1 @@
+"""Drivers: each knows one instrument's protocol and the rig file's keys for it."""

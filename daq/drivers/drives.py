@@ -1,0 +1,192 @@
+"""Motor drives on Modbus RTU: one that the rig file describes, and Delta's."""
+
+import contextlib
+import math
+from collections.abc import Callable
+from typing import ClassVar, Literal, Self, TypeVar
+
+from pydantic import model_validator
+
+from daq.devices import DriveState, Identity
+from daq.drivers.base import Driver
+from daq.drivers.settings import DeviceSettings, DriveSettings, ModbusSettings, Positive, Word
+from daq.errors import LinkError, RigError
+from daq.transports.modbus import ModbusLink, Refused
+from daq.transports.serial_link import BadReply
+
+T = TypeVar("T")
+
+_ATTEMPTS = 3
+_WATCHDOG_REACTION, _WATCHDOG_TIME = 0x0902, 0x0903  # Delta's Pr.09-02 and Pr.09-03
+_STOPPING_REACTIONS = (1, 2)  # ramp, coast
+
+
+class _BusDriveSettings(ModbusSettings, DriveSettings):
+    rpm_per_hz: Positive  # at the bearing, so with any gearing
+
+
+class ModbusDriveSettings(_BusDriveSettings):
+    """No word has a default: the value that stops one make starts another."""
+
+    control_register: Word
+    stop_word: Word
+    forward_word: Word
+    reverse_word: Word
+    setpoint_register: Word
+    output_register: Word
+    counts_per_hz: Positive
+    output_signed: bool = False
+    fault_register: Word | None = None
+    fault_mask: Word = 0xFFFF
+
+    @model_validator(mode="after")
+    def _check_words(self) -> Self:
+        if len({self.stop_word, self.forward_word, self.reverse_word}) < 3:
+            raise ValueError("stop_word, forward_word and reverse_word must all differ")
+        if self.control_register == self.setpoint_register:
+            raise ValueError("control_register and setpoint_register must differ")
+        return self
+
+
+class DeltaVfdSettings(_BusDriveSettings):
+    stop_bits: Literal[1, 2] = 2  # Pr.09-04 = 3
+
+
+class ModbusDrive(Driver):
+    """It reverses through a standstill that it has read back, so it needs no status word."""
+
+    settings_type: ClassVar[type[DeviceSettings]] = ModbusDriveSettings
+
+    def __init__(self, settings: ModbusDriveSettings) -> None:
+        super().__init__(settings)
+        self.link = ModbusLink(settings)
+        self.fault_register = settings.fault_register
+        self._settings = settings
+        self._direction = 0  # as last commanded
+        self._after_standstill: float | None = None
+
+    def connect(self) -> Identity:
+        self.link.open()
+        self._output_counts()
+        return self.identify()
+
+    def identify(self) -> Identity:
+        unknown = "Its watchdog cannot be read: make sure that it stops when the bus falls silent."
+        return Identity("Modbus drive", warnings=(unknown,))
+
+    def close(self) -> None:
+        self._after_standstill = None
+        self.link.close()
+
+    def turn(self, speed_rpm: float) -> None:
+        if self._counts(speed_rpm) == 0:
+            self.stop()
+        elif math.copysign(1, speed_rpm) != self._direction and self._output_counts():
+            self.stop()
+            self._after_standstill = speed_rpm
+        else:
+            self._run(speed_rpm)
+
+    def stop(self) -> None:
+        self._after_standstill = None
+        self._write(self._settings.control_register, self._settings.stop_word)
+
+    def state(self) -> DriveState:
+        counts = self._output_counts()
+        speed_rpm = counts / self._settings.counts_per_hz * self._settings.rpm_per_hz
+        state = DriveState(speed_rpm * (self._direction or 1), self._fault())
+        if self._after_standstill is not None and counts == 0 and not state.fault:
+            self._run(self._after_standstill)
+        return state
+
+    def read_output(self) -> int:
+        return self.link.read(self._settings.output_register, 1)[0]
+
+    def persist(self, exchange: Callable[[], T]) -> T:
+        """Every exchange with a drive may be repeated: none toggles or counts."""
+        for _ in range(_ATTEMPTS):
+            try:
+                self.link.serial.receive(0)  # a late reply must not answer this request
+                return exchange()
+            except BadReply as error:
+                upset = error
+                self.link.serial.drain()
+        raise LinkError(
+            f"{self.name}: {upset}. Check the drive's power, cable, address and serial settings."
+        )
+
+    def _run(self, speed_rpm: float) -> None:
+        settings = self._settings
+        self._after_standstill = None
+        self._write(settings.setpoint_register, self._counts(speed_rpm))
+        self._direction = 1 if speed_rpm > 0 else -1
+        word = settings.forward_word if speed_rpm > 0 else settings.reverse_word
+        self._write(settings.control_register, word)
+
+    def _counts(self, speed_rpm: float) -> int:
+        settings = self._settings
+        counts_per_rpm = settings.counts_per_hz / settings.rpm_per_hz
+        most_rpm = min(settings.max_rpm or math.inf, 0xFFFF / counts_per_rpm)
+        if not abs(speed_rpm) <= most_rpm:
+            raise RigError(f"{self.name}: {speed_rpm:g} rpm is beyond the drive's {most_rpm:g}.")
+        return round(abs(speed_rpm) * counts_per_rpm)
+
+    def _write(self, register: int, value: int) -> None:
+        self.persist(lambda: self.link.write(register, value))
+
+    def _output_counts(self) -> int:
+        word = self.persist(self.read_output)
+        return 0x10000 - word if self._settings.output_signed and word & 0x8000 else word
+
+    def _fault(self) -> str | None:
+        if (register := self.fault_register) is None:
+            return None
+        code = self.persist(lambda: self.link.read(register, 1))[0] & self._settings.fault_mask
+        return f"fault code {code}" if code else None
+
+
+class DeltaVfd(ModbusDrive):
+    settings_type = DeltaVfdSettings
+
+    def __init__(self, settings: DeltaVfdSettings) -> None:
+        super().__init__(
+            ModbusDriveSettings(
+                **settings.model_dump(),
+                control_register=0x2000,
+                stop_word=0x0001,
+                forward_word=0x0012,
+                reverse_word=0x0022,
+                setpoint_register=0x2001,
+                output_register=0x2103,
+                counts_per_hz=100,
+                fault_register=0x2100,
+                fault_mask=0x00FF,  # some series put warnings in the high byte
+            )
+        )
+
+    def read_output(self) -> int:
+        # With the commanded frequency, this reply has a length that no other reply has.
+        return self.link.read(0x2102, 2)[1]
+
+    def identify(self) -> Identity:
+        if self._first:
+            return self._first  # a reopening may be for a stop, which must not wait
+        warnings = []
+        if self.fault_register and self._optional(self.fault_register) is None:
+            self.fault_register = None
+            warnings.append("Its fault code cannot be read.")
+        reaction, time_out = self._optional(_WATCHDOG_REACTION), self._optional(_WATCHDOG_TIME)
+        remedy = "Set Pr.09-02 to 1 or 2 and Pr.09-03 to about 2 s."
+        if reaction is None or time_out is None:
+            warnings.append(f"Its watchdog cannot be read. {remedy}")
+        elif reaction not in _STOPPING_REACTIONS or time_out == 0:
+            warnings.append(f"Its watchdog is off: the motor turns on if this PC dies. {remedy}")
+        read = {"Pr.09-02": reaction, "Pr.09-03": time_out}
+        settings = {name: str(value) for name, value in read.items() if value is not None}
+        return Identity("Delta VFD", settings=settings, warnings=tuple(warnings))
+
+    def _optional(self, register: int) -> int | None:
+        with contextlib.suppress(Refused, BadReply):
+            return self.link.read(register, 1)[0]
+        self.link.serial.drain()
+        return None

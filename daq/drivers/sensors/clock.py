@@ -1,0 +1,89 @@
+"""Time stamps for instruments that sample by their own clock and number nothing."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daq.devices import Block, Gap
+
+Rows = NDArray[np.float64]
+
+_LATE_S = 0.025  # a block later than this, and two periods, is backlog or follows a loss
+_CONFIRM_S, _CONFIRM_BLOCKS = 0.15, 4  # backlog clears within this; a loss never does
+_PROMPT_S = 0.01
+_DRIFT = 0.002  # the most by which the instrument's clock may run slow
+_DRIFT_AFTER_S = 1.0
+
+
+class ArrivalClock:
+    """Spreads each block over the time since the one before. It sees no loss by itself."""
+
+    def __init__(self, start_s: float) -> None:
+        self.last_s = start_s
+        self._lost: str | None = None
+
+    def lose(self, cause: str) -> None:
+        """Samples are known to be missing before the next block."""
+        self._lost = self._lost or cause
+
+    def stamp(self, rows: Rows, arrived_s: float) -> Block:
+        # After a loss the samples were taken at some time in between: the gap covers them.
+        gaps = (Gap(self.last_s, arrived_s, self._lost),) if self._lost and len(rows) else ()
+        return self._spread(rows, self.last_s, arrived_s, gaps)
+
+    def _spread(self, rows: Rows, from_s: float, to_s: float, gaps: tuple[Gap, ...] = ()) -> Block:
+        if not len(rows):
+            return Block(np.empty(0), rows)
+        to_s = max(to_s, from_s + 1e-7 * len(rows))  # times rise even on a coarse counter
+        self.last_s, self._lost = to_s, None
+        return Block(np.linspace(from_s, to_s, len(rows) + 1)[1:], rows, gaps)
+
+
+class SampleClock(ArrivalClock):
+    """Spaces samples evenly, and finds loss by comparing their count with the time gone by."""
+
+    def __init__(self, start_s: float, rate_hz: float) -> None:
+        super().__init__(start_s)
+        self._period_s = 1 / rate_hz
+        self._held: list[Rows] = []
+        self._held_since_s = self._prompt_s = start_s
+        self._held_lag_s = math.inf
+
+    def lose(self, cause: str) -> None:
+        super().lose(cause)
+        self._held.clear()
+
+    def stamp(self, rows: Rows, arrived_s: float) -> Block:
+        if not len(rows):
+            return Block(np.empty(0), rows)
+        if self._lost:
+            return self._after_loss(rows, arrived_s, self._lost)
+        self._held.append(rows)
+        span_s = sum(map(len, self._held)) * self._period_s
+        lag_s = arrived_s - self.last_s - span_s
+        if lag_s <= _LATE_S + 2 * self._period_s:
+            end_s = self.last_s + span_s + self._correction(lag_s, span_s, arrived_s)
+            return self._spread(self._take_held(), self.last_s, end_s)
+        if len(self._held) == 1 or lag_s < self._held_lag_s - _LATE_S:
+            self._held_since_s, self._held_lag_s = arrived_s, lag_s
+        if arrived_s - self._held_since_s < _CONFIRM_S or len(self._held) < _CONFIRM_BLOCKS:
+            return Block(np.empty(0), rows[:0])
+        del self._held[0]  # it may lie on either side of the loss, so it has no known time
+        cause = f"about {round(lag_s / self._period_s)} samples never arrived"
+        return self._after_loss(self._take_held(), arrived_s, cause)
+
+    def _correction(self, lag_s: float, span_s: float, arrived_s: float) -> float:
+        if lag_s <= _PROMPT_S + self._period_s:
+            self._prompt_s = arrived_s
+            return min(lag_s, 0.0)  # no sample is taken after it arrives
+        return _DRIFT * span_s if arrived_s - self._prompt_s > _DRIFT_AFTER_S else 0.0
+
+    def _take_held(self) -> Rows:
+        rows, self._held = np.concatenate(self._held), []
+        return rows
+
+    def _after_loss(self, rows: Rows, arrived_s: float, cause: str) -> Block:
+        since_s = self.last_s
+        block = self._spread(rows, max(since_s, arrived_s - len(rows) * self._period_s), arrived_s)
+        return Block(block.time_s, rows, (Gap(since_s, float(block.time_s[0]), cause),))

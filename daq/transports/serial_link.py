@@ -1,0 +1,149 @@
+"""A serial port or pyserial URL, read in blocks and against our own deadlines."""
+
+import contextlib
+import errno
+import select
+import sys
+import time
+from collections.abc import Iterator
+
+import serial
+
+from daq.drivers.settings import SerialSettings
+from daq.errors import LinkError
+from daq.transports.wirelog import RECEIVED, SENT, log_bytes
+
+# An unplugged adapter raises any of these; SerialException is an OSError and termios.error is not.
+if sys.platform == "win32":
+    _PORT_ERRORS: tuple[type[Exception], ...] = (OSError,)
+else:
+    import termios
+
+    _PORT_ERRORS = (OSError, termios.error)
+
+QUIET_S = 0.03  # longer than the 16 ms for which a USB adapter holds bytes back
+MAX_LINE_BYTES = 1024
+_CHUNK_BYTES = 1 << 16
+_MAX_RECEIVE_BYTES = 1 << 22
+
+
+class BadReply(LinkError):
+    """One exchange failed: its reply was late, damaged or unasked for. The port is still open."""
+
+
+class SerialLink:
+    def __init__(self, settings: SerialSettings) -> None:
+        self.name = settings.port
+        self.timeout_s = settings.timeout_s
+        self._settings = settings
+        self._port: serial.Serial | None = None
+        self._selectable = False
+
+    def open(self) -> None:
+        self.close()
+        settings = self._settings
+        try:
+            self._port = serial.serial_for_url(
+                settings.port,
+                baudrate=settings.baud,
+                bytesize=settings.data_bits,
+                parity=settings.parity[0].upper(),
+                stopbits=settings.stop_bits,
+                timeout=0,
+                # pyserial's RFC 2217 client refuses a write time-out.
+                write_timeout=None if self.name.startswith("rfc2217:") else settings.timeout_s,
+                exclusive=True,
+            )
+        except (*_PORT_ERRORS, ValueError, TypeError) as error:
+            raise LinkError(f"{self.name} will not open: {_why_not(error)}") from error
+        with contextlib.suppress(*_PORT_ERRORS, ValueError, AttributeError, NotImplementedError):
+            self._port.set_low_latency_mode(True)  # only some USB adapters have it, on Linux
+        try:
+            self._selectable = self._port.fileno() >= 0
+        except OSError:
+            self._selectable = False
+
+    def close(self) -> None:
+        port, self._port = self._port, None
+        if port is not None:
+            with contextlib.suppress(*_PORT_ERRORS):
+                port.close()
+
+    def send(self, data: bytes) -> None:
+        with self._guarded() as port:
+            port.write(data)
+        log_bytes(self.name, SENT, data)
+
+    def receive(self, wait_s: float) -> bytes:
+        """All that has arrived, after waiting at most `wait_s` for its first byte."""
+        deadline = time.perf_counter() + wait_s
+        with self._guarded() as port:
+            while not (data := _waiting_bytes(port)):
+                left = deadline - time.perf_counter()
+                if left <= 0:
+                    return _logged(self.name, _waiting_bytes(port))  # we may have been held up
+                if self._selectable:
+                    select.select([port], [], [], left)
+                else:
+                    time.sleep(0.001)
+        return _logged(self.name, data)
+
+    def receive_line(self, end: bytes) -> bytes:
+        """One whole line, without its end. Part of a line, or more than one, is never returned."""
+        deadline = time.perf_counter() + self.timeout_s
+        data = b""
+        while end not in data.lstrip():
+            if len(data) > MAX_LINE_BYTES:
+                raise BadReply("a reply without an end")
+            if time.perf_counter() > deadline:
+                raise BadReply(f"a cut reply {data[:40]!r}" if data else "no reply")
+            data += self.receive(deadline - time.perf_counter())
+        line, _, rest = data.lstrip().partition(end)
+        if rest.strip():
+            raise BadReply(f"more than one reply {data[:40]!r}")
+        return line.strip()
+
+    def drain(self) -> bytes:
+        """Read until the line falls quiet, or for the time-out at most.
+
+        Flushing would not do: it misses what is still in the adapter or the instrument.
+        """
+        deadline = time.perf_counter() + self.timeout_s
+        drained = b""
+        while data := self.receive(QUIET_S):
+            drained = (drained + data)[-MAX_LINE_BYTES:]
+            if time.perf_counter() > deadline:
+                break
+        return drained
+
+    @contextlib.contextmanager
+    def _guarded(self) -> Iterator[serial.Serial]:
+        if self._port is None:
+            raise LinkError(f"{self.name} is not open.")
+        try:
+            yield self._port
+        except _PORT_ERRORS as error:
+            self.close()  # a port that is held open comes back under another name
+            raise LinkError(f"{self.name} went away ({error}). Check its cable.") from error
+
+
+def _waiting_bytes(port: serial.Serial) -> bytes:
+    data = bytearray()
+    while len(data) < _MAX_RECEIVE_BYTES and (chunk := port.read(_CHUNK_BYTES)):
+        data += chunk
+    return bytes(data)
+
+
+def _logged(name: str, data: bytes) -> bytes:
+    log_bytes(name, RECEIVED, data)
+    return data
+
+
+def _why_not(error: Exception) -> str:
+    code = getattr(error, "errno", None)
+    if code in (errno.EAGAIN, errno.EBUSY):
+        return "another program has it. Close that program."
+    if code == errno.EACCES:
+        return "permission denied. On Linux, join the group dialout."
+    cause = getattr(error.__context__, "strerror", None) or error
+    return f"{cause}. Check the cable and the name; `frictionrig doctor` lists the ports."
