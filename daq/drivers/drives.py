@@ -1,6 +1,5 @@
 """Motor drives on Modbus RTU: one that the rig file describes, and Delta's."""
 
-import contextlib
 import math
 from collections.abc import Callable
 from typing import ClassVar, Literal, Self, TypeVar
@@ -11,7 +10,7 @@ from daq.devices import DriveState, Identity
 from daq.drivers.base import Driver
 from daq.drivers.settings import DeviceSettings, DriveSettings, ModbusSettings, Positive, Word
 from daq.errors import LinkError, RigError
-from daq.transports.modbus import ModbusLink, Refused
+from daq.transports.modbus import ModbusLink
 from daq.transports.serial_link import BadReply
 
 T = TypeVar("T")
@@ -172,10 +171,13 @@ class DeltaVfd(ModbusDrive):
         if self._first:
             return self._first  # a reopening may be for a stop, which must not wait
         warnings = []
-        if self.fault_register and self._optional(self.fault_register) is None:
+        if self.fault_register and self.link.read_optional(self.fault_register) is None:
             self.fault_register = None
             warnings.append("Its fault code cannot be read.")
-        reaction, time_out = self._optional(_WATCHDOG_REACTION), self._optional(_WATCHDOG_TIME)
+        reaction, time_out = (
+            self.link.read_optional(_WATCHDOG_REACTION),
+            self.link.read_optional(_WATCHDOG_TIME),
+        )
         remedy = "Set Pr.09-02 to 1 or 2 and Pr.09-03 to about 2 s."
         if reaction is None or time_out is None:
             warnings.append(f"Its watchdog cannot be read. {remedy}")
@@ -184,9 +186,3 @@ class DeltaVfd(ModbusDrive):
         read = {"Pr.09-02": reaction, "Pr.09-03": time_out}
         settings = {name: str(value) for name, value in read.items() if value is not None}
         return Identity("Delta VFD", settings=settings, warnings=tuple(warnings))
-
-    def _optional(self, register: int) -> int | None:
-        with contextlib.suppress(Refused, BadReply):
-            return self.link.read(register, 1)[0]
-        self.link.serial.drain()
-        return None

@@ -22,6 +22,7 @@ def _no_switch(value: object) -> object:
 Command = Annotated[str, AfterValidator(_one_ascii_line)]
 Number = Annotated[float, BeforeValidator(_no_switch)]
 Positive = Annotated[PositiveFloat, BeforeValidator(_no_switch)]
+Baud = Annotated[int, Field(gt=0, le=20_000_000, strict=True)]
 Word = Annotated[int, Field(ge=0, le=0xFFFF, strict=True)]
 
 
@@ -51,7 +52,7 @@ class LoaderSettings(DeviceSettings):
 
 class SerialSettings(DeviceSettings):
     port: str = Field(min_length=1)
-    baud: int = Field(default=9600, gt=0, le=20_000_000)
+    baud: Baud = 9600
     data_bits: Literal[7, 8] = 8
     parity: Literal["none", "even", "odd"] = "none"
     stop_bits: Literal[1, 2] = 1

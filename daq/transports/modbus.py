@@ -4,6 +4,7 @@ pymodbus's own client hunts through garbage for a frame and retries silently, so
 pass for a fresh one. Here anything but the one expected frame is an error.
 """
 
+import contextlib
 import struct
 import time
 
@@ -50,6 +51,13 @@ class ModbusLink:
         if reply[2] != 2 * count:
             raise BadReply(f"a reply of the wrong length {reply.hex(' ')}")
         return struct.unpack(f">{count}H", reply[3:-2])
+
+    def read_optional(self, register: int) -> int | None:
+        """A register that not every model has."""
+        with contextlib.suppress(Refused, BadReply):
+            return self.read(register, 1)[0]
+        self.serial.drain()
+        return None
 
     def write(self, register: int, value: int) -> None:
         reply = self._exchange(WRITE_REGISTER, register, value, 8)

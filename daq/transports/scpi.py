@@ -16,6 +16,7 @@ from daq.errors import LinkError, RigError
 from daq.transports.wirelog import RECEIVED, SENT, log_bytes
 
 OVERLOAD = 9.9e37  # SCPI's infinity; 9.91e37 is its NaN
+NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?0?\d{1,2})?"
 _MAX_LINE_BYTES = 4096
 _MAX_BLOCK_BYTES = 1 << 26
 _MAX_QUEUED_ERRORS = 32
@@ -91,7 +92,7 @@ class ScpiLink:
 
     def query_number(self, *commands: str) -> float:
         answer = self.query(*commands)
-        if not re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", answer):
+        if not re.fullmatch(NUMBER, answer):
             self.out_of_step(commands[-1], answer)
         return float(answer)
 

@@ -129,8 +129,12 @@ class SerialLink:
 
 def _waiting_bytes(port: serial.Serial) -> bytes:
     data = bytearray()
-    while len(data) < _MAX_RECEIVE_BYTES and (chunk := port.read(_CHUNK_BYTES)):
-        data += chunk
+    try:
+        while len(data) < _MAX_RECEIVE_BYTES and (chunk := port.read(_CHUNK_BYTES)):
+            data += chunk
+    except _PORT_ERRORS:
+        if not data:  # else the last bytes before an unplugging are kept, and the next read fails
+            raise
     return bytes(data)
 
 

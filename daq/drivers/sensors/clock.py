@@ -1,6 +1,7 @@
 """Time stamps for instruments that sample by their own clock and number nothing."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +11,20 @@ from daq.devices import Block, Gap
 Rows = NDArray[np.float64]
 
 _LATE_S = 0.025  # a block later than this, and two periods, is backlog or follows a loss
-_CONFIRM_S, _CONFIRM_BLOCKS = 0.15, 4  # backlog clears within this; a loss never does
+_CONFIRM_S, _CONFIRM_BLOCKS = 0.15, 5  # backlog clears within this; a loss never does
 _PROMPT_S = 0.01
 _DRIFT = 0.002  # the most by which the instrument's clock may run slow
 _DRIFT_AFTER_S = 1.0
+
+
+def joined(blocks: Sequence[Block]) -> Block:
+    if len(blocks) == 1:
+        return blocks[0]
+    return Block(
+        np.concatenate([block.time_s for block in blocks]),
+        np.concatenate([block.raw for block in blocks]),
+        tuple(gap for block in blocks for gap in block.gaps),
+    )
 
 
 class ArrivalClock:
@@ -27,21 +38,27 @@ class ArrivalClock:
         """Samples are known to be missing before the next block."""
         self._lost = self._lost or cause
 
-    def stamp(self, rows: Rows, arrived_s: float) -> Block:
+    def stamp(self, rows: Rows, asked_s: float, arrived_s: float) -> Block:
+        """`rows` are all that was there at some time between the two given."""
         # After a loss the samples were taken at some time in between: the gap covers them.
-        gaps = (Gap(self.last_s, arrived_s, self._lost),) if self._lost and len(rows) else ()
-        return self._spread(rows, self.last_s, arrived_s, gaps)
+        since_s, cause = self.last_s, self._lost
+        block = self._spread(rows, since_s, arrived_s)
+        gaps = (Gap(since_s, self.last_s, cause),) if cause and len(rows) else ()
+        return Block(block.time_s, rows, gaps)
 
-    def _spread(self, rows: Rows, from_s: float, to_s: float, gaps: tuple[Gap, ...] = ()) -> Block:
+    def _spread(self, rows: Rows, from_s: float, to_s: float) -> Block:
         if not len(rows):
             return Block(np.empty(0), rows)
         to_s = max(to_s, from_s + 1e-7 * len(rows))  # times rise even on a coarse counter
         self.last_s, self._lost = to_s, None
-        return Block(np.linspace(from_s, to_s, len(rows) + 1)[1:], rows, gaps)
+        return Block(np.linspace(from_s, to_s, len(rows) + 1)[1:], rows)
 
 
 class SampleClock(ArrivalClock):
-    """Spaces samples evenly, and finds loss by comparing their count with the time gone by."""
+    """Spaces samples evenly, and finds loss by comparing their count with the time gone by.
+
+    A late block is held back until it proves to be backlog, or to follow a loss.
+    """
 
     def __init__(self, start_s: float, rate_hz: float) -> None:
         super().__init__(start_s)
@@ -50,40 +67,37 @@ class SampleClock(ArrivalClock):
         self._held_since_s = self._prompt_s = start_s
         self._held_lag_s = math.inf
 
-    def lose(self, cause: str) -> None:
-        super().lose(cause)
-        self._held.clear()
-
-    def stamp(self, rows: Rows, arrived_s: float) -> Block:
+    def stamp(self, rows: Rows, asked_s: float, arrived_s: float) -> Block:
         if not len(rows):
             return Block(np.empty(0), rows)
-        if self._lost:
-            return self._after_loss(rows, arrived_s, self._lost)
         self._held.append(rows)
-        span_s = sum(map(len, self._held)) * self._period_s
-        lag_s = arrived_s - self.last_s - span_s
+        count = sum(map(len, self._held))
+        if self._lost:
+            return self._after_loss(arrived_s, self._lost, doubtful=count - len(rows))
+        span_s = count * self._period_s
+        # Counted from the asking, a busy PC's own delay does not pass for the instrument's.
+        lag_s = asked_s - self.last_s - span_s
         if lag_s <= _LATE_S + 2 * self._period_s:
-            end_s = self.last_s + span_s + self._correction(lag_s, span_s, arrived_s)
-            return self._spread(self._take_held(), self.last_s, end_s)
+            end_s = self.last_s + span_s + self._drift_s(lag_s, span_s, arrived_s)
+            return self._spread(self._take_held(), self.last_s, min(end_s, arrived_s))
         if len(self._held) == 1 or lag_s < self._held_lag_s - _LATE_S:
             self._held_since_s, self._held_lag_s = arrived_s, lag_s
         if arrived_s - self._held_since_s < _CONFIRM_S or len(self._held) < _CONFIRM_BLOCKS:
             return Block(np.empty(0), rows[:0])
-        del self._held[0]  # it may lie on either side of the loss, so it has no known time
         cause = f"about {round(lag_s / self._period_s)} samples never arrived"
-        return self._after_loss(self._take_held(), arrived_s, cause)
+        return self._after_loss(arrived_s, cause, doubtful=count - len(rows))
 
-    def _correction(self, lag_s: float, span_s: float, arrived_s: float) -> float:
+    def _drift_s(self, lag_s: float, span_s: float, arrived_s: float) -> float:
         if lag_s <= _PROMPT_S + self._period_s:
             self._prompt_s = arrived_s
-            return min(lag_s, 0.0)  # no sample is taken after it arrives
         return _DRIFT * span_s if arrived_s - self._prompt_s > _DRIFT_AFTER_S else 0.0
 
     def _take_held(self) -> Rows:
         rows, self._held = np.concatenate(self._held), []
         return rows
 
-    def _after_loss(self, rows: Rows, arrived_s: float, cause: str) -> Block:
-        since_s = self.last_s
+    def _after_loss(self, arrived_s: float, cause: str, doubtful: int) -> Block:
+        """The first `doubtful` samples may lie on either side of the loss: the gap covers them."""
+        since_s, rows = self.last_s, self._take_held()
         block = self._spread(rows, max(since_s, arrived_s - len(rows) * self._period_s), arrived_s)
-        return Block(block.time_s, rows, (Gap(since_s, float(block.time_s[0]), cause),))
+        return Block(block.time_s, rows, (Gap(since_s, float(block.time_s[doubtful]), cause),))

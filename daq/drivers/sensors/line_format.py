@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
+from daq.drivers.base import unit_changed
 from daq.drivers.settings import Command, SensorSettings, SerialSettings
 
 _NUMBER = rb"[+-]? *(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?"
@@ -106,6 +107,22 @@ class LineFormat:
             return None
         numbers = lines.translate(None, suffix) if suffix.isalpha() else lines.replace(suffix, b"")
         return np.array(numbers.split(), dtype=float).reshape(-1, 1)
+
+
+class UnitWatch:
+    """Holds a gauge to the unit that it had when it was opened."""
+
+    def __init__(self, name: str, unit: str | None) -> None:
+        self.unit = unit
+        self._name = name
+        self._last = unit
+
+    def accepts(self, unit: str | None) -> bool:
+        """One line in another unit may be damage. Two in a row are a change, which is an error."""
+        if unit == self._last != self.unit:
+            raise unit_changed(self._name, self.unit, unit)
+        self._last = unit
+        return unit == self.unit
 
 
 def _compiled(key: str, pattern: str) -> re.Pattern[bytes]:

@@ -7,14 +7,11 @@ from typing import ClassVar
 from pydantic import Field
 
 from daq.devices import Identity
-from daq.drivers.base import unit_changed
-from daq.drivers.sensors.line_format import LineSettings, Reading
+from daq.drivers.sensors.line_format import LineSettings, Reading, UnitWatch
 from daq.drivers.sensors.polling import SerialPolledSensor
 from daq.drivers.settings import Command, DeviceSettings, Positive
 from daq.errors import LinkError, RigError
 from daq.transports.serial_link import BadReply, SerialLink
-
-_READINGS_TO_CONFIRM_A_UNIT = 2  # one alone may be a damaged line
 
 
 class LineGaugeSettings(LineSettings):
@@ -51,16 +48,16 @@ class LineGauge(SerialPolledSensor):
         self._format = settings.line_format()
         self.inputs = self._format.inputs
         self._latest: Reading | None = None  # the last one that was no overload
-        self._unit_is_known = False
-        self._units_in_doubt: list[str | None] = []
+        self._units: UnitWatch | None = None
 
     def connect(self) -> Identity:
         self.link.open()
         self.link.drain()
+        self._units = None
         identity = self.set_up()
-        self._latest, self._unit_is_known = None, False
+        self._latest = None
         reading = self._first_reading()
-        self._unit_is_known = True
+        self._units = UnitWatch(self.name, reading.unit)
         return replace(
             identity, unit=reading.unit, resolution=reading.resolution, inputs=self.inputs
         )
@@ -81,7 +78,8 @@ class LineGauge(SerialPolledSensor):
         if (reading := self._format.parse(line)) is None:
             raise BadReply(f"a reply that is no reading {line[:40]!r}")
         if not reading.overloaded:
-            self._check_unit(reading)
+            if self._units and not self._units.accepts(reading.unit):
+                raise BadReply(f"a reading in {reading.unit or 'no unit'}")
             self._latest = reading
         return reading.values
 
@@ -97,12 +95,3 @@ class LineGauge(SerialPolledSensor):
             if first and self._latest and first.unit == self._latest.unit:
                 return self._latest
         raise LinkError(f"{self.name} is overloaded or keeps changing its unit.")
-
-    def _check_unit(self, reading: Reading) -> None:
-        if not self._unit_is_known or self._latest is None or reading.unit == self._latest.unit:
-            self._units_in_doubt.clear()
-            return
-        self._units_in_doubt.append(reading.unit)
-        if self._units_in_doubt.count(reading.unit) >= _READINGS_TO_CONFIRM_A_UNIT:
-            raise unit_changed(self.name, self._latest.unit, reading.unit)
-        raise BadReply(f"a reading in {reading.unit or 'no unit'}")

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from daq.devices import Identity
 from daq.drivers.sensors.line_gauge import LineGauge, LineGaugeSettings, ask_line
-from daq.drivers.settings import Positive, SensorSettings, SerialSettings
+from daq.drivers.settings import Baud, Positive, SensorSettings, SerialSettings
 
 # No unprompted output; units on; normal polarity; sign on; never power off.
 _SETUP = ("AOUT0", "FULL", "IPOL0", "OPOL0", "AOFF0")
@@ -17,7 +17,7 @@ _LIVE, _DISPLAYED = "?C", "?"
 class Mark10Settings(SerialSettings, SensorSettings):
     may_send_unit: ClassVar[bool] = True
 
-    baud: int = Field(default=115200, gt=0, le=20_000_000)
+    baud: Baud = 115200
     rate_hz: Positive = Field(default=50.0, le=1000)
 
 

@@ -50,10 +50,11 @@ class Truevolt(Driver):
         self._link.errors("*RST", "*CLS")
         setup = self._configure()
         self._condition = int(self._link.query_number("STAT:QUES:COND?"))
-        self._heard_s = time.perf_counter()
         self._link.command("INIT")
+        # Sampling began a little earlier. Were the clock started early, that would look like loss.
+        self._heard_s = time.perf_counter()
         rate_hz = 1 / self._interval_s
-        self._clock = SampleClock(self._heard_s - self._interval_s, rate_hz)
+        self._clock = SampleClock(self._heard_s - self._interval_s / 2, rate_hz)
         settings = {**identity.settings, "setup": "; ".join(setup)}
         return replace(identity, unit="V", rate_hz=rate_hz, settings=settings)
 
@@ -66,6 +67,7 @@ class Truevolt(Driver):
         if not self._pacer.wait():
             return empty_block(1)
         self._check_condition()  # first, since fetching may clear the overflow bit
+        asked_s = time.perf_counter()
         stored = int(self._link.query_number("DATA:POIN?"))
         counted_s = time.perf_counter()
         if stored <= 0:  # what R? does on an empty memory is not documented
@@ -73,7 +75,7 @@ class Truevolt(Driver):
                 raise LinkError(f"{self.name} has stopped sampling. Leave its keys alone.")
             return empty_block(1)
         self._heard_s = counted_s
-        return self._clock.stamp(self._fetch(stored).reshape(-1, 1), counted_s)
+        return self._clock.stamp(self._fetch(stored).reshape(-1, 1), asked_s, counted_s)
 
     def _configure(self) -> list[str]:
         setup = [f"CONF:VOLT:DC {self._settings.range_v:g}"]

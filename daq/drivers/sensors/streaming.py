@@ -1,0 +1,58 @@
+"""Sensors that send their readings unasked."""
+
+import time
+from abc import abstractmethod
+from collections.abc import Iterator
+
+from daq.devices import Block
+from daq.drivers.base import Driver
+from daq.drivers.sensors.clock import ArrivalClock, Rows, SampleClock, joined
+from daq.drivers.sensors.polling import READ_WAIT_S, Pacer, empty_block
+from daq.drivers.settings import SerialSettings
+from daq.errors import LinkError
+from daq.transports.serial_link import SerialLink
+
+_READS_PER_S = 100  # bytes gather in between, so the work is done on blocks and not on samples
+
+
+class StreamingSensor(Driver):
+    inputs = 1
+
+    def __init__(self, settings: SerialSettings) -> None:
+        super().__init__(settings)
+        self.link = SerialLink(settings)
+        self.unread = b""
+        self._pacer = Pacer(_READS_PER_S)
+        self._clock = ArrivalClock(0.0)
+        self._heard_s = self._patience_s = 0.0
+
+    @abstractmethod
+    def decode(self) -> Iterator[Rows | str]:
+        """Use up what is whole in `unread`: yield runs of samples, and the cause of each break."""
+
+    def patience_s(self, rate_hz: float | None) -> float:
+        """The longest that a sound stream goes without a sample."""
+        return self.link.timeout_s + (2 / rate_hz if rate_hz else 0)
+
+    def start_clock(self, rate_hz: float | None, unread_samples: int) -> None:
+        self._heard_s, self._patience_s = time.perf_counter(), self.patience_s(rate_hz)
+        if rate_hz:
+            self._clock = SampleClock(self._heard_s - unread_samples / rate_hz, rate_hz)
+        else:
+            self._clock = ArrivalClock(self._heard_s)
+
+    def read(self) -> Block:
+        self._pacer.wait()
+        asked_s = time.perf_counter()
+        self.unread += self.link.receive(READ_WAIT_S)
+        arrived_s = time.perf_counter()
+        blocks = []
+        for piece in self.decode():
+            if isinstance(piece, str):
+                self._clock.lose(piece)
+            elif len(piece):
+                blocks.append(self._clock.stamp(piece, asked_s, arrived_s))
+                self._heard_s = arrived_s
+        if asked_s - self._heard_s > self._patience_s:
+            raise LinkError(f"{self.name} has stopped sending readings. Check its power and cable.")
+        return joined(blocks) if blocks else empty_block(self.inputs)

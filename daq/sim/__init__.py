@@ -1,0 +1,1 @@
+"""A simulated rig whose instruments speak their real protocols over sockets and terminals."""

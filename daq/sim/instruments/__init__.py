@@ -1,0 +1,1 @@
+"""Each simulated instrument, written from its protocol and sharing no code with its driver."""

@@ -1,0 +1,202 @@
+"""A whole simulated rig: a machine, its instruments on their wires, and its rig file."""
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import Any, Self
+
+import tomli_w
+
+from calibration.errors import InputError
+from calibration.units import INTERNAL_UNITS
+from calibration.userfiles import derived_file, read_text, suggestion
+from daq.sim.bearing import SimulatedBearing
+from daq.sim.instruments.base import Instrument, Signal
+from daq.sim.instruments.gsv8 import Gsv8Amplifier
+from daq.sim.instruments.mark10 import Mark10Gauge
+from daq.sim.instruments.modbus import DeltaDrive, LaumasTransmitter
+from daq.sim.instruments.scpi import Supply, TruevoltMeter
+from daq.sim.machine import Machine
+from daq.sim.wire import Wire
+
+MOMENT_SENSORS = ("mark10", "gsv8")
+LOAD_SENSORS = ("truevolt", "laumas", "gsv8")
+EXTRA_CHANNELS = ("speed", "angle", "temperature")
+
+_FIRST_LINE = "# A simulated rig. This file is written anew each time that the simulator starts.\n"
+_NAMES = {"mark10": "gauge", "truevolt": "meter", "gsv8": "amplifier", "laumas": "transmitter"}
+_FASTEST_HZ = {"mark10": 250, "truevolt": 1000, "gsv8": 48_000, "laumas": 100}
+_MACHINE_FAULTS = (("seizure", "machine"), ("overheat", "machine"))
+_BRIEF_FAULT_S = 0.3
+_DEFAULT_TIMEOUT_S = 1.0
+_RPM_PER_HZ, _MAX_RPM = 10.0, 1200.0
+_FULL_VOLTS, _FULL_COUNTS = 10.0, 600_000
+_LOADER_GAIN = 0.97  # not quite nominal, so that the rig has a loop to close
+
+
+class SimulatedRig:
+    """A context manager that serves the instruments from threads of this process."""
+
+    def __init__(
+        self,
+        bearing: SimulatedBearing,
+        *,
+        pty: bool = False,
+        manual: bool = False,
+        moment_sensor: str = "mark10",
+        load_sensor: str = "truevolt",
+        extra_channels: Sequence[str] = (),
+        rate_hz: float = 200.0,
+        max_load_n: float = 5000.0,
+        limits: Mapping[str, float] | None = None,
+        watchdog_s: float = 2.0,
+        timeout_s: float | None = None,
+    ) -> None:
+        _require_among("moment sensor", [moment_sensor], MOMENT_SENSORS)
+        _require_among("load sensor", [load_sensor], LOAD_SENSORS)
+        _require_among("extra channel", extra_channels, EXTRA_CHANNELS)
+        if not 1 <= rate_hz <= _FASTEST_HZ["gsv8"]:
+            raise InputError(f"a rate of {rate_hz:g} Hz is not between 1 and 48000.")
+        if not 1 <= max_load_n <= 1e7:
+            raise InputError(f"a greatest load of {max_load_n:g} N is not between 1 and 1e7.")
+        self.machine = Machine(bearing, max_load_n)
+        self.devices: dict[str, Wire] = {}
+        self._seed = bearing.seed
+        self._pty, self._manual, self._rate_hz = pty, manual, rate_hz
+        self._watchdog_s, self._timeout_s = watchdog_s, timeout_s
+        self._drivers = {"moment": moment_sensor, "load": load_sensor}
+        self._drivers |= dict.fromkeys(extra_channels, "gsv8")
+        self._capacity = {
+            "moment": _round_up(
+                2 * bearing.law(max_load_n, _MAX_RPM) + 2 * abs(bearing.offset_nmm)
+            ),
+            "load": 1.2 * max_load_n,
+        }
+        self._limits = {
+            "moment_nmm": 0.9 * self._capacity["moment"],
+            "load_n": round(1.1 * max_load_n, 6),
+            "speed_rpm": _MAX_RPM,
+            **({"temperature_c": 80.0} if "temperature" in extra_channels else {}),
+            **(limits or {}),
+        }
+        self._tables: dict[str, Any] = {}
+        self._serving = ExitStack()
+
+    def __enter__(self) -> Self:
+        self._tables = {"name": "Simulated rig", "simulated": True}
+        try:
+            self._add_sensors()
+            self._add_actuators()
+        except BaseException:
+            self._serving.close()
+            raise
+        self._tables["limits"] = self._limits
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._serving.close()
+
+    def rig_text(self) -> str:
+        return _FIRST_LINE + tomli_w.dumps(self._tables)
+
+    def write_rig_file(self, path: Path) -> Path:
+        """It replaces an earlier simulator's file, whose ports are gone, and no other."""
+        if path.exists() and not read_text(path).startswith(_FIRST_LINE):
+            raise InputError(f"{path} exists and is not a simulator's file. Choose another name.")
+        with derived_file(path, [".toml"]) as temporary:
+            temporary.write_text(self.rig_text(), encoding="utf-8")
+        return path
+
+    def faults(self) -> list[tuple[str, str]]:
+        """Each fault that this rig can suffer, with the device that it strikes."""
+        found = [(fault, name) for name, wire in self.devices.items() for fault in wire.faults]
+        return [*found, *([] if self._manual else [("no-load", "loader")]), *_MACHINE_FAULTS]
+
+    def inject(self, fault: str, device: str | None = None, seconds: float | None = None) -> float:
+        """Strike a device, by default the first that can suffer this fault. Return the time."""
+        _require_among("fault", [fault], list(dict.fromkeys(kind for kind, _ in self.faults())))
+        struck = [name for kind, name in self.faults() if kind == fault]
+        device = device or struck[0]
+        _require_among(f"device for {fault}", [device], struck)
+        if seconds is None:
+            past_time_out_s = (self._timeout_s or _DEFAULT_TIMEOUT_S) + 0.1
+            seconds = past_time_out_s if fault in ("cut-line", "late-reply") else _BRIEF_FAULT_S
+        now = time.perf_counter()
+        if fault == "seizure":
+            seized_nmm = 0.95 * self._capacity["moment"]
+            self.machine.hang(math.copysign(seized_nmm, self.machine.speed_rpm))
+        elif fault == "overheat":
+            self.machine.overheat()
+        elif fault == "no-load":
+            self.machine.jam_ram()
+        else:
+            self.devices[device].inject(fault, seconds)
+        return now
+
+    def _add_sensors(self) -> None:
+        instruments: dict[str, Any] = {}
+        channels: dict[str, Any] = {}
+        for driver in dict.fromkeys(self._drivers.values()):
+            name = _NAMES[driver]
+            fed = [channel for channel, source in self._drivers.items() if source == driver]
+            sensor, scale = self._sensor(driver, fed)
+            rate_hz = min(self._rate_hz, _FASTEST_HZ[driver])
+            instruments[name] = self._serve(name, driver, sensor) | {"rate_hz": rate_hz}
+            if driver == "gsv8":
+                instruments[name]["baud"] = 20_000_000  # as over USB, the line sets no limit
+            for number, channel in enumerate(fed, start=1):
+                table = {"input": number, "scale": scale, "unit": INTERNAL_UNITS[channel]}
+                channels[channel] = {"instrument": name, **({} if driver == "mark10" else table)}
+                if channel in self._capacity:
+                    channels[channel] |= {"capacity": self._capacity[channel], "accuracy_pct": 0.01}
+        self._tables |= {"instruments": instruments, "channels": channels}
+
+    def _sensor(self, driver: str, channels: Sequence[str]) -> tuple[Instrument, float]:
+        """The instrument, and the scale of its readings."""
+        signals: list[Signal] = [partial(self.machine.sense, channel) for channel in channels]
+        if driver == "gsv8":
+            return Gsv8Amplifier(signals), 1.0
+        if driver == "mark10":
+            return Mark10Gauge(signals[0], self._capacity["moment"]), 1.0
+        scale = self._capacity["load"] / (_FULL_VOLTS if driver == "truevolt" else _FULL_COUNTS)
+        if driver == "truevolt":
+            return TruevoltMeter(lambda time_s: signals[0](time_s) / scale), scale
+        return LaumasTransmitter(lambda time_s: signals[0](time_s) / scale, _FULL_COUNTS), scale
+
+    def _add_actuators(self) -> None:
+        if self._manual:
+            self._tables |= {"drive": {"driver": "manual"}, "loader": {"driver": "manual"}}
+            return
+        drive = DeltaDrive(self.machine, _RPM_PER_HZ, self._watchdog_s)
+        self._tables["drive"] = self._serve("drive", "delta-vfd", drive)
+        self._tables["drive"] |= {"rpm_per_hz": _RPM_PER_HZ, "max_rpm": _MAX_RPM}
+        per_volt = self._capacity["load"] / _FULL_VOLTS
+        supply = Supply(lambda volts: self.machine.push(volts * per_volt * _LOADER_GAIN))
+        self._tables["loader"] = self._serve("loader", "scpi-supply", supply)
+        self._tables["loader"] |= {"newtons_per_volt": per_volt, "max_volts": _FULL_VOLTS}
+
+    def _serve(self, name: str, driver: str, instrument: Instrument) -> dict[str, Any]:
+        wire = self._serving.enter_context(Wire(instrument, pty=self._pty, seed=self._seed))
+        self.devices[name] = wire
+        return {
+            "driver": driver,
+            "port" if instrument.is_serial else "resource": wire.address,
+            "timeout_s": self._timeout_s or _DEFAULT_TIMEOUT_S,
+        }
+
+
+def _require_among(what: str, given: Sequence[str], known: Sequence[str]) -> None:
+    for word in given:
+        if word not in known:
+            raise InputError(
+                f"the simulated rig has no {what} {word!r} ({suggestion(word, known)})"
+            )
+
+
+def _round_up(value: float) -> float:
+    """The next of 1, 2, 5, 10 and so on, as sensors are sold."""
+    decade = 10.0 ** math.floor(math.log10(max(value, 1e-6)))
+    return next(step * decade for step in (1, 2, 5, 10) if step * decade >= value)
