@@ -1,7 +1,7 @@
 """Readings: one moment at one load in one direction, from a window of a trace or a table's row."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from GTC import ureal
@@ -9,7 +9,7 @@ from GTC.lib import UncertainReal
 
 from daq.storage.run import Channel, Run
 from experiments.reduction.faults import value_faults, window_faults
-from experiments.reduction.steady import Array, Steady, plain_mean, steady_mean, turns_at
+from experiments.reduction.steady import Array, Steady, plain_mean, steady_mean, target_u, turns_at
 from experiments.reduction.windows import Layout, Window
 from experiments.reduction.zeroing import Baseline, ZeroAt
 
@@ -120,7 +120,10 @@ def _read_window(
     # The limit on drift is a share of the moment, so the offset must not swell or shrink it.
     level = moment_zero.value if moment_zero.taken else offset
     steady = steady_mean(moment.values - level, _turns(run, moment.time_s, speed_rpm))
-    first, stop = load.time_s.searchsorted(moment.time_s[[steady.first, steady.stop - 1]])
+    first_s, last_s = moment.time_s[[steady.first, steady.stop - 1]]
+    averaged = replace(window, start_s=first_s, end_s=last_s)
+    moment_zero, load_zero = baselines["moment"].at(averaged), baselines["load"].at(averaged)
+    first, stop = load.time_s.searchsorted([first_s, last_s])
     loads = load.values[first : stop + 1] if first < len(load.raw) else load.values
     held = plain_mean(loads)
     if steady.fault:
@@ -128,8 +131,11 @@ def _read_window(
     swing = held.u * math.sqrt(12 * (held.dof + 1))
     if not window.unloaded and swing > LOAD_SWING_LIMIT * abs(held.mean) + 8 * _white_u(loads):
         faults.append("the load did not stand still")
+    # An early stop favours a moment at which the batches happen to agree, so their scatter
+    # then reads low: no more is claimed than the target.
+    scatter = max(steady.u, target_u(steady, window.target_pct))
     return Reading(
-        Value(steady.mean + level, moment_zero, ureal(0, steady.u, steady.dof)),
+        Value(steady.mean + level, moment_zero, ureal(0, scatter, steady.dof)),
         Value(held.mean, load_zero, ureal(0, held.u, held.dof) if len(loads) > 1 else None),
         window.direction,
         speed_rpm,

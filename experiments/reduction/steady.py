@@ -72,7 +72,12 @@ def has_converged(time_s: Array, moment_nmm: Array, speed_rpm: float, target_pct
     steady = steady_mean(moment_nmm, turns_at(time_s, speed_rpm))
     if steady.fault or steady.dof < BATCHES - 1:
         return False
-    return student_t(0.975, steady.dof) * steady.u <= abs(steady.mean) * target_pct / 100
+    return steady.u <= target_u(steady, target_pct)
+
+
+def target_u(steady: Steady, target_pct: float) -> float:
+    """The standard uncertainty at which a window just meets an early stop's target."""
+    return abs(steady.mean) * target_pct / 100 / student_t(0.975, steady.dof)
 
 
 def turns_at(time_s: Array, speed_rpm: float) -> Array:

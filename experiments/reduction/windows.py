@@ -22,6 +22,7 @@ class Window:
     point: float | None = None  # windows declared as repeats share it
     plateau_n: float | None = None  # the load that a trace with no plan shows for both directions
     unloaded: bool = False
+    target_pct: float = 0.0  # of an early stop
     session: int = 0  # a resumed run has several, each with its own zeros
 
 
@@ -47,7 +48,8 @@ def planned_layout(run: Run) -> Layout:
     latest = {(e.data["step"], e.data["direction"]): e.data for e in run.events_of("window")}
     windows: list[Window] = []
     missing: list[str] = []
-    for step in run.events_of("plan")[-1].data["steps"]:
+    plan = run.events_of("plan")[-1].data
+    for step in plan["steps"]:
         done = [latest.get((step["step"], direction)) for direction in step["directions"]]
         if None in done:
             missing.append(f"{step['load_n']:g} N")
@@ -62,6 +64,7 @@ def planned_layout(run: Run) -> Layout:
                 step=step["step"],
                 point=step["point"],
                 unloaded=step["load_n"] == 0,
+                target_pct=plan.get("target_pct") or 0.0,
                 session=bisect.bisect(resumed_s, data["start_s"]),
             )
             for data in done
