@@ -43,7 +43,8 @@ class StepSequence:
         self._zero_nmm = 0.0
 
     def perform(self) -> None:
-        self._book.event("plan", steps=[asdict(step) for step in self._procedure.plan()])
+        plan, early = [asdict(step) for step in self._procedure.plan()], self._procedure.early_stop
+        self._book.event("plan", steps=plan, target_pct=early and early.target_pct)
         self._zero()
         for step in self._job.steps:
             self._step(step)

@@ -80,7 +80,8 @@ def conduct_recording(
                     live.halt.wait(min(LOOK_S, left_s))
                 live.collect(0)  # instruments deliver late
 
-            cause = _recorded(wait, live, book, course)
+            if cause := _recorded(wait, live, book, course):
+                relay.warn(f"the recording ended early: {cause}")
     return Ending(cause, tuple(relay.warnings))
 
 

@@ -1,6 +1,7 @@
 """Testing a bearing on the rig, recording without a test, and the files to start from."""
 
 import math
+import tempfile
 import threading
 from dataclasses import dataclass, field
 from importlib import resources
@@ -22,7 +23,7 @@ from experiments.procedure.session import conduct_recording, conduct_test
 from experiments.results import Result
 
 if TYPE_CHECKING:
-    from frictionrig.api.files import Inspection
+    from experiments.inspection import Inspection
 
 EXAMPLES = Path(str(resources.files("frictionrig") / "examples"))
 MAX_RECORD_S = 31 * 24 * 3600
@@ -95,6 +96,38 @@ def run(
         warnings=warnings,
         dwell_saved_s=ending.dwell_saved_s,
     )
+
+
+def demo(
+    *,
+    out: str | Path = "demo",
+    condition: str = "good",
+    seed: int = 0,
+    observer: Observer | None = None,
+    stop: threading.Event | None = None,
+) -> RunResult:
+    """Test a simulated bearing on the simulated rig, through the real drivers."""
+    from daq.sim.rig import SimulatedRig
+    from experiments.bearing_file import read_bearing
+    from experiments.simulation import simulated_bearing
+
+    bearing = EXAMPLES / "cageless-pair.toml"
+    fitted = simulated_bearing(read_bearing(bearing), condition, seed)
+    # A polled gauge is too slow to show the balls passing a defect.
+    sensor, rate_hz = ("gsv8", 2000) if condition.endswith("defect") else ("mark10", 200)
+    with (
+        SimulatedRig(fitted, moment_sensor=sensor, rate_hz=rate_hz) as rig,
+        tempfile.TemporaryDirectory() as folder,
+    ):
+        return run(
+            rig=rig.write_rig_file(Path(folder) / "rig.toml"),
+            bearing=bearing,
+            procedure=EXAMPLES / "quick-procedure.toml",
+            serial=f"DEMO-{condition.upper()}",
+            out=out,
+            observer=observer,
+            stop=stop,
+        )
 
 
 def record(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from frictionrig.cli import options
+from frictionrig.cli.inspection import show_inspection
 from frictionrig.cli.output import emit, stdout
 from frictionrig.cli.verdicts import show_comparison
 
@@ -17,6 +18,24 @@ commands = typer.Typer()
 Serial = Annotated[str | None, typer.Option(help="The bearing's serial number.")]
 Operator = Annotated[str | None, typer.Option(help="Who runs the rig.")]
 Note = Annotated[str | None, typer.Option(help="Any text to keep with the run.")]
+
+
+@commands.command(rich_help_panel=options.AT_THE_RIG)
+def demo(
+    out: Annotated[Path, typer.Option(help="A folder, or a new run file (.h5).")] = Path("demo"),
+    condition: Annotated[
+        str, typer.Option(help="good, tight, loose, or another that `simulate` offers.")
+    ] = "good",
+    seed: Annotated[int, typer.Option(help="Another seed gives another bearing.")] = 0,
+    as_json: options.Json = False,
+) -> None:
+    """Test a simulated bearing on the simulated rig, from first reading to report."""
+    from frictionrig.api import running
+    from frictionrig.cli.terminal import at_terminal
+
+    with at_terminal(quiet=as_json) as (terminal, stop):
+        result = running.demo(out=out, condition=condition, seed=seed, observer=terminal, stop=stop)
+    emit(result, as_json, _show_run, result.verdict)
 
 
 @commands.command(rich_help_panel=options.AT_THE_RIG)
@@ -74,6 +93,34 @@ def run(
             stop=stop,
         )
     emit(result, as_json, _show_run, result.verdict)
+
+
+@commands.command(rich_help_panel=options.AT_THE_RIG)
+def record(
+    rig: options.Rig,
+    seconds: Annotated[float, typer.Option(help="How long to record.")],
+    out: Annotated[Path, typer.Option(help="A new run file (.h5), or a folder.")],
+    serial: Serial = None,
+    operator: Operator = None,
+    note: Note = None,
+    as_json: options.Json = False,
+) -> None:
+    """Record the rig's channels, with no procedure and no verdict. It moves nothing."""
+    from frictionrig.api import running
+    from frictionrig.cli.terminal import at_terminal
+
+    with at_terminal(quiet=as_json) as (terminal, stop):
+        result = running.record(
+            rig=rig,
+            seconds=seconds,
+            out=out,
+            serial=serial,
+            operator=operator,
+            note=note,
+            observer=terminal,
+            stop=stop,
+        )
+    emit(result, as_json, show_inspection, "pass" if result.status == "complete" else "invalid")
 
 
 def _show_run(result: "RunResult") -> None:
