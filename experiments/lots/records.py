@@ -3,6 +3,7 @@
 import json
 import os
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -58,6 +59,16 @@ class RetestRecord(_Record):
     operator: str | None = None
 
 
+class WithdrawalRecord(_Record):
+    """Why a run that said nothing of its bearing is struck off, as after a wrong scan."""
+
+    kind: Literal["withdrawal"] = "withdrawal"
+    digest: str
+    serial: str
+    reason: str
+    operator: str | None = None
+
+
 class LotRecord(_Record):
     """A lot as it was opened at the console. The files are kept whole, as they were then."""
 
@@ -71,7 +82,7 @@ class LotRecord(_Record):
     sampling: dict[str, Any]
 
 
-Record = VerdictRecord | RetestRecord | LotRecord
+Record = VerdictRecord | RetestRecord | WithdrawalRecord | LotRecord
 _RECORD: TypeAdapter[Record] = TypeAdapter(Annotated[Record, Field(discriminator="kind")])
 
 
@@ -81,6 +92,7 @@ class Records:
 
     verdicts: tuple[VerdictRecord, ...] = ()
     retests: tuple[RetestRecord, ...] = ()
+    withdrawals: tuple[WithdrawalRecord, ...] = ()
     lots: tuple[LotRecord, ...] = ()
     faults: tuple[str, ...] = ()
 
@@ -94,11 +106,6 @@ def verdict_record(run_path: Path, comparison: Comparison) -> VerdictRecord:
 def record_verdict(run_path: Path, comparison: Comparison) -> None:
     """Store a run's verdict beside it. When this returns, the verdict is on the disk."""
     append_record(run_path.parent, verdict_record(run_path, comparison))
-
-
-def issued_verdicts(folder: Path) -> dict[str, Verdict]:
-    """The verdict that each run in the folder was first given, by its digest."""
-    return {record.digest: record.verdict for record in reversed(read_records(folder).verdicts)}
 
 
 def append_record(folder: Path, record: Record) -> None:
@@ -122,39 +129,49 @@ def append_record(folder: Path, record: Record) -> None:
         ) from error
 
 
-def read_records(folder: Path) -> Records:
-    """The records of a folder, which need not have any. It takes no lock and writes nothing."""
+def each_record(folder: Path) -> Iterator[Record | str]:
+    """A folder's records, oldest first, with a message for each line that cannot be trusted.
+
+    The folder need not have any. This takes no lock and writes nothing.
+    """
     path = folder / RECORDS_NAME
     try:
-        lines = path.read_bytes().split(b"\n")
+        with path.open("rb") as file:
+            for number, ragged in enumerate(file, start=1):
+                if found := _read_line(ragged, f"{path}, line {number}"):
+                    yield found
     except FileNotFoundError:
-        return Records()
+        return
     except OSError as error:
-        return Records(faults=(f"{path}: {error.strerror}. Make it readable.",))
-    records, faults = [], []
-    for number, ragged in enumerate(lines, start=1):
-        line = ragged.strip()
-        try:
-            records.append(_parse(line.removesuffix(TORN)))
-        except _NewerFormatError:
-            faults.append(f"{path}, line {number}: written by a newer frictionrig. Upgrade.")
-        except ValueError:
-            # A torn line was never acknowledged to its writer, so no verdict was shown from it.
-            if line and number < len(lines) and not line.endswith(TORN):
-                faults.append(
-                    f"{path}, line {number}: damaged, and it may have held a fail. "
-                    "Restore the line from a backup."
-                )
+        yield f"{path}: {error.strerror}. Make it readable."
+
+
+def read_records(folder: Path) -> Records:
+    records = list(each_record(folder))
     return Records(
         verdicts=tuple(record for record in records if isinstance(record, VerdictRecord)),
         retests=tuple(record for record in records if isinstance(record, RetestRecord)),
+        withdrawals=tuple(record for record in records if isinstance(record, WithdrawalRecord)),
         lots=tuple(record for record in records if isinstance(record, LotRecord)),
-        faults=tuple(faults),
+        faults=tuple(fault for fault in records if isinstance(fault, str)),
     )
 
 
 class _NewerFormatError(Exception):
     pass
+
+
+def _read_line(ragged: bytes, place: str) -> Record | str | None:
+    line = ragged.strip()
+    try:
+        return _parse(line.removesuffix(TORN))
+    except _NewerFormatError:
+        return f"{place}: written by a newer frictionrig. Upgrade."
+    except ValueError:
+        # A torn line was never acknowledged to its writer, so no verdict was shown from it.
+        if not line or not ragged.endswith(b"\n") or line.endswith(TORN):
+            return None
+        return f"{place}: damaged, and it may have held a fail. Restore the line from a backup."
 
 
 def _parse(line: bytes) -> Record:
