@@ -68,7 +68,8 @@ class Curve(Section):
         for power in range(self.degree + 1):
             change[: power + 1, power] = polynomial.polypow(t_of_x, power)
         root = change @ self._covariance_root
-        return change @ np.array(self.coefficients), root @ root.T
+        coefficients: Floats = np.array(self.coefficients)
+        return change @ coefficients, root @ root.T
 
     @cached_property
     def turning_points(self) -> tuple[float, ...]:

@@ -11,6 +11,7 @@ from calibration.certificate import FORMAT, Certificate, Characteristics, check_
 from calibration.characteristics import characterise, misfit_sd
 from calibration.curve import Curve, fit_curve
 from calibration.errors import InputError
+from calibration.tare import Tare
 from calibration.units import INTERNAL_UNITS
 from calibration.userfiles import validate
 
@@ -18,9 +19,14 @@ _PREFACE = """\
 # A sensor's calibration certificate, written by frictionrig.
 # Changing any value spoils the check. Comments may be added.
 """
+_TARE_PREFACE = """\
+# The rig's own moment, written by frictionrig. Name it in the rig file: tare = "FILE".
+"""
+_CURVE_NOTE = """\
+{y} = c0 + c1 t + c2 t^2 + ..., where t runs from -1 at low to +1 at high.
+# low and high are the calibrated range, in {range}."""
 _TABLE_NOTES = {
-    "curve": "reading = c0 + c1 t + c2 t^2 + ..., where t runs from -1 at low to +1 at high.\n"
-    "# low and high are the calibrated range, in `unit`.",
+    "curve": _CURVE_NOTE.format(y="reading", range="`unit`"),
     "uncertainty": "Standard uncertainties, beside the curve's covariance.",
     "characteristics": "The worst of each, in % of the reference; zero return, of the greatest.",
     "class_limits": "The limits that the characteristics were held to.",
@@ -70,7 +76,13 @@ def certificate_text(
         "class_limits": class_limits,
     }
     content = validate(fields, Certificate, source).model_dump(exclude_none=True)
-    return _PREFACE + _toml({"certificate_format": FORMAT, "check": check_of(content)} | content)
+    head = {"certificate_format": FORMAT, "check": check_of(content)}
+    return _PREFACE + _toml(head | content, _TABLE_NOTES)
+
+
+def tare_text(tare: Tare) -> str:
+    notes = {"curve": _CURVE_NOTE.format(y="N*mm", range="rpm or N, as `against` says")}
+    return _TARE_PREFACE + _toml(tare.model_dump(exclude_none=True), notes)
 
 
 def require_invertible(curve: Curve, source: str) -> None:
@@ -88,12 +100,12 @@ def turning_back(curve: Curve) -> str:
     )
 
 
-def _toml(content: dict[str, Any]) -> str:
+def _toml(content: dict[str, Any], notes: dict[str, str]) -> str:
     """TOML with one row of a matrix on each line, where tomli_w would put one number."""
     lines = []
     for key, value in content.items():
         if isinstance(value, dict):
-            lines.append(f"\n# {_TABLE_NOTES[key]}\n[{key}]\n{_toml(value)}")
+            lines.append(f"\n# {notes[key]}\n[{key}]\n{_toml(value, notes)}")
         elif isinstance(value, tuple) and isinstance(value[0], tuple):
             note = "  # reference, reading; in the order taken" if key == "points" else ""
             lines += [f"{key} = [{note}\n", *(f"    {list(row)},\n" for row in value), "]\n"]

@@ -1,0 +1,1 @@
+"""Calibrating a sensor and measuring the rig's tare, from a table or at the rig."""
