@@ -1,0 +1,1 @@
+"""Friction coefficients from reference bearings, and how well they predict other bearings."""

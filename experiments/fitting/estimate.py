@@ -1,0 +1,137 @@
+"""The statistics of a fit, for a moment that is linear in its coefficients.
+
+Residuals are relative, as the acceptance limit is, and each bearing has one vote however many
+points it has.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import nnls
+
+from calibration.curve import Floats
+
+_REWEIGHTINGS = 20
+_WORST_CONDITION = 1e8
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Measured points, whose theory is `fixed_nmm + basis @ coefficients`."""
+
+    bearing: NDArray[np.intp]
+    measured_nmm: Floats
+    fixed_nmm: Floats
+    basis: Floats
+
+    def theory_nmm(self, coefficients: Floats) -> Floats:
+        return self.fixed_nmm + self.basis @ coefficients
+
+    def where(self, kept: NDArray[np.bool_]) -> Self:
+        return type(self)(
+            self.bearing[kept], self.measured_nmm[kept], self.fixed_nmm[kept], self.basis[kept]
+        )
+
+    def determines_coefficients(self) -> bool:
+        points, size = self.basis.shape
+        if size == 0:
+            return True
+        if points < size or not self.basis.any(axis=0).all():
+            return False
+        alike = self.basis / np.linalg.norm(self.basis, axis=0)
+        return bool(np.linalg.cond(alike) < _WORST_CONDITION)
+
+
+@dataclass(frozen=True)
+class Spread:
+    covariance: Floats
+    dof: int
+    of_loads_alone: Floats  # the covariance if every point had an independent error of 100 %
+
+
+def solve(sample: Sample) -> Floats:
+    """The non-negative coefficients."""
+    coefficients = np.zeros(sample.basis.shape[1])
+    if not len(coefficients):
+        return coefficients
+    # Weighting by the measured moment would favour low readings, so it only gives a start.
+    scale = sample.measured_nmm
+    for _ in range(_REWEIGHTINGS):
+        design, target = _weighted(sample, scale)
+        sizes = np.linalg.norm(design, axis=0)
+        coefficients = nnls(design / sizes, target)[0] / sizes
+        scale, before = _scale(sample, coefficients), scale
+        if np.allclose(scale, before, rtol=1e-10, atol=0):
+            break
+    return coefficients
+
+
+def spread(sample: Sample, coefficients: Floats) -> Spread:
+    """How well the coefficients of the bearing type are known. It needs a point to spare.
+
+    The points of one bearing err together, so their scatter alone would flatter the fit. It sets
+    a floor; the rest is a jackknife over bearings, which by itself is blind in some direction
+    when they are few. Neither knows of the bound at zero, which would hide real doubt.
+    """
+    scale = _scale(sample, coefficients)
+    design, target = _weighted(sample, scale)
+    solver = np.linalg.pinv(design)
+    of_loads_alone = (solver * _votes(sample)) @ solver.T
+    variance, dof = _point_variance(sample, scale)
+    bearings = np.unique(sample.bearing)
+    if len(bearings) == 1:
+        return Spread(variance * of_loads_alone, dof, of_loads_alone)
+    others = (sample.bearing != bearing for bearing in bearings)
+    refits = np.array([np.linalg.lstsq(design[kept], target[kept])[0] for kept in others])
+    # Along axes where the floor is a sphere, take the larger of the two.
+    root = np.linalg.cholesky(of_loads_alone)
+    shifts = np.linalg.solve(root, (refits - refits.mean(axis=0)).T)
+    sizes, axes = np.linalg.eigh(shifts @ shifts.T * (len(bearings) - 1) / len(bearings))
+    axes = root @ axes
+    covariance = (axes * np.maximum(sizes, variance)) @ axes.T
+    return Spread(covariance, len(bearings) - 1, of_loads_alone)
+
+
+def held_out_theory_nmm(sample: Sample) -> Floats:
+    """Each point's theory from the other bearings alone; NaN where they do not settle it."""
+    theory = np.full(len(sample.bearing), np.nan)
+    for bearing in np.unique(sample.bearing):
+        own = sample.bearing == bearing
+        others = sample.where(~own)
+        if others.determines_coefficients():
+            theory[own] = sample.where(own).theory_nmm(solve(others))
+    return theory
+
+
+def _scale(sample: Sample, coefficients: Floats) -> Floats:
+    theory = sample.theory_nmm(coefficients)
+    return np.where(theory > 0, theory, sample.measured_nmm)
+
+
+def _votes(sample: Sample) -> Floats:
+    return np.asarray(1 / np.bincount(sample.bearing)[sample.bearing])
+
+
+def _weighted(sample: Sample, scale: Floats) -> tuple[Floats, Floats]:
+    weight = np.sqrt(_votes(sample)) / scale
+    return sample.basis * weight[:, np.newaxis], (sample.measured_nmm - sample.fixed_nmm) * weight
+
+
+def _point_variance(sample: Sample, scale: Floats) -> tuple[float, int]:
+    """The relative scatter of points, with each bearing allowed its own level if they suffice."""
+    raw = np.column_stack([sample.basis, sample.measured_nmm - sample.fixed_nmm])
+    raw = raw / scale[:, np.newaxis]
+    bearings, index, counts = np.unique(sample.bearing, return_inverse=True, return_counts=True)
+    means = np.array([raw[sample.bearing == bearing].mean(axis=0) for bearing in bearings])
+    size = sample.basis.shape[1]
+    columns, dof = raw - means[index], int(counts.sum()) - len(bearings) - (size - 1)
+    if dof < 1 or len(bearings) == 1:
+        columns, dof = raw, len(raw) - size
+    design = columns[:, :-1] / np.linalg.norm(raw[:, :-1], axis=0)
+    # With the levels removed, the columns sum to nothing: one direction is only rounding.
+    axes, sizes, _ = np.linalg.svd(design, full_matrices=False)
+    axes = axes[:, sizes > 1e-10]
+    left = columns[:, -1] - axes @ (axes.T @ columns[:, -1])
+    return float(left @ left) / dof, dof
