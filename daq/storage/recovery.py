@@ -6,6 +6,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from calibration.errors import InputError
+from calibration.userfiles import discard_partials
 from daq.storage import journal
 from daq.storage.layout import Description
 from daq.storage.naming import names_for
@@ -62,6 +63,7 @@ def recover_journal(path: Path) -> Path:
     try:
         description = survey_journal(path, abandoned=True)
         for candidate in names_for(path.with_suffix("")):
+            discard_partials(candidate)
             if not candidate.exists():
                 seal_journal(path, description, candidate)
                 break

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from calibration.errors import InputError
+from calibration.userfiles import new_file
 from daq.storage.journal import journal_of
 from daq.storage.recorder import Recorder
 from daq.storage.recovery import find_journals, recover_journal
@@ -110,6 +111,15 @@ def test_a_kill_just_after_sealing_does_not_make_a_second_run(tmp_path, whole):
     path = sealed_run(tmp_path / "run.h5")
     journal_of(path).write_bytes(whole)
     assert recover_journal(journal_of(path)) == path
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_what_a_kill_during_sealing_left_is_cleared_away(tmp_path, whole):
+    path = tmp_path / "run.h5"
+    journal_of(path).write_bytes(whole)
+    unfinished = new_file(path)
+    unfinished.__enter__().write_bytes(b"half a run")
+    assert read_run(recover_journal(journal_of(path))).status == "recovered"
     assert list(tmp_path.iterdir()) == [path]
 
 

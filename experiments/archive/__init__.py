@@ -1,0 +1,1 @@
+"""Reworking a folder of runs under other settings."""

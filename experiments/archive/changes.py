@@ -1,0 +1,77 @@
+"""Why a run's verdict is not what it was."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from calibration.errors import InputError
+from daq.storage.run import Run
+from daq.version import __version__
+from experiments.analysis.comparison import own_bearing
+from experiments.analysis.outcome import Comparison, Verdict
+from experiments.analysis.rework import Rework
+from experiments.bearing_file import BearingFile
+
+
+class Previous(NamedTuple):
+    verdict: Verdict
+    max_deviation_pct: float | None
+    issued_by: str | None  # the version that issued it; None if worked out from the run
+
+
+def why_changed(run: Run, rework: Rework, previous: Previous, now: Comparison) -> str:
+    """The settings that differ from the run's own, then what they did to the result."""
+    causes = list(_other_settings(run, rework, now.bearing))
+    if previous.issued_by not in (None, __version__):
+        causes.append(f"issued by frictionrig {previous.issued_by}, reworked by {__version__}")
+    if not causes:
+        causes.append("the run's own settings no longer give the issued verdict")
+    before, after = (
+        "none" if value is None else f"{value:.2f} %"
+        for value in (previous.max_deviation_pct, now.max_deviation_pct)
+    )
+    effects = [f"largest deviation {before} -> {after}"] if before != after else []
+    return "; ".join([*causes, *effects, _deciding_reason(now)])
+
+
+def _deciding_reason(now: Comparison) -> str:
+    if now.verdict == "pass":
+        return "every point passes"
+    deciding = [point for point in now.points if point.verdict == now.verdict and point.reasons]
+    if now.verdict == "invalid" or not deciding:
+        return now.reasons[0]
+    worst = max(deciding, key=lambda point: abs(point.deviation_pct or 0))
+    return f"at {worst.load_n:.5g} N: {worst.reasons[0]}"
+
+
+def _other_settings(run: Run, rework: Rework, bearing: BearingFile) -> Iterator[str]:
+    try:
+        old, new = _settings(own_bearing(run)), _settings(bearing)
+    except InputError:
+        yield f"bearing file {bearing.name}"
+    else:
+        for key in new | old:
+            if old.get(key) != new.get(key):
+                yield f"{key} {_shown(old.get(key))} -> {_shown(new.get(key))}"
+    for name, text in rework.certificates.items():
+        if text != run.channels[name].info.certificate_text:
+            yield f"another certificate for {name}"
+    if rework.tare not in (None, run.header.files.get("tare")):
+        yield "another tare"
+    if rework.rpm:
+        yield f"{rework.rpm:g} rpm where the run gives no speed"
+
+
+def _settings(bearing: BearingFile) -> dict[str, Any]:
+    return dict(_flattened(bearing.model_dump(exclude={"name", "fit"}, exclude_none=True)))
+
+
+def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _shown(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, float) else str("none" if value is None else value)

@@ -1,0 +1,147 @@
+"""The work on each file of an archive. It is the same here, in a pool and on a cluster."""
+
+import functools
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Literal
+
+from calibration.errors import InputError
+from daq.storage.run import Run
+from daq.storage.runfile import read_header, read_run
+from experiments.analysis.comparison import compare_run
+from experiments.analysis.outcome import Comparison, Verdict
+from experiments.analysis.rework import Rework
+from experiments.archive.changes import Previous, why_changed
+from experiments.archive.selection import Selection
+from experiments.lots.records import RECORDS_NAME, VerdictRecord, each_record
+from models.errors import ModelError
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of the summary. A file without a verdict has an `error`."""
+
+    file: str  # within the archive
+    serial: str | None = None
+    lot: str | None = None
+    started_utc: datetime | None = None
+    status: str | None = None  # None if the file cannot be read
+    simulated: bool | None = None
+    verdict: Verdict | None = None
+    previous_verdict: Verdict | None = None
+    previous_from: Literal["issued", "own settings"] | None = None
+    changed: bool | None = None
+    max_deviation_pct: float | None = None
+    previous_max_deviation_pct: float | None = None
+    limit_pct: float | None = None
+    bearing: str | None = None
+    model: str | None = None
+    rule: str | None = None
+    used_in_fit: bool | None = None
+    why_changed: str | None = None
+    reasons: str | None = None
+    error: str | None = None
+    digest: str | None = None
+
+
+@dataclass
+class Batch:
+    rows: list[Row] = field(default_factory=list)
+    left_out: int = 0  # by the selection
+    record_faults: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Job:
+    folder: Path  # absolute, since a worker has a current folder of its own
+    rework: Rework
+    selection: Selection
+
+    def __call__(self, names: Sequence[str]) -> Batch:
+        batch = Batch()
+        for name in names:
+            path = self.folder / name
+            try:
+                if self.selection.takes_all or self.selection.takes(read_header(path).header):
+                    issued, faults = _issued_beside(path)
+                    batch.record_faults += faults
+                    batch.rows.append(self._row(name, read_run(path), issued))
+                else:
+                    batch.left_out += 1
+            except (InputError, OSError) as error:
+                batch.rows.append(Row(name, error=str(error)))
+        return batch
+
+    def _row(self, name: str, run: Run, issued: dict[str, Previous]) -> Row:
+        header = run.header
+        row = Row(name, header.serial, header.lot, header.started_utc, run.status, header.simulated)
+        row = replace(row, digest=run.digest)
+        previous = issued.get(run.digest)
+        try:
+            now = self.rework.judge(run)
+            previous = previous or self._under_own_settings(run, now)
+        except (InputError, ModelError) as error:
+            return replace(_with_previous(row, previous), error=str(error))
+        except Exception as error:  # one odd run must not cost the rest of the archive
+            message = f"{run.source}: internal error ({type(error).__name__}: {error})."
+            return replace(_with_previous(row, previous), error=message)
+        changed = None if previous is None else previous.verdict != now.verdict
+        why = why_changed(run, self.rework, previous, now) if previous and changed else None
+        return replace(
+            _with_previous(row, previous),
+            simulated=now.simulated,
+            verdict=now.verdict,
+            changed=changed,
+            max_deviation_pct=now.max_deviation_pct,
+            limit_pct=now.limit_pct,
+            bearing=now.bearing.name,
+            model=now.model,
+            rule=now.rule,
+            used_in_fit=now.used_in_fit,
+            why_changed=why,
+            reasons="; ".join(now.reasons) or None,
+        )
+
+    def _under_own_settings(self, run: Run, now: Comparison) -> Previous | None:
+        try:
+            own = now if self.rework == Rework() else compare_run(run)
+        except (InputError, ModelError):
+            return None  # such as a table imported without a bearing file
+        return Previous(own.verdict, own.max_deviation_pct, None)
+
+
+def _with_previous(row: Row, previous: Previous | None) -> Row:
+    if previous is None:
+        return row
+    return replace(
+        row,
+        previous_verdict=previous.verdict,
+        previous_max_deviation_pct=previous.max_deviation_pct,
+        previous_from="issued" if previous.issued_by else "own settings",
+    )
+
+
+def _issued_beside(run_path: Path) -> tuple[dict[str, Previous], list[str]]:
+    try:
+        state = (run_path.parent / RECORDS_NAME).stat()
+    except FileNotFoundError:
+        return {}, []
+    return _issued(run_path.parent, (state.st_size, state.st_mtime_ns))
+
+
+@functools.lru_cache(maxsize=2)
+def _issued(folder: Path, _state: tuple[int, int]) -> tuple[dict[str, Previous], list[str]]:
+    """The first verdict of each run by its digest, and the faults of the folder's records."""
+    verdicts: dict[str, Previous] = {}
+    faults = []
+    for record in each_record(folder):
+        if isinstance(record, str):
+            faults.append(record)
+        elif isinstance(record, VerdictRecord):
+            version = sys.intern(record.software_version)
+            previous = Previous(record.verdict, record.max_deviation_pct, version)
+            verdicts.setdefault(record.digest, previous)
+    return verdicts, faults

@@ -1,0 +1,136 @@
+"""What a run or a table holds, before anything is judged."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daq.storage.run import Run
+from experiments.results import Result
+from experiments.tables.table import Table
+
+MAX_NOTES = 20
+
+
+@dataclass(frozen=True)
+class ChannelSummary:
+    name: str
+    unit: str | None
+    count: int  # of the values that are numbers
+    missing: int  # blank cells and overloads
+    mean: float | None
+    min: float | None
+    max: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inspection(Result):
+    """A table has only `file`, `kind`, `digest`, `channels` and `notes`."""
+
+    file: Path
+    kind: Literal["run", "table"]
+    status: str | None = None
+    serial: str | None = None
+    lot: str | None = None
+    operator: str | None = None
+    note: str | None = None
+    simulated: bool | None = None
+    started_utc: datetime | None = None
+    duration_s: float | None = None
+    gaps: int | None = None
+    resumes: str | None = None
+    software_version: str | None = None
+    digest: str
+    channels: tuple[ChannelSummary, ...]
+    notes: tuple[str, ...]
+
+    rows_field = "channels"
+
+
+def inspect_run(run: Run) -> Inspection:
+    header = run.header
+    notes = list(_notes(run))
+    if len(notes) > MAX_NOTES:
+        notes[MAX_NOTES:] = [f"And {len(notes) - MAX_NOTES} more, in the run's events."]
+    return Inspection(
+        file=run.source,
+        kind="run",
+        status=run.status,
+        serial=header.serial,
+        lot=header.lot,
+        operator=header.operator,
+        note=header.note,
+        simulated=header.simulated,
+        started_utc=header.started_utc,
+        duration_s=_duration_s(run),
+        gaps=len(run.events_of("gap")),
+        resumes=header.resumes,
+        software_version=run.software_version,
+        digest=run.digest,
+        channels=tuple(
+            _summary(name, channel.info.unit, (block.values for block in channel.blocks()))
+            for name, channel in run.channels.items()
+        ),
+        notes=tuple(notes),
+    )
+
+
+def inspect_table(table: Table) -> Inspection:
+    texts = [column.label for column in table.columns if not column.is_numeric]
+    return Inspection(
+        file=table.path,
+        kind="table",
+        digest=table.digest,
+        channels=tuple(
+            _summary(column.name, column.unit, [column.numbers(blanks=True)])
+            for column in table.columns
+            if column.is_numeric
+        ),
+        notes=(*table.notes, *([f"Columns of text: {', '.join(texts)}."] if texts else [])),
+    )
+
+
+def _summary(name: str, unit: str | None, blocks: Iterable[NDArray[np.float64]]) -> ChannelSummary:
+    count, missing, total, low, high = 0, 0, 0.0, math.inf, -math.inf
+    for block in blocks:
+        known = block[np.isfinite(block)]
+        count, missing = count + len(known), missing + len(block) - len(known)
+        total += float(known.sum())
+        low, high = float(known.min(initial=low)), float(known.max(initial=high))
+    if not count:
+        return ChannelSummary(name, unit, 0, missing, None, None, None)
+    return ChannelSummary(name, unit, count, missing, total / count, low, high)
+
+
+def _duration_s(run: Run) -> float | None:
+    times = [channel.time_s for channel in run.channels.values() if len(channel.time_s)]
+    if run.header.layout == "points" or not times:
+        return None
+    return float(max(time_s[-1] for time_s in times) - min(time_s[0] for time_s in times))
+
+
+def _notes(run: Run) -> Iterator[str]:
+    """What went wrong in a run, and where it came from. Gaps, which can be many, come last."""
+    for event in sorted(run.events, key=lambda event: event.kind in ("gap", "overload")):
+        data = event.data
+        match event.kind:
+            case "imported":
+                yield f"Imported from {data['file']}."
+            case "table":
+                yield from data["notes"]
+            case "trip" | "end":
+                verb = "Tripped" if event.kind == "trip" else "Ended"
+                yield f"{verb} at {event.time_s:.2f} s: {data['message'].rstrip('.')}."
+            case "recovered" if data["unread_bytes"]:
+                yield f"{data['unread_bytes']} bytes of the journal could not be read."
+            case "gap" | "overload":
+                cause = f": {data['cause']}" if "cause" in data else ""
+                yield (
+                    f"{event.kind.capitalize()} in {data['channel']} from {data['start_s']:.2f} "
+                    f"to {data['end_s']:.2f} s{cause}."
+                )

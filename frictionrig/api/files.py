@@ -1,0 +1,188 @@
+"""Looking into run files and tables, moving data between them, and keeping runs whole."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from calibration.errors import InputError
+from calibration.userfiles import read_text, refuse_existing, suggestion
+from daq.errors import RigError
+from daq.storage import journal
+from daq.storage.folders import Problem, survey_folder
+from daq.storage.recovery import JournalInUseError, recover_journal
+from daq.storage.run import Channel, Event, Run
+from daq.storage.runfile import RUN_SUFFIXES, DamagedRunError, is_run_file, read_run, write_run
+from experiments.bearing_file import parse_bearing
+from experiments.inspection import Inspection, inspect_run, inspect_table
+from experiments.results import HIDDEN, Result
+from experiments.sources import expand, load_runs
+from experiments.tables.options import TableOptions
+from experiments.tables.reader import read_table
+from experiments.tables.writing import write_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_UNIT_KEYS = {"degC": "c", "%": "pct"}
+
+
+@dataclass(frozen=True)
+class Export(Result):
+    run: Path
+    out: Path | None
+    columns: tuple[str, str]
+    count: int
+    samples: Channel = field(metadata=HIDDEN, repr=False)
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        data = (self.samples.time_s, self.samples.values)
+        return pd.DataFrame(dict(zip(self.columns, data, strict=True)))
+
+
+@dataclass(frozen=True)
+class Recovery(Result):
+    runs: tuple[Inspection, ...]
+    in_use: tuple[Path, ...]  # journals of tests that are still running
+    unreadable: tuple[Problem, ...]
+
+    rows_field = "runs"
+
+
+@dataclass(frozen=True)
+class CheckedFile:
+    file: Path
+    state: Literal["intact", "damaged", "unreadable"]
+    digest: str | None = None
+    status: str | None = None
+    message: str | None = None
+
+
+@dataclass(frozen=True)
+class Verification(Result):
+    intact: bool
+    runs: tuple[CheckedFile, ...]
+
+    rows_field = "runs"
+
+
+def inspect(data: str | Path, *, table: TableOptions | None = None) -> Inspection:
+    """The channels of a run, or the columns of a table as they are written."""
+    path = Path(data)
+    if is_run_file(path) or path.suffix.lower() in (*RUN_SUFFIXES, journal.SUFFIX):
+        return inspect_run(read_run(path))
+    return inspect_table(read_table(path, table))
+
+
+def import_table(
+    data: str | Path,
+    *,
+    out: str | Path,
+    bearing: str | Path | None = None,
+    serial: str | None = None,
+    lot: str | None = None,
+    operator: str | None = None,
+    note: str | None = None,
+    table: TableOptions | None = None,
+) -> Inspection:
+    """Seal a table as a run file. `serial` names its bearing, or chooses one of many."""
+    source, target = Path(data), Path(out)
+    if is_run_file(source):
+        raise InputError(f"{source} is a run file already. Copy it, or name a table.")
+    if target.suffix.lower() not in RUN_SUFFIXES:
+        raise InputError(f"{target}: the name must end in {' or '.join(RUN_SUFFIXES)}.")
+    refuse_existing(target)
+    files = {}
+    if bearing is not None:
+        files["bearing"] = read_text(Path(bearing))
+        parse_bearing(files["bearing"], str(bearing))
+    run = _chosen(load_runs(source, table, everything=True), serial)
+    header = replace(
+        run.header, lot=lot or run.header.lot, operator=operator, note=note, files=files
+    )
+    origin = Event(0.0, "imported", {"file": source.name, "digest": run.digest})
+    write_run(replace(run, header=header, events=(origin, *run.events)), target)
+    return inspect(target)
+
+
+def export(
+    run: str | Path, *, channel: str = "moment", out: str | Path | None = None, raw: bool = False
+) -> Export:
+    """One channel of a run against time, written to a CSV or xlsx file if `out` names one."""
+    source = read_run(Path(run))
+    if channel not in source.channels:
+        remedy = suggestion(channel, list(source.channels))
+        raise InputError(f"{run} has no channel {channel} ({remedy}).")
+    samples = source.channels[channel]
+    if raw:
+        info = samples.info
+        as_read = replace(info, unit=info.raw_unit, scale=1.0, offset=0.0, certificate_text=None)
+        samples = replace(samples, info=as_read)
+    unit = _UNIT_KEYS.get(samples.info.unit or "", samples.info.unit or "")
+    parts = (channel, "raw" * raw, re.sub(r"\W", "", unit.replace("/", "_per_")).lower())
+    time = "row" if source.header.layout == "points" else "time_s"
+    columns = (time, "_".join(filter(None, parts)))
+    if out is not None:
+        write_table(Path(out), columns, _rows(samples))
+    return Export(Path(run), None if out is None else Path(out), columns, len(samples.raw), samples)
+
+
+def recover(folder: str | Path) -> Recovery:
+    """Seal each journal that a killed test left in a folder or below it."""
+    found = survey_folder(Path(folder))
+    runs, in_use, unreadable = [], [], list(found.unreadable)
+    for path in found.journals:
+        try:
+            runs.append(inspect(recover_journal(path)))
+        except JournalInUseError:
+            in_use.append(path)
+        except (InputError, RigError, OSError) as error:
+            unreadable.append(Problem(path, str(error)))
+    return Recovery(tuple(runs), tuple(in_use), tuple(unreadable))
+
+
+def verify(runs: str | Path | Iterable[str | Path]) -> Verification:
+    """Check run files, and the runs in folders, against their digests."""
+    given = [Path(runs)] if isinstance(runs, str | Path) else [Path(each) for each in runs]
+    checked = tuple(result for path in given for result in _verified(path))
+    if not checked:
+        raise InputError(f"no run file in {', '.join(map(str, given))}. Check the path.")
+    return Verification(all(each.state == "intact" for each in checked), checked)
+
+
+def _verified(path: Path) -> Iterator[CheckedFile]:
+    if path.is_dir():
+        found = survey_folder(path)
+        yield from (_checked(path / name) for name in found.runs)
+        for problem in found.unreadable:
+            yield CheckedFile(problem.file, "unreadable", message=problem.message)
+    else:  # a Windows shell leaves wildcards to the program
+        yield from map(_checked, expand([path]) if set("*?") & set(str(path)) else [path])
+
+
+def _checked(path: Path) -> CheckedFile:
+    try:
+        run = read_run(path)
+    except InputError as error:
+        damaged = isinstance(error, DamagedRunError)
+        return CheckedFile(path, "damaged" if damaged else "unreadable", message=str(error))
+    return CheckedFile(path, "intact", run.digest, run.status)
+
+
+def _chosen(runs: list[Run], serial: str | None) -> Run:
+    first = runs[0]
+    if serial and len(runs) == 1 and first.header.serial == first.source.stem:
+        return replace(first, header=replace(first.header, serial=serial))
+    chosen = [run for run in runs if serial in (None, run.header.serial)]
+    if len(chosen) != 1:
+        some = ", ".join(str(run.header.serial) for run in runs[:8]) + ", ..." * (len(runs) > 8)
+        raise InputError(f"{first.source}: a run holds one bearing. Choose with --serial: {some}.")
+    return chosen[0]
+
+
+def _rows(samples: Channel) -> Iterator[tuple[float, float]]:
+    for block in samples.blocks():
+        yield from zip(block.time_s.tolist(), block.values.tolist(), strict=True)

@@ -1,0 +1,132 @@
+"""The command that reworks an archive."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from frictionrig.cli import options
+from frictionrig.cli.output import VERDICT_COLOURS, emit, stderr, stdout
+
+if TYPE_CHECKING:
+    from experiments.archive.summary import Reanalysis
+
+MAX_SHOWN = 30
+LOG_EVERY_S = 5.0
+
+commands = typer.Typer()
+
+
+@commands.command(rich_help_panel=options.ANALYSIS)
+def reanalyze(
+    folder: Annotated[Path, typer.Argument(help="A folder of runs, at any depth.")],
+    out: Annotated[Path, typer.Option(help="The summary to write, as .csv or .xlsx.")],
+    bearing: options.Bearing = None,
+    model: options.Model = None,
+    limit_pct: options.LimitPct = None,
+    rule: options.Rule = None,
+    rpm: options.Rpm = None,
+    certificate: options.Certificates = None,
+    tare: options.Tare = None,
+    lot: Annotated[list[str] | None, typer.Option(help="Only this lot; may be repeated.")] = None,
+    serial: Annotated[
+        list[str] | None, typer.Option(help="Only this serial number; may be repeated.")
+    ] = None,
+    since: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="Only runs from this UTC day on.")
+    ] = None,
+    until: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="Only runs up to and on this UTC day.")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(help="Processes to use; all cores by default.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Judge every run in a folder again, and show which verdicts change and why."""
+    from frictionrig.api import archive
+
+    with _progress() as progress:
+        result = archive.reanalyze(
+            folder,
+            out=out,
+            bearing=bearing,
+            model=model,
+            limit_pct=limit_pct,
+            rule=rule,
+            rpm=rpm,
+            certificates=options.pairs("--certificate", certificate),
+            tare=tare,
+            lot=lot,
+            serial=serial,
+            since=since,
+            until=until,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    emit(result, as_json, _show)
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal; in a log, a line now and then."""
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    due = time.monotonic() + LOG_EVERY_S
+
+    def log(done: int, total: int) -> None:
+        nonlocal due
+        if time.monotonic() > due:
+            due = time.monotonic() + LOG_EVERY_S
+            stderr.print(f"Reworked {done} of {total}")
+
+    if not stderr.is_terminal:
+        yield log
+        return
+    with Progress(*columns, console=stderr, transient=True) as bar:
+        task = bar.add_task("Reworking", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _show(result: "Reanalysis") -> None:
+    if result.simulated_count:
+        stdout.print(f"SIMULATED DATA in {result.simulated_count} of the runs", style="bold yellow")
+    for row in result.changed[:MAX_SHOWN]:
+        stdout.print(f"{row.serial} ({row.file}): {row.previous_verdict} -> ", end="")
+        stdout.print(row.verdict, style=f"bold {VERDICT_COLOURS[row.verdict or '']}")
+        stdout.print(f"  {row.why_changed}")
+    _show_rest(result.changed_count, "changed verdicts")
+    for title, problems, count in (
+        ("Unreadable", result.unreadable, result.unreadable_count),
+        ("Not judged", result.unjudged, result.unjudged_count),
+    ):
+        for problem in problems[:MAX_SHOWN]:
+            named = problem.file.name in problem.message
+            stdout.print(f"{title}: {'' if named else f'{problem.file}: '}{problem.message}")
+        _show_rest(count, title.lower())
+    for note in result.notes:
+        stdout.print(f"Note: {note}")
+    verdicts = ", ".join(f"{count} {verdict}" for verdict, count in result.verdicts.items())
+    stdout.print(f"\nJudged: {result.judged_count} ({verdicts})")
+    stdout.print(f"Changed: {result.changed_count}", style="bold")
+    for title, count in (
+        ("Unreadable", result.unreadable_count),
+        ("Not judged", result.unjudged_count),
+        ("Left out by the filters", result.left_out_count),
+    ):
+        if count:
+            stdout.print(f"{title}: {count}")
+    stdout.print(f"Summary: {result.out}")
+
+
+def _show_rest(count: int, what: str) -> None:
+    if count > MAX_SHOWN:
+        stdout.print(f"... and {count - MAX_SHOWN} more {what} in the summary.")

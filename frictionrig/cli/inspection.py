@@ -1,0 +1,44 @@
+"""What a run or a table holds, printed for a person."""
+
+from typing import TYPE_CHECKING
+
+from frictionrig.cli.output import number, print_table, stdout
+
+if TYPE_CHECKING:
+    from experiments.inspection import Inspection
+
+
+def show_inspection(found: "Inspection") -> None:
+    if found.simulated:
+        stdout.print("SIMULATED DATA", style="bold yellow")
+    facts = {
+        found.kind.capitalize(): found.file,
+        "Status": found.status,
+        "Serial": found.serial,
+        "Lot": found.lot,
+        "Operator": found.operator,
+        "Remark": found.note,
+        "Started": found.started_utc and f"{found.started_utc:%Y-%m-%d %H:%M:%S} UTC",
+        "Duration": found.duration_s and f"{found.duration_s:.2f} s",
+        "Resumes": found.resumes,
+        "Digest": found.kind == "run" and found.digest,
+    }
+    for name, value in facts.items():
+        if value:
+            stdout.print(f"{name + ':':<10}{value}")
+    stdout.print()
+    print_table(
+        ("Channel", "Unit", "Count", "Missing", "Mean", "Min", "Max"),
+        (
+            (
+                each.name,
+                each.unit or "unknown",
+                str(each.count),
+                str(each.missing),
+                *(number(value, ".6g") for value in (each.mean, each.min, each.max)),
+            )
+            for each in found.channels
+        ),
+    )
+    for note in found.notes:
+        stdout.print(f"Note: {note}")
