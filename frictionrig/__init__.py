@@ -25,6 +25,7 @@ _HOMES = {
     "frictionrig.api.calibrating": ("calibrate", "tare"),
     "frictionrig.api.fitting": ("fit",),
     "frictionrig.api.lots": ("plan", "batch"),
+    "frictionrig.api.console": ("serve",),
     "frictionrig.api.mechanics": ("predict", "preload", "loads", "angle"),
     "frictionrig.api.lubrication": ("wedge", "film"),
     "frictionrig.api.doe": ("doe_plan", "doe_fit"),
