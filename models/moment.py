@@ -34,6 +34,10 @@ def coefficient_names(model: str) -> tuple[str, ...]:
     return _COEFFICIENTS.get(model, ())
 
 
+def needs_speed(model: str) -> bool:
+    return model in _CATALOGUE_MODELS
+
+
 def friction_moment(
     bearing: Bearing, load_n: ArrayLike, speed_rpm: ArrayLike | None = None
 ) -> Floats:
@@ -55,7 +59,7 @@ def moment_parts(
             "Add one to the bearing file."
         )
     load = magnitudes(load_n, "the axial load")
-    catalogue = bearing.friction.model in _CATALOGUE_MODELS
+    catalogue = needs_speed(bearing.friction.model)
     if catalogue and speed_rpm is None:
         raise ModelError(f"the {bearing.friction.model} model needs the speed. Give --rpm.")
     if speed_rpm is None or not (catalogue or bearing.mounting):

@@ -137,7 +137,7 @@ class Row:
         distance = self.centre_distance_mm
         from_zero_angle = np.sqrt(np.sqrt(scaled * distance * (2 * distance) ** 1.5))
         sine = max(math.sin(self.free_angle_rad), 1e-30)
-        return np.minimum(from_zero_angle, np.cbrt(scaled / sine) ** 2 / sine)
+        return np.asarray(np.minimum(from_zero_angle, np.cbrt(scaled / sine) ** 2 / sine))
 
 
 @dataclass(frozen=True)

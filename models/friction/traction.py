@@ -24,12 +24,9 @@ def traction(state: Thrust, friction: Friction) -> tuple[Floats, Floats]:
 @lru_cache(maxsize=256)
 def _lever_series(row: Row) -> Floats:
     """The least slip over the row's whole range of loads, so that it is searched for only once."""
-
-    def lever(place: Floats) -> Floats:
-        state = row.at_shift(row.max_shift_mm * ((place + 1) / 2) ** 2)
-        return least_slip_mm(state) / state.outer.a_mm
-
-    return np.asarray(chebyshev.chebinterpolate(lever, _DEGREE))
+    places = chebyshev.chebpts1(_DEGREE + 1)
+    state = row.at_shift(row.max_shift_mm * ((places + 1) / 2) ** 2)
+    return np.asarray(chebyshev.chebfit(places, least_slip_mm(state) / state.outer.a_mm, _DEGREE))
 
 
 def least_slip_mm(state: Thrust) -> Floats:

@@ -1,0 +1,65 @@
+"""Fatigue life from the balls' loads, in millions of revolutions of the turning ring.
+
+The loads are fixed in space. So the turning ring passes under every ball's load, while each place
+on the fixed ring always bears the same one.
+"""
+
+import math
+
+import numpy as np
+
+from models.arrays import Floats
+from models.bearing import Bearing
+from models.orders import ball_set_order
+from models.sharing.loading import Sharing
+
+_BASE_CYCLES = 1e7
+_WEIBULL_SLOPE, _WEIBULL_ROOT = 1.11, 0.9
+
+
+def endurance_life_mrev(bearing: Bearing, sharing: Sharing) -> float:
+    """By contact endurance. It is infinite where no stress is high enough to do harm."""
+    curve, risk = bearing.endurance, 0.0
+    for loaded in sharing.rows:
+        row = loaded.row
+        orbit = ball_set_order(row.gamma(row.free_angle_rad), bearing.turning_ring)
+        for track in (loaded.inner, loaded.outer):
+            stress = track.contact.stress_mpa
+            harmful = np.where(stress > curve.harmless_stress_mpa, stress, 0.0)
+            harm = (harmful / curve.base_stress_mpa) ** curve.exponent
+            if track.ring == bearing.turning_ring:
+                per_turn = row.balls * (1 - orbit) * harm.mean()
+            else:
+                per_turn = row.balls * orbit * harm.max()
+            risk += (1e6 * float(per_turn) / _BASE_CYCLES) ** _WEIBULL_SLOPE
+    return float(risk**-_WEIBULL_ROOT) if risk else math.inf
+
+
+def rating_life_mrev(bearing: Bearing, sharing: Sharing) -> float | None:
+    """L10r after ISO/TS 16281. It needs the dynamic rating, and is infinite under no load."""
+    if (rating := bearing.ratings.dynamic_n) is None:
+        return None
+    risk = 0.0
+    for loaded in sharing.rows:
+        geometry = loaded.geometry
+        ball, cosine = geometry.ball_diameter_mm, math.cos(geometry.free_angle_rad)
+        inner, outer = geometry.inner_groove_radius_mm, geometry.outer_groove_radius_mm
+        gamma = ball * cosine / geometry.pitch_diameter_mm
+        conformity = inner * (2 * outer - ball) / (outer * (2 * inner - ball))
+        ratio = 1.044 * ((1 - gamma) / (1 + gamma)) ** 1.72 * conformity**0.41
+        per_ball = rating / (geometry.balls * cosine * len(sharing.rows) ** 0.7)
+        for track, capacity in (
+            (loaded.inner, per_ball * (1 + ratio ** (10 / 3)) ** 0.3 / 0.407),
+            (loaded.outer, per_ball * (1 + ratio ** (-10 / 3)) ** 0.3 / 0.389),
+        ):
+            power = 3 if track.ring == bearing.turning_ring else 10 / 3
+            risk += (_power_mean(track.contact.load_n, power) / capacity) ** (10 / 3)
+    return float(risk**-0.9) if risk else math.inf
+
+
+def hours(life_mrev: float, speed_rpm: float) -> float:
+    return life_mrev * 1e6 / (60 * abs(speed_rpm)) if speed_rpm else math.inf
+
+
+def _power_mean(values: Floats, power: float) -> float:
+    return float(np.mean(values**power) ** (1 / power))
