@@ -1,0 +1,1 @@
+"""Planned experiments: two-level factorial plans, and the regression of their results."""
