@@ -1,0 +1,3 @@
+"""The plots of the mechanics commands."""
+
+SECOND = "#b4530a"  # beside the theory's blue, for a second row or curve
