@@ -55,6 +55,7 @@ class Machine:
         self.commanded_rpm = 0.0
         self.commanded_load_n = 0.0
         self.stopped_s: float | None = None  # when a turning motor was last told to stop
+        self.tare_nmm = 0.0  # the rig's own friction, which adds to the bearing's
         self._bearing = bearing
         self._load_offset_n, self._load_noise_n = 4e-4 * max_load_n, 4e-5 * max_load_n
         self._shaft_is_driven = self._ram_moves = True
@@ -82,6 +83,11 @@ class Machine:
         with self._lock:
             self.commanded_load_n = load_n
             self._change(to_n=load_n if self._ram_moves else 0.0)
+
+    def mount(self, bearing: SimulatedBearing | None) -> None:
+        """Change the bearing, or take it out."""
+        with self._lock:
+            self._bearing = bearing or replace(self._bearing, law=lambda load_n, speed_rpm: 0.0)
 
     def hang(self, moment_nmm: float) -> None:
         """Add a steady moment, as a weight on the sensor's arm does."""
@@ -112,7 +118,7 @@ class Machine:
             rpm = np.sign(phase.speed_at(time_s)) * abs(phase.running_rpm)
             run_turns = np.abs(turns - phase.started_turns)
             moment = self._bearing.readings(phase.load_at(time_s), rpm, turns, run_turns)
-            return moment + phase.hung_nmm
+            return moment + phase.hung_nmm + self.tare_nmm * np.sign(rpm)
         noise = self._random.standard_normal(len(time_s))
         if channel == "load":
             return phase.load_at(time_s) + self._load_offset_n + self._load_noise_n * noise

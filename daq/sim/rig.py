@@ -25,6 +25,7 @@ from daq.sim.wire import Wire
 MOMENT_SENSORS = ("mark10", "gsv8")
 LOAD_SENSORS = ("truevolt", "laumas", "gsv8")
 EXTRA_CHANNELS = ("speed", "angle", "temperature")
+MAX_RPM = 1200.0
 
 _FIRST_LINE = "# A simulated rig. This file is written anew each time that the simulator starts.\n"
 _NAMES = {"mark10": "gauge", "truevolt": "meter", "gsv8": "amplifier", "laumas": "transmitter"}
@@ -32,7 +33,7 @@ _FASTEST_HZ = {"mark10": 250, "truevolt": 1000, "gsv8": 48_000, "laumas": 100}
 _MACHINE_FAULTS = (("seizure", "machine"), ("overheat", "machine"))
 _BRIEF_FAULT_S = 0.3
 _DEFAULT_TIMEOUT_S = 1.0
-_RPM_PER_HZ, _MAX_RPM = 10.0, 1200.0
+_RPM_PER_HZ = 10.0
 _FULL_VOLTS, _FULL_COUNTS = 10.0, 600_000
 _LOADER_GAIN = 0.97  # not quite nominal, so that the rig has a loop to close
 
@@ -64,21 +65,20 @@ class SimulatedRig:
             raise InputError(f"a greatest load of {max_load_n:g} N is not between 1 and 1e7.")
         self.machine = Machine(bearing, max_load_n)
         self.devices: dict[str, Wire] = {}
+        self.load_capacity_n = 1.2 * max_load_n
         self._seed = bearing.seed
         self._pty, self._manual, self._rate_hz = pty, manual, rate_hz
         self._watchdog_s, self._timeout_s = watchdog_s, timeout_s
         self._drivers = {"moment": moment_sensor, "load": load_sensor}
         self._drivers |= dict.fromkeys(extra_channels, "gsv8")
         self._capacity = {
-            "moment": _round_up(
-                2 * bearing.law(max_load_n, _MAX_RPM) + 2 * abs(bearing.offset_nmm)
-            ),
-            "load": 1.2 * max_load_n,
+            "moment": _round_up(2 * bearing.law(max_load_n, MAX_RPM) + 2 * abs(bearing.offset_nmm)),
+            "load": self.load_capacity_n,
         }
         self._limits = {
             "moment_nmm": 0.9 * self._capacity["moment"],
             "load_n": round(1.1 * max_load_n, 6),
-            "speed_rpm": _MAX_RPM,
+            "speed_rpm": MAX_RPM,
             **({"temperature_c": 80.0} if "temperature" in extra_channels else {}),
             **(limits or {}),
         }
@@ -97,6 +97,9 @@ class SimulatedRig:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._serving.close()
 
     def rig_text(self) -> str:
@@ -172,7 +175,7 @@ class SimulatedRig:
             return
         drive = DeltaDrive(self.machine, _RPM_PER_HZ, self._watchdog_s)
         self._tables["drive"] = self._serve("drive", "delta-vfd", drive)
-        self._tables["drive"] |= {"rpm_per_hz": _RPM_PER_HZ, "max_rpm": _MAX_RPM}
+        self._tables["drive"] |= {"rpm_per_hz": _RPM_PER_HZ, "max_rpm": MAX_RPM}
         per_volt = self._capacity["load"] / _FULL_VOLTS
         supply = Supply(lambda volts: self.machine.push(volts * per_volt * _LOADER_GAIN))
         self._tables["loader"] = self._serve("loader", "scpi-supply", supply)

@@ -6,6 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from calibration.errors import InputError
+from calibration.userfiles import refuse_existing
+
 SENT, RECEIVED = ">", "<"
 
 _LOG = logging.getLogger("frictionrig.wire")
@@ -23,7 +26,11 @@ def log_bytes(connection: str, direction: str, data: bytes) -> None:
 
 @contextmanager
 def logging_to(path: Path) -> Iterator[None]:
-    handler = logging.FileHandler(path, encoding="utf-8")
+    refuse_existing(path)
+    try:
+        handler = logging.FileHandler(path, mode="x", encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{path}: cannot write there: {error.strerror}.") from error
     _LOG.addHandler(handler)
     try:
         yield

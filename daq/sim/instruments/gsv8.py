@@ -12,10 +12,13 @@ from daq.sim.instruments.base import Instrument, Sampler, Signal
 _INPUTS = 8
 _FRAME = np.dtype([("head", "u1", 3), ("values", ">f4", _INPUTS), ("end", "u1")])
 _MAX_RATE_HZ = 48_000
+_EXACT_IN_FLOAT32 = 1 << 24
 _OK, _UNKNOWN, _TOO_LARGE, _TOO_SMALL = 0x00, 0x40, 0x54, 0x55
 
 
 class Gsv8Amplifier(Instrument):
+    """Its last input counts the stream's samples, so that a lost one can be proved."""
+
     faults = ("overload", "lost-stream")
     tick_s = 0.005
 
@@ -24,6 +27,7 @@ class Gsv8Amplifier(Instrument):
         self._inputs = inputs
         self._serial = serial
         self._rate_hz = 10.0
+        self._count = 0
         self._stream: Sampler | None = Sampler(self._rate_hz)
         self._partial = b""
 
@@ -31,7 +35,10 @@ class Gsv8Amplifier(Instrument):
         if self._stream is None or not (due := self._stream.due()):
             return b""
         time_s = self._stream.take(due)
-        return self._frames(time_s[~self.suffered("lost-stream", time_s)])
+        frames = self._frames(time_s)
+        frames["values"][:, -1] = np.arange(self._count, self._count + due) % _EXACT_IN_FLOAT32
+        self._count += due
+        return bytes(frames[~self.suffered("lost-stream", time_s)].tobytes())
 
     def receive(self, data: bytes) -> list[bytes]:
         data, replies = self._partial + data, []
@@ -56,7 +63,7 @@ class Gsv8Amplifier(Instrument):
             case 0x24, 0:
                 self._stream = Sampler(self._rate_hz)
             case 0x3B, 0:
-                return self._frames(np.array([time.perf_counter()]))
+                return self._frames(np.array([time.perf_counter()])).tobytes()
             case 0x1F, 0:
                 payload = struct.pack(">I", self._serial)
             case 0x8A, 0:
@@ -74,10 +81,10 @@ class Gsv8Amplifier(Instrument):
         self._stream = self._stream and Sampler(rate_hz)
         return _OK
 
-    def _frames(self, time_s: Array) -> bytes:
+    def _frames(self, time_s: Array) -> np.ndarray:
         frames = np.zeros(len(time_s), _FRAME)
         frames["head"], frames["end"] = (0xAA, 0x10 | _INPUTS - 1, 0xB0), 0x85
         frames["head"][self.suffered("overload", time_s), 2] = 0xB1
         for column, signal in enumerate(self._inputs):
             frames["values"][:, column] = signal(time_s)
-        return frames.tobytes()
+        return frames

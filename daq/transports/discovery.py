@@ -1,0 +1,56 @@
+"""Finding the ports and VISA resources that a rig file could name."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyvisa
+from pyvisa.constants import InterfaceType
+from pyvisa_py.highlevel import PyVisaLibrary
+from pyvisa_py.sessions import Session
+from serial.tools.list_ports import comports
+
+from daq.transports.scpi import resource_manager
+
+_STABLE_NAMES = Path("/dev/serial/by-id")
+
+
+@dataclass(frozen=True)
+class FoundPort:
+    name: str
+    key: str  # of the rig file: port or resource
+    description: str | None = None
+
+
+def find_ports(*, network: bool) -> list[FoundPort]:
+    """What is plugged into this PC. Only with `network` does anything leave it."""
+    stable = {os.path.realpath(link): str(link) for link in _STABLE_NAMES.glob("*")}
+    ports = [
+        FoundPort(stable.get(port.device, port.device), "port", _described(port.description))
+        for port in sorted(comports())
+    ]
+    buses = [InterfaceType.usb, InterfaceType.gpib, *([InterfaceType.tcpip] if network else [])]
+    return ports + [FoundPort(name, "resource") for bus in buses for name in _resources(bus)]
+
+
+def _described(description: str) -> str | None:
+    return None if description == "n/a" else description
+
+
+def _resources(bus: InterfaceType) -> Iterable[str]:
+    manager = resource_manager()
+    try:
+        if not isinstance(manager.visalib, PyVisaLibrary):
+            return manager.list_resources(f"{bus.name.upper()}?*::INSTR")
+        # PyVISA-py's own listing broadcasts on the network whatever the query, and filters after.
+        with warnings.catch_warnings(action="ignore"):  # of optional packages that it could use
+            return [
+                name
+                for (interface, kind), session in Session.iter_valid_session_classes()
+                if (interface, kind) == (bus, "INSTR")
+                for name in session.list_resources()
+            ]
+    except (OSError, ValueError, pyvisa.Error):  # this PC has no such bus, or nothing on it
+        return ()
