@@ -68,8 +68,7 @@ class Curve(Section):
         for power in range(self.degree + 1):
             change[: power + 1, power] = polynomial.polypow(t_of_x, power)
         root = change @ self._covariance_root
-        coefficients: Floats = np.array(self.coefficients)
-        return change @ coefficients, root @ root.T
+        return change @ np.array(self.coefficients), root @ root.T
 
     @cached_property
     def turning_points(self) -> tuple[float, ...]:
@@ -135,7 +134,7 @@ class Curve(Section):
     @cached_property
     def _inverse_table(self) -> tuple[Floats, Floats]:
         t = np.linspace(*self._reach_t, 4097)
-        y = np.asarray(polynomial.polyval(t, self.coefficients))
+        y = np.asarray(polynomial.polyval(t, self.coefficients), dtype=np.float64)
         return (y, t) if y[0] < y[-1] else (y[::-1].copy(), t[::-1].copy())
 
 

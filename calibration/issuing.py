@@ -15,6 +15,7 @@ from calibration.tare import Tare
 from calibration.units import INTERNAL_UNITS
 from calibration.userfiles import validate
 
+_WORST_SCATTER = 0.1
 _PREFACE = """\
 # A sensor's calibration certificate, written by frictionrig.
 # Changing any value spoils the check. Comments may be added.
@@ -55,6 +56,11 @@ def certificate_text(
     curve = fit_curve(x, y, degree, source)
     require_invertible(curve, source)
     sensitivity = float(np.abs(curve.slope(x)).mean())
+    if curve.residual_sd > _WORST_SCATTER * sensitivity * (curve.high - curve.low):
+        raise InputError(
+            f"{source}: the readings hardly follow the reference: they scatter by more than "
+            f"{_WORST_SCATTER:.0%} of their span. Check the columns, and the signs in reverse."
+        )
     fields = {
         "sensor_serial": sensor_serial,
         "quantity": quantity,

@@ -1,5 +1,6 @@
 """Taking a calibration's points at the rig, with an operator who hangs the weights."""
 
+import math
 import threading
 from pathlib import Path
 
@@ -137,7 +138,10 @@ class Session:
     def _save(self, points_file: Path) -> None:
         unit = INTERNAL_UNITS[self._channel]
         header = ["mass [kg]", f"reference [{unit}]", f"reading [{self._unit}]"]
-        rows: list[list[float | str]] = [[w.mass_kg, w.reference, y] for w, y in self._taken]
+        rows: list[list[float | str]] = [
+            [math.copysign(each.mass_kg, each.reference), each.reference, reading]
+            for each, reading in self._taken
+        ]
         if self._live.simulated:
             header, rows = [*header, "simulated"], [[*row, "yes"] for row in rows]
         write_table(points_file, header, rows)

@@ -14,11 +14,12 @@ from calibration.tare import UNITS, Tare
 from calibration.userfiles import validate
 from daq.storage.run import Run
 from experiments.analysis.comparison import is_simulated
-from experiments.reduction.measurement import measure
+from experiments.reduction.measurement import MeasuredPoint, measure
 from experiments.results import HIDDEN, Result
 from experiments.tables.table import Table
 
 MAX_ROWS = 5000
+_LOPSIDED = 0.15  # of their mean: how far magnitudes in the two directions may stray from it
 _VARIES = 0.1  # of the greatest load or speed
 
 
@@ -58,7 +59,8 @@ def run_readings(run: Run, speed_rpm: float | None) -> TareReadings:
     files = {name: text for name, text in run.header.files.items() if name != "tare"}
     whole = replace(run, header=replace(run.header, files=files))
     measurement = measure(whole, speed_rpm, turns_unloaded=True)
-    faults = [*measurement.faults, *(why for p in measurement.points for why in p.faults)]
+    readings = [reading for point in measurement.points for reading in point.readings]
+    faults = [*measurement.faults, *(why for reading in readings for why in reading.faults)]
     if faults or not measurement.points:
         fault = faults[0].rstrip(".") if faults else "the shaft never turned"
         raise InputError(f"{run.source}: the measurement is invalid: {fault}. Measure it again.")
@@ -66,10 +68,16 @@ def run_readings(run: Run, speed_rpm: float | None) -> TareReadings:
     return TareReadings(
         tuple(TarePoint(s.load_n, s.speed_rpm, s.moment_nmm) for s in measurement.steps),
         run.source,
-        u_nmm=max(point.moment_u_nmm or 0.0 for point in measurement.points),
+        u_nmm=max(map(_point_u_nmm, measurement.points)),
         simulated=is_simulated(whole, measurement),
         notes=notes if "bearing" in files else (),
     )
+
+
+def _point_u_nmm(point: MeasuredPoint) -> float:
+    """A moment that does not reverse voids a test. A tare near zero need not, so it widens u."""
+    one_sided = np.mean([reading.moment.net for reading in point.readings]) if point.faults else 0
+    return math.hypot(point.moment_u_nmm or 0.0, one_sided)
 
 
 def table_readings(table: Table, speed_rpm: float | None) -> TareReadings:
@@ -86,18 +94,25 @@ def table_readings(table: Table, speed_rpm: float | None) -> TareReadings:
     )
     speeds = [speed_rpm] * len(moment) if speed is None else np.abs(speed).tolist()
     loads = [None] * len(moment) if load is None else np.abs(load).tolist()
-    points = map(TarePoint, loads, speeds, _magnitudes(moment, speed).tolist())
+    points = map(TarePoint, loads, speeds, _magnitudes(moment, speed, table.path).tolist())
     return TareReadings(tuple(points), table.path, notes=tuple(table.notes))
 
 
-def _magnitudes(moment: Floats, speed: Floats | None) -> Floats:
+def _magnitudes(moment: Floats, speed: Floats | None, source: Path) -> Floats:
     """Where the speed turns both ways, the sensor's offset is found and taken off first."""
     if speed is None or not speed.min() < 0 < speed.max():
         return np.abs(moment)
     design = np.column_stack([np.ones(len(speed)), np.sign(speed), speed])
     offset, step, slope = np.linalg.lstsq(design, moment)[0]
-    reverses = abs(step + slope * np.abs(speed).mean()) > abs(offset)
-    return np.abs(moment - offset if reverses else moment)
+    reversing = abs(step + slope * np.abs(speed).mean())
+    if reversing > abs(offset):
+        return np.asarray(np.abs(moment - offset))
+    if reversing > _LOPSIDED * abs(offset):
+        raise InputError(
+            f"{source}: the moment has one sign in both directions and differs between them, so "
+            "it may be mostly the sensor's offset. Take the zero off, and keep the signs."
+        )
+    return np.abs(moment)
 
 
 def fit_tare(readings: TareReadings, against: str | None, degree: int, u_nmm: float) -> TareResult:
