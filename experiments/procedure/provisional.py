@@ -13,6 +13,8 @@ from experiments.analysis.comparison import compare_run
 from experiments.analysis.outcome import Point
 from experiments.procedure.file import Step
 from experiments.procedure.job import Job
+from experiments.reduction.faults import value_faults, window_faults
+from experiments.reduction.windows import Window
 
 Stretch = tuple[Event, Mapping[str, Samples]]
 
@@ -42,17 +44,24 @@ class Provisional:
                 del self._windows[other.step]
         if not self._job.bearing:
             return ()
-        run = Run(
-            header=self._job.header,
-            channels={name: self._channel(name, stretches) for name in self._book.infos},
-            digest="",
-            source=Path("the run so far"),
-            events=(
-                Event(0.0, "plan", {"steps": [asdict(other) for other in done]}),
-                *(event for event, _ in stretches),
-            ),
-        )
+        plan = Event(0.0, "plan", {"steps": [asdict(other) for other in done]})
+        channels = {name: self._channel(name, stretches) for name in self._book.infos}
+        run = self._run(channels, plan, *(event for event, _ in stretches))
         return compare_run(run, self._job.bearing).points
+
+    def holes(self, tap: Tap, window: Window) -> list[str]:
+        """Silences that no driver reported, as on a busy PC, but that the analysis would refuse."""
+        holes = []
+        for name in ("moment", "load"):
+            channel = Channel(self._book.infos[name], *tap.read(name))
+            inside = channel.between(window.start_s, window.end_s)
+            of_values = value_faults(inside)  # no repeat would cure these
+            faults = window_faults(self._run({}), inside, window)
+            holes += [fault for fault in faults if fault not in of_values]
+        return holes
+
+    def _run(self, channels: Mapping[str, Channel], *events: Event) -> Run:
+        return Run(self._job.header, channels, "", Path("the run so far"), events)
 
     def _channel(self, name: str, stretches: list[Stretch]) -> Channel:
         times, raws = zip(*(samples[name] for _, samples in stretches), strict=True)

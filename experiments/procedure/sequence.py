@@ -20,6 +20,7 @@ from experiments.procedure.job import Job
 from experiments.procedure.loading import Loading
 from experiments.procedure.provisional import Provisional
 from experiments.procedure.turning import Turning, direction_name
+from experiments.reduction.windows import Window
 
 LOOK_S = 0.1
 IDLE = 0.05  # of the theoretical moment; no bearing that turns under load gives less
@@ -90,6 +91,8 @@ class StepSequence:
             end_s = self._dwell(step, direction, tap, start_s)
             self._live.catch_up(tap, end_s)
         _require_whole(tap, end_s)
+        if holes := self._provisional.holes(tap, Window(start_s, end_s, direction)):
+            raise _Disturbed(holes[0])
         moments_nmm.append(self._mean(tap, "moment", start_s) - self._zero_nmm)
         self._require_driven(step, self._values(tap, "moment", start_s), moments_nmm)
         # An operator starts the motor at some unknown time after the prompt.

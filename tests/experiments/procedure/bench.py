@@ -1,0 +1,95 @@
+"""A simulated rig with its files in a folder, for tests that work it."""
+
+import threading
+import time
+import tomllib
+
+import tomli_w
+
+from daq.sim.rig import SimulatedRig
+from daq.storage.run import Header
+from daq.storage.runfile import read_run
+from experiments.analysis.comparison import compare_run
+from experiments.bearing_file import read_bearing
+from experiments.procedure.job import new_job
+from experiments.procedure.observer import Observer
+from experiments.procedure.session import conduct_test
+from experiments.simulation import simulated_bearing
+from frictionrig.api.running import EXAMPLES
+
+BEARING = EXAMPLES / "cageless-pair.toml"
+# A busy machine may pause a test, which the rig then rightly takes for a gap.
+BRIEF = {
+    "loads_n": [1000],
+    "speed_rpm": 900,
+    "revolutions": 10,
+    "directions": "forward",
+    "zero_s": 0.1,
+    "retries": 10,
+}
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.005)
+
+
+class Bench(SimulatedRig):
+    def __init__(self, folder, condition="good", limits=None, **options):
+        fitted = simulated_bearing(read_bearing(BEARING), condition)
+        options = {"limits": {"stale_s": 20} | (limits or {}), "watchdog_s": 20} | options
+        super().__init__(fitted, **options)
+        self.folder, self.out = folder, folder / "run.h5"
+        self.stop = threading.Event()
+
+    def __enter__(self):
+        super().__enter__()
+        self.rig = self.write_rig_file(self.folder / "rig.toml")
+        return self
+
+    @property
+    def is_safe(self):
+        return self.machine.commanded_rpm == self.machine.commanded_load_n == 0
+
+    def change_rig(self, change):
+        tables = tomllib.loads(self.rig.read_text())
+        change(tables)
+        self.rig.write_text(tomli_w.dumps(tables))
+
+    def procedure(self, **keys):
+        """The brief procedure, with these keys changed, or left out where None."""
+        path = self.folder / "procedure.toml"
+        path.write_text(tomli_w.dumps({k: v for k, v in (BRIEF | keys).items() if v is not None}))
+        return path
+
+    def arguments(self, **keys):
+        files = ("--rig", self.rig, "--bearing", BEARING, "--procedure", self.procedure(**keys))
+        return [str(each) for each in ("run", *files, "--serial", "B1", "--out", self.out)]
+
+    def job(self, **keys):
+        return new_job(self.rig, BEARING, self.procedure(**keys), Header(serial="B1"))
+
+    def conduct(self, observer=None, job=None, **keys):
+        """Test the bearing and judge the sealed run, without the report's second of drawing."""
+        self.ending = conduct_test(
+            job or self.job(**keys), self.out, observer or Observer(), self.stop
+        )
+        self.run = read_run(self.out)
+        return compare_run(self.run)
+
+
+class When(Observer):
+    """Does one thing when a run first reaches a phase of a step, and keeps the notices."""
+
+    def __init__(self, phase, action, step=0):
+        self.trigger, self.action, self.notices = (phase, step), action, []
+
+    def progress(self, progress):
+        if (progress.phase, progress.step) == self.trigger:
+            self.trigger = None
+            self.action()
+
+    def notice(self, message):
+        self.notices.append(message)
