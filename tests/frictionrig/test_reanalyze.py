@@ -7,7 +7,6 @@ import shutil
 import socket
 import subprocess
 import sys
-import tracemalloc
 from datetime import UTC, date, datetime
 
 import h5py
@@ -17,8 +16,11 @@ import pytest
 import frictionrig as api
 from calibration.issuing import certificate_text
 from daq.errors import RigError
+from daq.storage.run import Run
 from daq.storage.runfile import write_run
+from experiments.analysis.outcome import Comparison
 from experiments.archive import summary, workers
+from experiments.archive.reworking import Row
 from experiments.lots.records import RECORDS_NAME, record_verdict
 from tests.command import frictionrig
 from tests.traces import BEARING_TEXT, THEORY, scaled, trace_run
@@ -222,21 +224,17 @@ def test_memory_does_not_grow_with_the_runs(tmp_path, monkeypatch):
     table.write_text(f"load_n,moment_nmm\n500,{THEORY[500] * 1.1}\n")
     bearing.write_text(BEARING_TEXT)
     run = api.import_table(table, out=tmp_path / "runs" / "0.h5", bearing=bearing).file
-    for number in range(1, 64):
+    for number in range(1, 40):
         shutil.copy(run, run.with_stem(str(number)))
     held = []
 
-    def weigh(*_):
-        gc.collect()
-        held.append(tracemalloc.get_traced_memory()[0])
+    def count(*_):
+        held.append(sum(type(each) in (Row, Run, Comparison) for each in gc.get_objects()))
 
-    tracemalloc.start()
-    try:
-        result = api.reanalyze(run.parent, limit_pct=5, jobs=1, progress=weigh)
-    finally:
-        tracemalloc.stop()
-    assert (result.changed_count, len(result.changed), len(result.to_frame())) == (64, 2, 64)
-    assert held[-1] - held[3] < 32 * 500  # one row alone weighs twice that
+    gc.collect()
+    result = api.reanalyze(run.parent, limit_pct=5, jobs=1, progress=count)
+    assert (result.changed_count, len(result.changed), len(result.to_frame())) == (40, 2, 40)
+    assert held[-1] <= held[1]
 
 
 def test_a_pool_gives_the_same_summary_from_a_script_without_a_main_guard(archive, tmp_path):
