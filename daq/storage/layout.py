@@ -11,8 +11,8 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from daq.storage.digest import Node
 from daq.storage.journal import to_json
+from daq.storage.nodes import Node
 from daq.storage.run import ChannelInfo, Event, Header, Status
 from daq.version import __version__
 
@@ -86,21 +86,15 @@ def _storable(text: str) -> str:
     return _NOT_STORABLE.sub("\ufffd", text)
 
 
-def header_from(
-    attributes: Mapping[str, Any], files: Mapping[str, str], instruments: str
-) -> Header:
-    return Header(
-        **{name: attributes[name] for name in _HEADER_TEXTS if name in attributes},
-        started_utc=parse_time(attributes.get("started_utc")),
-        simulated=bool(attributes["simulated"]),
-        files=files,
-        instruments=json.loads(instruments),
-    )
-
-
 def description_from(nodes: Mapping[str, Node]) -> Description:
     root = nodes["/"].attributes
-    files = {name: node.data for name, node in _children(nodes, "/files").items()}
+    header = Header(
+        **{name: root[name] for name in _HEADER_TEXTS if name in root},
+        started_utc=parse_time(root.get("started_utc")),
+        simulated=bool(root["simulated"]),
+        files={name: node.data for name, node in _children(nodes, "/files").items()},
+        instruments=json.loads(nodes["/instruments"].data),
+    )
     channels = {}
     groups = _children(nodes, "/channels")
     for name in sorted(groups, key=lambda name: (name != "moment", name != "load", name)):
@@ -110,7 +104,7 @@ def description_from(nodes: Mapping[str, Node]) -> Description:
         attributes: dict[str, Any] = {"unit": None} | node.attributes
         channels[name] = ChannelInfo(name, **attributes, certificate_text=text)
     return Description(
-        header=header_from(root, files, nodes["/instruments"].data),
+        header=header,
         channels=channels,
         counts={name: len(nodes[f"/channels/{name}/raw"].data) for name in channels},
         events=tuple(Event(**event) for event in json.loads(nodes["/events"].data)),

@@ -1,7 +1,7 @@
 """Reading and writing sealed run files."""
 
 import errno
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 from calibration.errors import InputError
 from calibration.userfiles import new_file
 from daq.storage import journal, layout
-from daq.storage.digest import Node, digest_of, read_attributes, read_nodes
+from daq.storage.digest import digest_of
 from daq.storage.heaps import check_heaps
 from daq.storage.layout import Description
 from daq.storage.mapping import MappedFile
+from daq.storage.nodes import Node, read_nodes
 from daq.storage.run import Channel, Header, Run, Status
 from daq.storage.shield import ShieldedFile
 from daq.version import __version__
@@ -56,7 +57,7 @@ def read_run(path: Path) -> Run:
     """A whole run, refused unless it matches its digest."""
     with _opened(path) as file:
         mapped = MappedFile(path) if path.stat().st_size > MAPPED_FROM_BYTES else None
-        nodes = _checked(path, file, load=lambda place: not (mapped or place.endswith("/value")))
+        nodes = _checked(path, file, load=mapped is None)
         with _reading(path):
             about = layout.description_from(nodes)
         channels = {}
@@ -82,10 +83,9 @@ def read_run(path: Path) -> Run:
 def read_header(path: Path) -> RunHeader:
     """What a run says of itself. Its samples are not read, so its digest is not checked."""
     with _opened(path) as file, _reading(path):
-        root = read_attributes(file)
-        files = {name: text[()].decode("utf-8") for name, text in file["files"].items()}
-        header = layout.header_from(root, files, file["instruments"][()])
-        return RunHeader(header, root["status"], root["digest"])
+        nodes = read_nodes(file, load=False)
+        about = layout.description_from(nodes)
+        return RunHeader(about.header, about.status, nodes["/"].attributes["digest"])
 
 
 def write_run(run: Run, path: Path) -> Path:
@@ -122,7 +122,7 @@ def write_blocks(path: Path, description: Description, samples: Iterable[Samples
                 disk.check()
             if written != description.counts:  # the unwritten rows would read as zeros
                 raise OSError(errno.EIO, "the samples changed while they were sealed", str(path))
-            file.attrs["digest"] = digest_of(read_nodes(file))
+            file.attrs["digest"] = digest_of(read_nodes(file, load=False))
         disk.check()
 
 
@@ -156,20 +156,21 @@ def _remedy(path: Path, otherwise: str) -> str:
 
 
 def _check_format(path: Path, file: h5py.File) -> None:
-    if "format" not in file.attrs or str(file.attrs["format"]) != layout.FORMAT:
+    attributes = file.attrs
+    if "format" not in attributes or str(attributes["format"]) != layout.FORMAT:
         raise InputError(
             f"{path} is an HDF5 file but not a frictionrig run. Save its data as a table."
         )
-    if (version := int(file.attrs["format_version"])) > layout.FORMAT_VERSION:
+    if (version := int(attributes["format_version"])) > layout.FORMAT_VERSION:
         raise InputError(
             f"{path} is a run of format {version}, newer than format {layout.FORMAT_VERSION}, "
             f"which frictionrig {__version__} reads. Upgrade frictionrig."
         )
 
 
-def _checked(path: Path, file: h5py.File, load: Callable[[str], bool]) -> dict[str, Node]:
+def _checked(path: Path, file: h5py.File, load: bool) -> dict[str, Node]:
     with _reading(path):
-        nodes = read_nodes(file, load)
+        nodes = read_nodes(file, load=load)
         if digest_of(nodes) != nodes["/"].attributes.get("digest"):
             raise DamagedRunError(
                 f"{path} no longer matches its digest: it was changed or damaged after it was "
