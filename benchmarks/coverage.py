@@ -20,7 +20,8 @@ from calibration.issuing import certificate_text
 from daq.storage.run import Channel, ChannelInfo, Event, Header, Run
 from experiments.analysis.comparison import compare_run
 from experiments.bearing_file import parse_bearing
-from experiments.reduction.steady import has_converged
+from experiments.procedure.early_stop import StopRule
+from experiments.procedure.file import EarlyStop
 from models.moment import friction_moment
 
 BEARING = parse_bearing(
@@ -80,12 +81,10 @@ def running_moment(random, moment_nmm, roughness, seconds):
 
 
 def seconds_to_converge(time_s, moments):
-    seconds = LEAST_S
-    while seconds < GREATEST_S:
-        count = seconds * RATE_HZ
-        if has_converged(time_s[:count], moments[:count], RPM, TARGET_PCT):
+    rule = StopRule(EarlyStop(target_pct=TARGET_PCT, min_dwell_s=LEAST_S), RPM)
+    while (seconds := round(rule.next_look_s)) < GREATEST_S:
+        if rule.is_met(time_s[: seconds * RATE_HZ], moments[: seconds * RATE_HZ]):
             return seconds
-        seconds = round(1.1 * seconds)  # as the rig spaces its looks
     return GREATEST_S
 
 

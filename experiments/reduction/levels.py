@@ -22,7 +22,7 @@ class _Piece:
 
     @property
     def length(self) -> int:
-        return self.part.stop - self.part.start
+        return int(self.part.stop - self.part.start)
 
 
 def plateaus(load: Array, step: Array | None) -> tuple[list[slice], list[float]]:

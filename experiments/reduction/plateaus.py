@@ -86,7 +86,7 @@ def _binned(run: Run) -> _Bins:
     time_s = run.channels["moment"].time_s
     starts = np.arange(0, len(time_s), max(len(time_s) // MAX_BINS, 1))
     stops = np.append(starts[1:], len(time_s))[: len(starts)]
-    channels = {}
+    channels: dict[str, Array] = {}
     for name in ("moment", "load", "speed", "direction", "step"):
         if (channel := run.channels.get(name)) is None:
             continue
