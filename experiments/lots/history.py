@@ -1,0 +1,172 @@
+"""One bearing's runs, and which of them stands."""
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Literal
+
+from experiments.analysis.outcome import Comparison, Verdict
+from experiments.results import HIDDEN
+
+Role = Literal["stands", "replaced", "resumed", "not counted"]
+_SEVERITY = {"pass": 0, "inconclusive": 1, "invalid": 2, "fail": 3}
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One run of a bearing. Without a comparison, it is known only from the records."""
+
+    serial: str
+    verdict: Verdict
+    counts_against_bearing: bool
+    max_deviation_pct: float | None
+    started_utc: datetime | None
+    file: Path
+    digest: str
+    status: str
+    lot: str | None
+    operator: str | None = None
+    reasons: tuple[str, ...] = ()
+    issued_verdict: Verdict | None = None
+    resumes: str | None = None
+    given: bool = True
+    used_in_fit: bool = False
+    contact_angle_deg: float | None = None  # from its measured clearances, where they were given
+    retest_reason: str | None = None  # why a retest may replace this run
+    retest_operator: str | None = None
+    role: Role = "not counted"
+    comparison: Comparison | None = field(default=None, metadata=HIDDEN)
+
+    @property
+    def outcome(self) -> Verdict:
+        """What the run says of the bearing."""
+        return "fail" if self.counts_against_bearing else self.verdict
+
+
+@dataclass(frozen=True)
+class LotBearing:
+    serial: str
+    verdict: Verdict
+    max_deviation_pct: float | None
+    digest: str
+    reasons: tuple[str, ...]
+    in_sample: bool
+    needs_retest_reason: bool
+    history: tuple[Attempt, ...]
+    standing: Attempt = field(metadata=HIDDEN)
+
+
+def name_key(name: str) -> str:
+    """What makes two serial numbers or lot names the same: case and spacing do not count."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def settle(attempts: Sequence[Attempt]) -> LotBearing:
+    """Decide one bearing from all its runs."""
+    ordered = _in_order(attempts)
+    # A pass counts only if its data is at hand and did not shape the theory.
+    usable = [a for a in ordered if a.outcome != "pass" or (a.given and not a.used_in_fit)]
+    if not usable:
+        return _bearing(ordered, ordered[-1], "inconclusive", [_why_unusable(ordered[-1])], False)
+    resumed = {attempt.resumes for attempt in usable}
+    candidates = [a for a in usable if a.digest not in resumed or a.counts_against_bearing]
+    timed = all(attempt.started_utc for attempt in candidates)
+    standing = _latest_allowed(candidates) if timed else _worst_not_set_aside(candidates)
+    reasons = list(standing.reasons)
+    if standing.verdict == "invalid" and standing.counts_against_bearing:
+        reasons.insert(0, "the run is invalid, but it holds a failing point or a moment trip")
+    if not standing.given:
+        reasons.append(f"known from the records: {standing.file.name} is not among the data")
+    if not timed and any(attempt.outcome != standing.outcome for attempt in candidates):
+        if standing.outcome != "pass":
+            reasons.append("a table has no time, so the worst run stands")
+    elif standing is not candidates[-1] and not standing.retest_reason:
+        reasons.append("a retest replaces this run only with a recorded reason")
+    elif standing is candidates[-1] and standing is not ordered[-1] and standing.outcome != "pass":
+        reasons.append(_why_unusable(ordered[-1]))
+    in_sample = standing.outcome == "fail" or not standing.used_in_fit
+    return _bearing(ordered, standing, standing.outcome, reasons, in_sample)
+
+
+def runs_needing_a_reason(history: Sequence[Attempt]) -> list[Attempt]:
+    """The runs that a retest cannot replace until someone says why."""
+    blocking = [attempt for attempt in history if attempt.counts_against_bearing]
+    if not blocking and not all(attempt.started_utc for attempt in history):
+        blocking = [attempt for attempt in history if attempt.outcome != "pass"]
+    return [attempt for attempt in blocking if not attempt.retest_reason]
+
+
+def may_be_withdrawn(bearing: LotBearing) -> bool:
+    """Only a serial number of which nothing was learnt, so that no verdict can be hidden."""
+    return all(attempt.outcome == "invalid" for attempt in bearing.history)
+
+
+def _in_order(attempts: Sequence[Attempt]) -> list[Attempt]:
+    """Oldest first. Of two runs at one instant the worse is taken as the later."""
+    never = datetime.min.replace(tzinfo=UTC)
+    return sorted(attempts, key=lambda a: (a.started_utc or never, _SEVERITY[a.outcome], a.digest))
+
+
+def _latest_allowed(candidates: Sequence[Attempt]) -> Attempt:
+    """The latest run, unless a fail before it may not be replaced."""
+    standing, barred = candidates[0], False
+    for attempt in candidates:
+        barred = barred or (standing.outcome == "fail" and not standing.retest_reason)
+        # A retest that measured nothing erases no failure, whatever reason was given for it.
+        empty = standing.outcome == "fail" and attempt.outcome == "invalid"
+        if attempt.outcome == "fail" or not (barred or empty):
+            standing = attempt
+    return standing
+
+
+def _worst_not_set_aside(candidates: Sequence[Attempt]) -> Attempt:
+    if timed := [attempt for attempt in candidates if attempt.started_utc]:
+        latest = _latest_allowed(timed)
+        candidates = [
+            a for a in candidates if a is latest or a.outcome == "fail" or not a.started_utc
+        ]
+    kept = [attempt for attempt in candidates if not attempt.retest_reason]
+    if all(attempt.outcome == "invalid" for attempt in kept):
+        kept = list(candidates)
+    return max(kept, key=lambda a: (_SEVERITY[a.outcome], a.max_deviation_pct or 0))
+
+
+def _why_unusable(attempt: Attempt) -> str:
+    if attempt.used_in_fit:
+        return "the theory was fitted to its run, which so cannot count: test it again"
+    return f"the records hold a pass, but {attempt.file.name} is not among the data"
+
+
+def _bearing(
+    ordered: Sequence[Attempt],
+    standing: Attempt,
+    verdict: Verdict,
+    reasons: Sequence[str],
+    in_sample: bool,
+) -> LotBearing:
+    resumed = {attempt.resumes for attempt in ordered}
+    place = next(index for index, attempt in enumerate(ordered) if attempt is standing)
+
+    def role(index: int, attempt: Attempt) -> Role:
+        if index == place:
+            return "stands" if in_sample else "not counted"
+        if attempt.digest in resumed:
+            return "resumed"
+        if attempt.started_utc and standing.started_utc:
+            return "replaced" if index < place else "not counted"
+        return "replaced" if attempt.retest_reason else "not counted"
+
+    history = tuple(replace(a, role=role(index, a)) for index, a in enumerate(ordered))
+    return LotBearing(
+        serial=standing.serial,
+        verdict=verdict,
+        max_deviation_pct=standing.max_deviation_pct,
+        digest=standing.digest,
+        reasons=tuple(reasons),
+        in_sample=in_sample,
+        needs_retest_reason=bool(runs_needing_a_reason(history)),
+        history=history,
+        standing=standing,
+    )

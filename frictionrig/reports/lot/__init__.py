@@ -1,0 +1,1 @@
+"""A lot's report, in each of its formats."""
