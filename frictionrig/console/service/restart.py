@@ -1,0 +1,48 @@
+"""Picking up after a service that died: the rig first, then its run, then the verdict."""
+
+from pathlib import Path
+
+from calibration.errors import InputError
+from daq.errors import RigError
+from daq.live.rig import LiveRig
+from daq.rigfile import RigFile
+from daq.storage.recovery import find_journals, recover_journal
+from daq.storage.runfile import read_header, read_run
+from experiments.analysis.comparison import compare_run
+from experiments.lots.records import record_verdict
+from frictionrig.console.service.folder import DataFolder
+
+
+def pick_up(rig: RigFile, folder: DataFolder) -> list[str]:
+    """Returns what the operator should know."""
+    journals = find_journals(folder.path)
+    told = _make_safe(rig) if journals else []
+    for journal in journals:
+        try:
+            told.append(f"An interrupted run was recovered as {recover_journal(journal).name}.")
+        except (InputError, RigError) as error:
+            told.append(str(error))
+    for entry in folder.runs():
+        # Only a rig's own runs: a table has no time, and is given no verdict here.
+        if entry.verdict is None and entry.started_utc and entry.serial:
+            told += _judge(folder.path / entry.id)
+    return told
+
+
+def _make_safe(rig: RigFile) -> list[str]:
+    live = LiveRig(rig, channels=(), control=True)
+    told = [] if live.motor and live.ram else ["Check that the motor stands and the load is off."]
+    try:
+        with live:
+            return told + live.make_safe()
+    except RigError as error:
+        return [f"THE MOTOR MAY STILL BE TURNING, AND THE LOAD MAY BE ON: {error}"]
+
+
+def _judge(path: Path) -> list[str]:
+    try:
+        if "bearing" in read_header(path).header.files:
+            record_verdict(path, compare_run(read_run(path)))
+    except InputError as error:
+        return [str(error)]
+    return []

@@ -1,0 +1,40 @@
+"""A simulated bench, where a serial number says what is wrong with its bearing."""
+
+import tempfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from daq.sim.rig import SimulatedRig
+from experiments.bearing_file import BearingFile, parse_bearing, read_bearing
+from experiments.lots.records import LotRecord
+from experiments.procedure.file import parse_procedure
+from experiments.simulation import CONDITIONS, simulated_bearing
+from frictionrig.api.running import EXAMPLES
+from frictionrig.console.service.station import Bench
+
+LEAST_CAPACITY_N = 5000.0
+HINT = "A serial number with “tight”, “loose” or “drag” in it gives a bad bearing."
+
+
+@contextmanager
+def simulated_bench() -> Iterator[Bench]:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, ExitStack() as current:
+        rig = Path(scratch, "rig.toml")
+
+        def build(bearing: BearingFile, serial: str, load_n: float) -> None:
+            """A whole new rig, since its sensors must suit the bearing's size."""
+            condition = next((name for name in CONDITIONS if name in serial.lower()), "good")
+            mounted = simulated_bearing(bearing, condition, zlib.crc32(serial.encode()))
+            current.close()
+            simulator = SimulatedRig(mounted, max_load_n=max(load_n, LEAST_CAPACITY_N))
+            current.enter_context(simulator).write_rig_file(rig)
+
+        def mount(lot: LotRecord, serial: str) -> None:
+            steps = parse_procedure(lot.procedure_text, lot.procedure_file).plan()
+            bearing = parse_bearing(lot.bearing_text, lot.bearing_file)
+            build(bearing, serial, max(step.load_n for step in steps))
+
+        build(read_bearing(EXAMPLES / "cageless-pair.toml"), "", 0)
+        yield Bench(rig, EXAMPLES, mount, HINT)

@@ -1,0 +1,116 @@
+"""Holding the rig between tests: its sensors are read and shown, and nothing can move."""
+
+import threading
+from collections.abc import Mapping
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calibration.certificate import parse_certificate
+from calibration.errors import InputError
+from calibration.userfiles import read_text
+from daq.drivers.registry import MANUAL
+from daq.errors import RigError
+from daq.live.rig import LiveRig
+from daq.live.state import InstrumentState, Listener
+from daq.rigfile import RigFile, read_rig
+from daq.storage.run import ChannelInfo
+from frictionrig.console.service.trace import Trace
+from frictionrig.console.service.views import Calibration, Instrument
+
+LOOK_S, RETRY_S = 0.2, 2.0
+
+
+class Standby:
+    """It reads the rig file afresh each time, so a mended file or cable needs no restart."""
+
+    def __init__(self, rig: Path, trace: Trace) -> None:
+        self.rig = read_rig(rig)
+        self.simulated = self.rig.simulated
+        self.problem: str | None = None
+        self._due = _due_dates(self.rig)
+        self._sensors: dict[str, Instrument] = {}
+        self._trace = trace
+        self._leave = threading.Event()
+        self._thread: threading.Thread | None = None
+
+    def hold(self) -> None:
+        self._leave.clear()
+        self._thread = threading.Thread(target=self._keep, name="rig standby", daemon=True)
+        self._thread.start()
+
+    def let_go(self) -> None:
+        self._leave.set()
+        if self._thread:
+            self._thread.join()
+
+    def instruments(self, in_test: Mapping[str, InstrumentState]) -> tuple[Instrument, ...]:
+        used = dict.fromkeys(channel.instrument for channel in self.rig.channels.values())
+        found = {name: self._sensors.get(name, Instrument(name, "closed", "")) for name in used}
+        for name, device in (("drive", self.rig.drive), ("loader", self.rig.loader)):
+            if device and device.driver != MANUAL:
+                found[name] = Instrument(name, "idle", "opened for each test")
+            else:
+                found[name] = Instrument(name, "manual", "worked by hand")
+        found |= {name: Instrument(name, it.state, it.detail) for name, it in in_test.items()}
+        return tuple(found.values())
+
+    def calibrations(self) -> tuple[Calibration, ...]:
+        today = datetime.now(UTC).date()
+        return tuple(
+            Calibration(channel, due, (due - today).days if due else None)
+            for channel, due in self._due.items()
+        )
+
+    def _keep(self) -> None:
+        while not self._leave.is_set():
+            try:
+                self._read()
+            except (InputError, RigError, OSError) as error:
+                self.problem = str(error)
+                self._leave.wait(RETRY_S)
+
+    def _read(self) -> None:
+        self.rig = read_rig(self.rig.path)
+        self._due = _due_dates(self.rig)
+        live = LiveRig(self.rig)
+        try:
+            with live, live.listening(_Feed(self._trace, live.infos)):
+                self.simulated, self.problem = live.simulated, None
+                while True:
+                    self._look(live, unopened="closed")
+                    live.halt.wait()
+                    if self._leave.wait(LOOK_S):
+                        return
+        except RigError:
+            self._look(live, unopened="failed")
+            raise
+
+    def _look(self, live: LiveRig, unopened: str) -> None:
+        sensors = {}
+        for worker in live.workers:
+            state: str = unopened if worker.state.state == "closed" else worker.state.state
+            if state == "connected" and worker.silent_s() > self.rig.limits.stale_s:
+                state = "silent"
+            sensors[worker.name] = Instrument(worker.name, state, worker.state.detail)
+        self._sensors = sensors
+
+
+class _Feed(Listener):
+    def __init__(self, trace: Trace, infos: Mapping[str, ChannelInfo]) -> None:
+        self._trace = trace
+        self._infos = infos
+
+    def samples(self, channel: str, time_s: NDArray[np.float64], raw: NDArray[np.float64]) -> None:
+        self._trace.add(channel, time_s, self._infos[channel].convert(raw))
+
+
+def _due_dates(rig: RigFile) -> dict[str, date | None]:
+    paths = {name: channel.certificate for name, channel in rig.channels.items()}
+    return {
+        name: parse_certificate(read_text(path), str(path)).due if path else None
+        for name, path in paths.items()
+        if path or name in ("moment", "load")
+    }

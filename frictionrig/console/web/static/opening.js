@@ -1,0 +1,70 @@
+// The form that opens a lot.
+
+import { $, call, make, post, write } from "./page.js";
+
+const form = $("new-lot");
+const fields = form.elements;
+const SAMPLING = ["lot_size", "aql", "level", "confidence_pct", "defective_pct"];
+let previews = 0;
+
+export function setUpOpening(opened) {
+  form.oninput = preview;
+  form.onsubmit = async (event) => {
+    event.preventDefault();
+    const { lot, bearing, procedure } = Object.fromEntries(new FormData(form));
+    try {
+      await post("/api/lots", { lot, bearing, procedure, ...sampling() });
+      fields.lot.value = "";
+      await opened();
+    } catch (error) {
+      write("lot-error", error.message);
+    }
+  };
+}
+
+// The next lot is most often like the last.
+export async function showOpening({ lot, state }) {
+  const { bearings, procedures, faults, aqls, levels } = await call("/api/choices");
+  const named = (files) => files.map(({ file, name }) => [file, `${name} (${file})`]);
+  const brief = state.simulated ? "quick-procedure.toml" : null;
+  offer("bearing", named(bearings), lot?.setup?.bearing_file ?? "bearing.toml");
+  offer("procedure", named(procedures), lot?.setup?.procedure_file ?? brief);
+  offer("aql", aqls.map((aql) => [aql, aql]), lot?.plan?.aql ?? 1);
+  offer("level", levels.map((level) => [level, level]), lot?.plan?.level ?? "II");
+  const missing = !bearings.length || !procedures.length;
+  const lines = missing ? ["Put a bearing file and a procedure file in the data folder."] : [];
+  $("file-faults").replaceChildren(...[...lines, ...faults].map((line) => make("li", {}, line)));
+  preview();
+}
+
+function offer(name, options, usual) {
+  const chosen = fields[name].value || String(usual);
+  fields[name].replaceChildren(
+    ...options.map(([value, text]) => new Option(text, value, false, String(value) === chosen)),
+  );
+}
+
+function sampling() {
+  const given = SAMPLING.filter((name) => !fields[name].disabled && fields[name].value !== "");
+  const value = (name) => (name === "level" ? fields[name].value : Number(fields[name].value));
+  return Object.fromEntries(given.map((name) => [name, value(name)]));
+}
+
+async function preview() {
+  for (const label of form.querySelectorAll("[data-method]")) {
+    label.hidden = label.control.disabled = label.dataset.method !== fields.method.value;
+  }
+  write("lot-error", "");
+  const turn = ++previews;
+  const text = fields.lot_size.value
+    ? await call(`/api/plan?${new URLSearchParams(sampling())}`).then(words, (e) => e.message)
+    : "";
+  if (turn === previews) write("plan", text);
+}
+
+function words(plan) {
+  const sample = plan.whole_lot ? `all ${plan.lot_size}` : `${plan.sample_size} of ${plan.lot_size}`;
+  const rule = plan.accept ? `The lot passes with at most ${plan.accept} bad.` : "None may fail.";
+  const risk = ` One lot in ten that is ${plan.limiting_quality_pct?.toPrecision(2)} % bad would pass.`;
+  return `Test ${sample}. ${rule}${plan.whole_lot ? "" : risk}`;
+}

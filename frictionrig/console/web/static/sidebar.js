@@ -1,0 +1,80 @@
+// The test view's right side: the lot's progress, the instruments and their calibration.
+
+import { $, button, chip, fill, link, lotLinks, make, percent, runPath, write } from "./page.js";
+import { withdraw } from "./scanning.js";
+
+const TRAY_ROWS = 200;
+const DUE_SOON_DAYS = 30;
+
+export function showLot(lot) {
+  write("lot-name", lot ? `Lot ${lot.lot}` : "No lot");
+  $("lot-name").title = lot?.lot ?? "";
+  const open = lot?.verdict === "inconclusive" && lot.more_to_test > 0;
+  write("lot-verdict", open ? "in progress" : lot?.verdict);
+  $("lot-verdict").className = `chip ${open ? "testing" : (lot?.verdict ?? "")}`;
+  const setup = lot?.setup;
+  write("lot-files", setup && `${setup.bearing_name}\n${setup.procedure_name ?? setup.procedure_file}`);
+  write("lot-reason", lot && [lot.reason, ...lot.faults].join(" "));
+  $("lot-count").replaceChildren(...(lot ? count(lot) : []));
+  $("lot-bar").replaceChildren(...(lot ? bar(lot) : []));
+  $("tray").replaceChildren(...(lot ? tray(lot) : []));
+  $("lot-reports").replaceChildren(...(lot ? lotLinks(lot.id) : []));
+}
+
+function count({ passed, failed, plan }) {
+  const rule = plan?.accept ? `, ${plan.accept} allowed` : "";
+  return [
+    make("b", {}, plan ? `${passed + failed} of ${plan.sample_size}` : `${passed + failed}`),
+    ` tested, ${failed} failed${rule}`,
+  ];
+}
+
+function bar({ passed, failed, undecided, more_to_test }) {
+  const whole = passed + failed + undecided + more_to_test;
+  return Object.entries({ pass: passed, fail: failed, invalid: undecided }).map(([tone, part]) => {
+    const piece = make("span", { className: tone });
+    piece.style.width = `${(100 * part) / whole}%`;
+    return piece;
+  });
+}
+
+function tray(lot) {
+  const latest = (bearing) => bearing.history.at(-1).started_utc ?? "";
+  return [...lot.bearings]
+    .sort((a, b) => latest(b).localeCompare(latest(a)))
+    .slice(0, TRAY_ROWS)
+    .map(({ serial, verdict, max_deviation_pct, digest, history }) => {
+      const file = history.find((run) => run.digest === digest).file.split(/[\\/]/).at(-1);
+      const empty = verdict === "invalid" && history.every((run) => run.verdict === "invalid");
+      return make(
+        "li",
+        { title: serial },
+        link(`${runPath(file)}/report.html`, serial),
+        history.length > 1 && make("span", { className: "quiet" }, `${history.length} runs`),
+        empty
+          ? button("Withdraw", () => withdraw(serial))
+          : make("span", { className: "quiet" }, percent(max_deviation_pct)),
+        chip(verdict),
+      );
+    });
+}
+
+export function showRig({ instruments, calibrations }) {
+  const tones = { connected: "pass", reconnecting: "inconclusive", silent: "fail", failed: "fail" };
+  fill("instruments", instruments, () =>
+    instruments.flatMap(({ name, state, detail }) => [
+      make("dt", {}, name),
+      make("dd", { className: tones[state] ?? "", title: detail }, state),
+    ]),
+  );
+  fill("calibrations", calibrations, () =>
+    calibrations.flatMap((each) => [make("dt", {}, each.channel), due(each)]),
+  );
+}
+
+function due({ due: date, days_left: days }) {
+  if (date === null) return make("dd", {}, "no certificate");
+  if (days < 0) return make("dd", { className: "fail" }, `EXPIRED ${date}`);
+  const left = days === 0 ? "today" : `in ${days} day${days === 1 ? "" : "s"}`;
+  return make("dd", { className: days <= DUE_SOON_DAYS ? "inconclusive" : "pass" }, `${date}, ${left}`);
+}
