@@ -14,6 +14,7 @@ _MARKS = (
 )
 CODE_PAGES = ("cp1251", "cp1252")
 _SAMPLE_BYTES = 200_000
+_USUAL_SIGNS = "ёЁіІїЇєЄ№°·µ«»–—“”„‘’±€•…§©®™\u00a0".encode("cp1251") + "²³º½Œœšž".encode("cp1252")
 _WORD = re.compile(rb"[A-Za-z\xc0-\xff]*[\xc0-\xff][A-Za-z\xc0-\xff]*")
 
 
@@ -31,7 +32,7 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
             f"{source}, line {line}: not {encoding or 'UTF-8, cp1251 or cp1252'} text. "
-            "Save the file as UTF-8."
+            "Save the file as UTF-8 or, for a table, name its code page with --encoding."
         ) from error
     if (zero := text.find("\0")) >= 0:
         line = text.count("\n", 0, zero) + 1
@@ -55,11 +56,13 @@ def _guessed(data: bytes) -> tuple[str, str]:
     try:
         return data.decode("utf-8"), "utf-8"
     except UnicodeDecodeError as error:
-        first = max(error.start - 100, 0)
+        sample = data[max(error.start - _SAMPLE_BYTES // 2, 0) :][:_SAMPLE_BYTES]
+        if b"\0" not in sample and not _looks_like_code_page(sample):
+            raise
     # A statistical detector needs more words than a header has. But a Russian word is all high
     # bytes, while a Western one has an accent or two among plain letters.
     russian = western = 0
-    for word in _WORD.findall(data[first : first + _SAMPLE_BYTES]):
+    for word in _WORD.findall(sample):
         high = sum(byte >= 0xC0 for byte in word)
         if high == len(word):
             russian += high
@@ -67,3 +70,13 @@ def _guessed(data: bytes) -> tuple[str, str]:
             western += high + 1
     encoding = "cp1251" if russian > western else "cp1252"
     return data.decode(encoding), encoding
+
+
+def _looks_like_code_page(sample: bytes) -> bool:
+    """Not UTF-8 with a stray byte, nor a DOS or East Asian encoding: those would be garbled."""
+    as_utf8 = sample.decode("utf-8", "replace")
+    broken = as_utf8.count("\ufffd")
+    whole = sum(not character.isascii() for character in as_utf8) - broken
+    high = [byte for byte in sample if byte >= 0x80]
+    rare = sum(byte < 0xC0 and byte not in _USUAL_SIGNS for byte in high)
+    return whole <= 2 * broken and rare <= len(high) / 10

@@ -58,7 +58,7 @@ def silent_slips(text: str) -> Iterator[str]:
         if re.fullmatch(r'"(?=.*\\[btnfr])(?:[A-Za-z]:[\\/].*|.*\.(?:toml|csv|h5|dll))"', string):
             yield f"line {_line_at(text, match.start())} ({match[0][:80]}): {_BACKSLASH}."
     for match in re.finditer(r"\[[\d\s.,+-]*\]", _blanked(text)):
-        if (tight := re.search(r"[\d.]+,\d+", match[0])) and re.search(r",\s+[\d+-]", match[0]):
+        if (tight := re.search(r"[\d.]+,\d+", match[0])) and re.search(r",[ \t]+[\d+-]", match[0]):
             yield (
                 f"line {_line_at(text, match.start() + tight.start())}: {tight[0]} could be one "
                 "number or two. Write one without the comma, as in 1234.5, or two with a space "

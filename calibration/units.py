@@ -56,10 +56,10 @@ _FORCES: _Rows = (
     ("cN", 0.01, ""),
     ("mN", 1e-3, "millinewton millinewtons"),
     ("uN", 1e-6, "мкН"),
-    ("tf", 1e3 * _GRAVITY, "тс"),
-    ("kgf", _GRAVITY, "кгс kp"),
-    ("gf", 1e-3 * _GRAVITY, "гс"),
-    ("mgf", 1e-6 * _GRAVITY, "мгс"),
+    ("tf", 1e3 * _GRAVITY, ""),
+    ("kgf", _GRAVITY, "kp"),
+    ("gf", 1e-3 * _GRAVITY, ""),
+    ("mgf", 1e-6 * _GRAVITY, ""),
     ("lbf", _POUND_KG * _GRAVITY, ""),
     ("ozf", _POUND_KG * _GRAVITY / 16, ""),
 )
@@ -125,6 +125,9 @@ _TEMPERATURES = (
 # Russian symbols mostly transliterate letter by letter, and typists mix the two alphabets.
 _ONE_ALPHABET = str.maketrans("нмкгдасторехвμº˚−–—", "nmkgdactopexbu°°---")
 _SEPARATORS = re.compile(r"[\s*·⋅∙•×._^]+|-(?!1)")
+# The с of кгс·м is not that of кг·см, a hundred times less. Run together, it could be either.
+_RUSSIAN_FORCE = re.compile(r"(?<=[гт])\W?[сc](?=[\W_хx]|$|[сc]м|мм)")
+_EITHER = re.compile(r"[км]?г[сc]м", re.IGNORECASE)
 # Written so, the capital M says mega. No rig measures that, but it is not milli either.
 _MEGA = re.compile(r"[MМ][NНH](\W*[mм]{1,2})?")
 
@@ -136,7 +139,7 @@ def find_unit(text: str, quantity: str | None = None) -> Unit | None:
     as a load is kgf. A unit of another quantity is still returned if it is the only meaning.
     """
     text = unicodedata.normalize("NFKC", text.replace("º", "°")).strip().strip("()[]{}").strip()
-    if _MEGA.fullmatch(text):
+    if _MEGA.fullmatch(text) or _EITHER.fullmatch(text):
         return None
     key = _key(text)
     known = _spellings()
@@ -162,6 +165,8 @@ def require_unit(text: str, quantity: str) -> Unit:
         cause = f"{text!r} is a unit of {unit.quantity}, not of {quantity}"
     elif _MEGA.fullmatch(text.strip()):
         cause = f"{text!r} says meganewtons (millinewtons are mN)"
+    elif _EITHER.fullmatch(text.strip()):
+        cause = f"{text!r} could end in с·м or in ·см"
     else:
         cause = f"{text!r} is not a known unit of {quantity}"
     raise InputError(f"{cause}. Use {example_units(quantity)}.")
@@ -174,7 +179,8 @@ def example_units(quantity: str) -> str:
 
 
 def _key(spelling: str) -> str:
-    return _SEPARATORS.sub("", spelling.casefold().translate(_ONE_ALPHABET))
+    spelling = _RUSSIAN_FORCE.sub("f", spelling.casefold())
+    return _SEPARATORS.sub("", spelling.translate(_ONE_ALPHABET))
 
 
 @cache

@@ -47,14 +47,17 @@ def expand(paths: Iterable[Path]) -> list[Path]:
 
 
 def _in_folder(folder: Path) -> list[Path]:
-    from daq.storage.runfile import RUN_SUFFIXES
+    from daq.storage.folders import survey_folder
 
-    def among(paths: Iterable[Path], suffixes: tuple[str, ...]) -> list[Path]:
+    contents = survey_folder(folder)
+    if contents.unreadable:  # a failed bearing could be in there
+        raise InputError(contents.unreadable[0].message)
+    found = [folder / name for name in contents.runs] or sorted(
+        path
+        for path in folder.iterdir()
         # Excel and macOS leave files that begin with ~$ and ._ beside the real ones.
-        named = (path for path in paths if not path.name.startswith((".", "~$")))
-        return sorted(path for path in named if path.suffix.lower() in suffixes and path.is_file())
-
-    found = among(folder.rglob("*"), RUN_SUFFIXES) or among(folder.iterdir(), TABLE_SUFFIXES)
+        if path.suffix.lower() in TABLE_SUFFIXES and not path.name.startswith((".", "~$"))
+    )
     if not found:
         raise InputError(f"{folder} holds no run files and no tables. Check the path.")
     return found

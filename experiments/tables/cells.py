@@ -12,6 +12,7 @@ MARKS = {"point": ".", "comma": ","}
 OVERLOAD = 9e37
 
 _GAPS = " \u00a0\u202f\u2009'’"
+_ANY_DIGIT = str.maketrans("23456789", "1" * 8)
 _MINUS = str.maketrans("−–‒", "---")
 _NUMBER = {
     mark: re.compile(
@@ -85,14 +86,12 @@ def parse_plain(cells: list[str], mark: str) -> list[float] | None:
 
 def marks_shown(cells: Iterable[str]) -> set[str]:
     """The decimal marks that some cell proves, as `0,5` does and `1,234` does not."""
-    shown = set()
-    for cell in cells:
-        if ("." in cell or "," in cell) and not isinstance(cell, Exact):
-            number = split_unit(cell)[0]
-            fits = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(number)]
-            if len(fits) == 1:
-                shown.add(fits[0])
-    return shown
+    typed = (cell for cell in cells if not isinstance(cell, Exact))
+    # Only the pattern of digits matters, and a long column has few of those.
+    patterns = {cell.translate(_ANY_DIGIT) for cell in typed if "." in cell or "," in cell}
+    numbers = {split_unit(pattern)[0] for pattern in patterns}
+    fitting = ([mark for mark in _NUMBER if _NUMBER[mark].fullmatch(each)] for each in numbers)
+    return {marks[0] for marks in fitting if len(marks) == 1}
 
 
 def is_ambiguous(number: str) -> bool:

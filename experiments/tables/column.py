@@ -1,6 +1,7 @@
 """One column of a table. Its cells are checked when it is used, so a spare one cannot offend."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -24,7 +25,8 @@ _SAMPLE = 200
 class Rows:
     """Where a table's rows came from. Some were read cell by cell, and the rest in bulk."""
 
-    prefix: str  # such as "a.csv, line"
+    source: str
+    word: str  # line, row or sample
     numbers: NDArray[np.int64]
     loose: NDArray[np.bool_]
 
@@ -54,10 +56,6 @@ class Column:
         return 2 * sum(map(is_number, said)) >= max(len(said), 1)
 
     @property
-    def source(self) -> str:
-        return self.rows.prefix.rpartition(",")[0]
-
-    @property
     def is_empty(self) -> bool:
         return not (len(self.bulk) or any(self.cells))
 
@@ -83,18 +81,18 @@ class Column:
         option = f'--unit "{self.name}=UNIT"'
         if self.written_unit is None:
             raise InputError(
-                f"{self.source}: column {self.label!r} has no unit, and none is assumed. "
+                f"{self.rows.source}: column {self.label!r} has no unit, and none is assumed. "
                 f"Write it in the header or give {option}, with {example_units(quantity)}."
             )
         try:
             return require_unit(self.written_unit, quantity)
         except InputError as error:
             raise InputError(
-                f"{self.source}, column {self.label!r}: {error} Mend the header or give {option}."
+                f"{self.rows.source}, column {self.label!r}: {error} Mend the header or give {option}."
             ) from error
 
     def place(self, row: int) -> str:
-        return f"{self.rows.prefix} {self.rows.numbers[row]}"
+        return f"{self.rows.source}, {self.rows.word} {self.rows.numbers[row]}"
 
     def texts(self) -> list[str]:
         if not len(self.bulk):
@@ -155,17 +153,18 @@ class Column:
         if not shown:
             return self.mark
         mark = min(shown, key=lambda each: each != self.mark)
-        # Among 0,5 and 2,0 a typed 1.250 may be a slip, unless thousands are grouped elsewhere.
         other = "," if mark == "." else "."
         numbers = [split_unit(cell)[0] for cell in self.cells if not isinstance(cell, Exact)]
         grouped = [number for number in numbers if other in number]
-        if len(shown) == 1 and grouped and all(map(cell_text.is_ambiguous, grouped)):
+        # Among 0,5 and 2,0 a typed 1.250 may be a slip, unless every thousand is grouped so.
+        habit = len(grouped) > 1 and not any(re.match(r"[+-]?\d{4}", each) for each in numbers)
+        if len(shown) == 1 and grouped and all(map(cell_text.is_ambiguous, grouped)) and not habit:
             return None
         return mark
 
     def _value(self, cell: str, mark: str | None) -> float:
         if isinstance(cell, Exact):
-            return float(cell)
+            mark = "."
         if not cell or is_missing(cell):
             return math.nan
         number, unit = split_unit(cell)

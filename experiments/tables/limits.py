@@ -10,6 +10,8 @@ MAX_COLUMNS = 1_000
 MAX_LINE_CHARACTERS = 100_000
 MAX_PREAMBLE_ROWS = 1_000
 MAX_SERIALS = 20_000
+# With fewer rows than this, a time column only says when each point was noted.
+MIN_TRACE_ROWS = 50
 
 
 def refuse_above(count: int, limit: int, what: str, source: object) -> None:

@@ -59,13 +59,17 @@ _NOT_MEASURED = re.compile(
     r"theor.*|predict.*|calc.*|expect.*|model|nominal|rated|spec|limit|tol.*|allow.*|max.*|min"
     r"|minimum|peak|start.*|break.*|hash|ripple|range|std.*|sd|stdev|sigma|u|unc.*|err.*|dev"
     r"|deviation|diff.*|set|setpoint|target|command.*|radial|tilt.*|ball|zero|offset|capacity"
-    r"|units?|id|no|number|step|serial|time|inertia|upper|lower|ratio|coef.*|previous"
+    r"|units?|sn|id|no|number|step|serial|time|inertia|upper|lower|ratio|coef.*|previous"
     r"|теор.*|расч.*|номин.*|доп.*|пред.*|макс.*|мин|миним.*|пик.*|пуск.*|трогания|страгивания"
     r"|ско|погр.*|откл.*|задан.*|радиал.*|номер|времени|норма|тока|ед"
 )
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 # Such as x10^-3 or /1000. Ignoring one would be a silent misread.
-_MULTIPLIER = re.compile(r"(?:(?<![a-z])[xх]|[×*·/])\s*(?:10|0[.,]0*1)|10\s*[\^⁻²³⁶]|\b1?0?e-\d")
+_MULTIPLIER = re.compile(
+    r"(?:(?<![a-z])[xх]|[×*·/])\s*(?:10|0[.,]0*1)|10\s*(?:[\^⁻²³⁶]|[-−–]\d)|\b1?0?e-\d"
+    r"|(?<=[\s(\[])(?:0[.,]0*1|100+)[)\]]?$",
+    re.IGNORECASE,
+)
 _ELECTRICAL = ("voltage", "current", "bridge")
 _ALSO_WORDS = ("min", "in", "rev", "turn", "turns", "second", "bar", "amp", "мин", "об")
 
@@ -110,10 +114,18 @@ def role_of(name: str, unit: str | None) -> str | None:
 
 
 @lru_cache(maxsize=4096)
-def split_header(label: str) -> tuple[str, str | None]:
-    """A header as its name and its unit as written: `Load (kN)`, `Load, kN` or `load_kn`."""
+def split_header(label: str, apart: str = "") -> tuple[str, str | None]:
+    """A header as its name and its unit as written: `Load (kN)`, `Load, kN` or `load_kn`.
+
+    `apart` is a unit that is given elsewhere, as in a row of units.
+    """
     label = " ".join(label.split())
     name, unit = _split(label)
+    if (apart := apart.strip("()[] ")).strip("-–—"):
+        if (own := find_unit(unit or "")) is None:
+            name, unit = name if unit == apart else label, apart
+        elif own != find_unit(apart):
+            unit = f"{unit} or {apart}"  # which is no unit, so the user is asked
     if unit and (multiplier := _MULTIPLIER.search(name)):
         return name[: multiplier.start()].strip(" ,_(["), f"{name[multiplier.start() :]} {unit}"
     return name, unit

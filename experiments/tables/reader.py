@@ -5,12 +5,13 @@ from pathlib import Path
 
 from calibration.decoding import CODE_PAGES, decode
 from calibration.errors import InputError
-from experiments.tables import limits, lvm
+from experiments.tables import limits
 from experiments.tables.cells import MARKS
 from experiments.tables.column import Column
+from experiments.tables.formats import lvm
+from experiments.tables.formats.text import read_text_table
 from experiments.tables.options import TableOptions
 from experiments.tables.table import Table, columns_named
-from experiments.tables.text import read_text_table
 
 TABLE_SUFFIXES = (
     *(".csv", ".tsv", ".txt", ".dat", ".prn"),
@@ -51,11 +52,11 @@ def _read(path: Path, options: TableOptions) -> tuple[list[Column], list[str]]:
         if signature.startswith(start):
             raise InputError(f"{path} is {cause}")
     if signature in _WORKBOOKS:
-        from experiments.tables.workbook import read_workbook
+        from experiments.tables.formats.workbook import read_workbook
 
         return read_workbook(path, options)
     if signature == b"TDSm":
-        from experiments.tables.tdms import read_tdms
+        from experiments.tables.formats.tdms import read_tdms
 
         return read_tdms(path, options)
     text, encoding = decode(path.read_bytes(), str(path), options.encoding)

@@ -17,8 +17,7 @@ from experiments.tables.column import Array, Column
 from experiments.tables.names import ROLES, words
 from experiments.tables.table import Table
 
-# With fewer rows than this, or slower ones, a time column only says when each point was noted.
-MIN_TRACE_ROWS = 50
+# A few rows, this far apart, are points noted by hand and not a trace.
 MAX_TRACE_STEP_S = 10.0
 MAX_NOTED_ROWS = 1_000
 
@@ -49,7 +48,8 @@ def table_runs(table: Table, everything: bool) -> list[Run]:
         sources |= _others(table, [*found.values(), serial, lot, time], set(sources))
     if not sources:
         raise InputError(f"{table.path}: no column holds numbers, so there is nothing to read.")
-    if serial is None and not everything and "serial" not in table.options.columns:
+    can_be_judged = all(role in sources for role in _JUDGED)
+    if serial is None and can_be_judged and "serial" not in table.options.columns:
         _ask_about_serials(table, [*found.values(), lot, time], sources["load"].raw)
     groups = _groups(table, serial)
     times = _times(sources, time, groups)
@@ -183,10 +183,10 @@ def _times(
 ) -> dict[str, Array] | None:
     """Each channel's time, if the table is a trace."""
     leading = sources.get("moment") or next(iter(sources.values()))
-    rows = next(iter(groups.values()))
+    rows = max(groups.values(), key=lambda each: len(leading.raw[each]))
     count = len(leading.raw[rows])
     may_be_points = all(name in sources for name in _JUDGED)
-    if may_be_points and count < MIN_TRACE_ROWS:
+    if may_be_points and count < limits.MIN_TRACE_ROWS:
         return None
     if time:
         shared = codes.seconds(time)
@@ -197,7 +197,9 @@ def _times(
             return None
         times = {name: first if each is None else each for name, each in own.items()}
     if any(len(times[name]) != len(source.raw) for name, source in sources.items()):
-        raise InputError(f"{leading.column.source}: its channels and their time differ in length.")
+        raise InputError(
+            f"{leading.column.rows.source}: its channels and their time differ in length."
+        )
     few = may_be_points and count <= MAX_NOTED_ROWS
     slow = few and np.nanmedian(np.diff(times["moment"][rows])) >= MAX_TRACE_STEP_S
     return None if slow else times
@@ -220,6 +222,9 @@ def _channel(
     places = np.arange(len(time_s))[rows]
     time_s = time_s[rows]
     if (untimed := np.isnan(time_s)).any():  # a LabVIEW channel that ends before the others
+        if not np.isnan(raw[untimed]).all():
+            row = int(places[untimed & ~np.isnan(raw)][0])
+            raise InputError(f"{source.column.place(row)}: no time. Fill it in or remove the row.")
         time_s, raw, places = time_s[~untimed], raw[~untimed], places[~untimed]
     if (back := time_s[1:] < time_s[:-1]).any():
         raise InputError(

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from calibration.errors import InputError
-from experiments.tables.body import Grid, read_columns
 from experiments.tables.cells import is_number
 from experiments.tables.column import Array, Column
-from experiments.tables.header import Header, Row, cell_at
+from experiments.tables.formats.splitting import split
+from experiments.tables.formats.text import check_ending, head_lines, with_rest
+from experiments.tables.layout.body import read_columns
+from experiments.tables.layout.grid import Grid, Row, cell_at
+from experiments.tables.layout.header import Header
 from experiments.tables.options import TableOptions
-from experiments.tables.splitting import split
-from experiments.tables.text import check_ending, head_lines, with_rest
 
 SIGNATURE = "LabVIEW Measurement"
 
@@ -21,14 +22,18 @@ _SPECIAL = re.compile(r"^\*\*\*Start_Special\*\*\*.*?^\*\*\*End_Special\*\*\*[^\
 _LATER_HEADER = re.compile(
     r"^(?:(?:Notes|Packet_Notes|Channels)[\t,].*?)^X_Value[^\n]*", re.M | re.S
 )
+_NUMBER = r"[-+]?\d+(?:[.,]\d+)?(?:E[-+]?\d+)?"
+_SEGMENT = re.compile(
+    rf"^X0[\t,](?P<start>{_NUMBER}).*\nDelta_X[\t,](?P<step>{_NUMBER})(?P<rows>.*(?:\n(?!X0).*)*)",
+    re.M,
+)
 _SAME_IN_EACH_SEGMENT = re.compile(r"^(?:Y_Unit_Label|Delta_X|X_Value)[\t,].*", re.M)
 
 
 def read_lvm(text: str, source: str, options: TableOptions) -> tuple[list[Column], list[str]]:
     separator = "," if re.search(r"^Separator,Comma", text[:2000], re.M) else "\t"
     text = _one_segment(text, source)
-    prefix = f"{source}, line"
-    rows, lines = split(head_lines(text, source), separator, 1, prefix)
+    rows, lines = split(head_lines(text, source), separator, 1, source)
     at = next((index for index, row in enumerate(rows) if row[:1] == [_TIME]), len(rows))
     numeric = {i for row in rows[at + 1 :] for i, cell in enumerate(row) if is_number(cell)}
     if not numeric:
@@ -41,13 +46,13 @@ def read_lvm(text: str, source: str, options: TableOptions) -> tuple[list[Column
         "" if label == _TIME else cell_at(["", *settings.get("Y_Unit_Label", [])], index)
         for index, label in enumerate(labels)
     ]
-    header = Header(tuple(labels), tuple(units), at + 1, frozenset(numeric), len(rows) - at - 1)
+    header = Header(at + 1, frozenset(numeric), len(rows) - at - 1, labels, units)
     mark = cell_at(settings.get("Decimal_Separator", []), 0)
     options = replace(options, decimal=options.decimal or {".": "point", ",": "comma"}.get(mark))
     own_times = labels.count(_TIME) > 1  # then the channels may differ in length
-    grid = Grid(prefix, rows, lines, counted=not own_times)
-    grid = with_rest(grid, header, text, separator, options)
-    columns, notes = read_columns(grid, header, options.decimal)
+    grid = Grid(source, [[]] * at + rows[at:], lines, separator)
+    grid = with_rest(grid, header, text, options)
+    columns, notes = read_columns(grid, header, options.decimal, may_be_ragged=own_times)
     check_ending(text, grid, [column for column in columns if column.is_numeric])
     places = [index for index, label in enumerate(labels) if label]
     return _timed(dict(zip(places, columns, strict=False)), settings), notes
@@ -69,7 +74,23 @@ def _one_segment(text: str, source: str) -> str:
         raise InputError(
             f"{source}: its segments differ in channels, units or rate. Save each in its own file."
         )
+    _refuse_pauses(text, source)
     return text[:first] + _LATER_HEADER.sub(blank, text[first:])
+
+
+def _refuse_pauses(text: str, source: str) -> None:
+    """With no X column the samples are timed by counting, which a pause would make wrong."""
+    if not re.search(r"^X_Value.*\n[\t,]", text, re.M):
+        return
+    ends_s = None
+    for match in _SEGMENT.finditer(text):
+        start_s, step_s = (float(match[name].replace(",", ".")) for name in ("start", "step"))
+        if ends_s is not None and start_s and abs(start_s - ends_s) > step_s:
+            raise InputError(
+                f"{source}: its segments do not follow each other in time. Save it with an X "
+                "column, or each segment in its own file."
+            )
+        ends_s = start_s + step_s * len(re.findall(r"^[\t,]+[-+\dNI]", match["rows"], re.M))
 
 
 def _timed(columns: dict[int, Column], settings: dict[str, Row]) -> list[Column]:

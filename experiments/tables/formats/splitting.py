@@ -7,16 +7,18 @@ from collections.abc import Iterator
 
 from calibration.errors import InputError
 from experiments.tables.cells import is_number
-from experiments.tables.header import COMMENT, Row, find_header, is_data
+from experiments.tables.layout.grid import COMMENT, Row, is_comment, is_data, is_hashed_data
+from experiments.tables.layout.header import HEAD_ROWS, find_header
 
 GAP = "  "  # two or more spaces, so that a cell may hold a single one
 SPACE = " "
 # Of two that fit equally, the first wins: a comma may be a decimal mark, and a tab may not.
 _SEPARATORS = ("\t", ";", "|", ",", GAP, SPACE)
+_SAMPLE_LINES = 100
 _HEADER_CELLS = tuple(
     re.compile(pattern)
     for pattern in (
-        r"\S+(?: \S+)*",  # between wide gaps
+        r"[^ \t]+(?: [^ \t]+)*",  # between wide gaps
         r"[(\[][^()\[\]]*[)\]]|\"[^\"]*\"|[^\s(\[]+(?:(?<=,) \S+|\s*[(\[][^()\[\]]*[)\]])?",
         r"[^\s(\[][^()\[\]]*[(\[][^()\[\]]*[)\]]",  # each ends with its unit
     )
@@ -39,25 +41,29 @@ def find_separator(lines: list[str]) -> str:
         )
         return *header.rank[:3], whole and separator in "\t;|", header.length, whole
 
+    # A hundred lines that begin with a digit are sample enough, and trying each separator is slow.
+    numbered = [index for index, line in enumerate(lines) if line.lstrip()[:1].isdigit()]
+    if len(numbered) > 0.9 * len(lines) > 2 * _SAMPLE_LINES:
+        lines = lines[: len(lines) - len(numbered) + _SAMPLE_LINES]
     text = "\n".join(lines)
     return max((each for each in _SEPARATORS if each in text), key=fit, default="\t")
 
 
 def split(
-    lines: list[str], separator: str, first_line: int, prefix: str
+    lines: list[str], separator: str, first_line: int, source: str
 ) -> tuple[list[Row], list[int]]:
     """The rows, and the line on which each begins."""
     if separator in (GAP, SPACE):
         return _spaced(lines, separator), list(range(first_line, first_line + len(lines)))
     rows, numbers = [], []
-    for number, row in _delimited(lines, separator, first_line, prefix):
+    for number, row in _delimited(lines, separator, first_line, source):
         rows.append(row)
         numbers.append(number)
     return rows, numbers
 
 
 def _delimited(
-    lines: list[str], separator: str, first_line: int, prefix: str
+    lines: list[str], separator: str, first_line: int, source: str
 ) -> Iterator[tuple[int, Row]]:
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
     done = 0
@@ -69,14 +75,12 @@ def _delimited(
                     '"' not in line or line.count(separator) >= lines[done].count(separator)
                 ):
                     raise csv.Error
-            yield (
-                first_line + done,
-                [_plain(cell) if cell[:1] == "=" else cell.strip() for cell in row],
-            )
+            cells = [_plain(cell) if cell[:1] == "=" else cell.strip() for cell in row]
+            yield first_line + done, cells
             done = reader.line_num
     except csv.Error:
         raise InputError(
-            f'{prefix} {first_line + done}: a quote (") opens here and takes in the rows below. '
+            f'{source}, line {first_line + done}: a quote (") opens here and takes in the rows below. '
             "Close it or remove it."
         ) from None
 
@@ -89,10 +93,11 @@ def _plain(cell: str) -> str:
 def _spaced(lines: list[str], separator: str) -> list[Row]:
     cells = _HEADER_CELLS[0] if separator == GAP else re.compile(r'"[^"]*"|[^ \t]+')
     rows = [[cell.strip('"') for cell in cells.findall(line)] for line in lines]
-    widths = Counter(len(row) for row in rows[:2000] if sum(map(is_number, row)) > 1)
+    # Of two widths that are equally common, the later is not the preamble's.
+    widths = Counter(len(row) for row in rows[HEAD_ROWS::-1] if sum(map(is_number, row)) > 1)
     width = widths.most_common(1)[0][0] if widths else 1
     return [
-        row if is_data(row) and not COMMENT.match(row[0]) else _words(line, width)
+        row if (is_hashed_data(row) if is_comment(row) else is_data(row)) else _words(line, width)
         for row, line in zip(rows, lines, strict=True)
     ]
 

@@ -8,12 +8,14 @@ import numpy as np
 
 from calibration.errors import InputError
 from experiments.tables import limits
-from experiments.tables.body import Block, Grid, read_columns, table_mark
-from experiments.tables.cells import MARKS, is_number
+from experiments.tables.cells import is_number
 from experiments.tables.column import Column
-from experiments.tables.header import HEAD_ROWS, Header, cell_at, find_header, is_data
+from experiments.tables.formats.splitting import GAP, SPACE, find_separator, split
+from experiments.tables.layout.body import UNIT_COLUMN, read_columns, table_mark
+from experiments.tables.layout.grid import Block, Grid, cell_at, is_data
+from experiments.tables.layout.header import HEAD_ROWS, Header, find_header
+from experiments.tables.names import words
 from experiments.tables.options import TableOptions
-from experiments.tables.splitting import GAP, SPACE, find_separator, split
 
 _CHUNK_CHARACTERS = 500_000
 _TAIL_CHARACTERS = 5_000
@@ -33,17 +35,8 @@ def read_text_table(
         )
     head = head_lines(text, source)
     separator = separator or find_separator(head)
-    grid = Grid(
-        f"{source}, line",
-        *split(head, separator, 1, f"{source}, line"),
-        counted=True,
-        # Excel writes tabs and semicolons in countries where 1.234 is a thousand and more.
-        usual_mark=None
-        if separator in "\t;" or re.search(r'"-?\d+,\d{3}\b', text[:100_000])
-        else ".",
-    )
-    _keep_hashed_serials(grid)
-    if (header := find_header(grid.rows)) is None or not header.numeric:
+    grid = Grid(source, *split(head, separator, 1, source), separator)
+    if (header := find_header(grid.rows)) is None:
         raise InputError(
             f"{source}: no table of numbers "
             + (
@@ -53,8 +46,7 @@ def read_text_table(
             )
             + ". A table needs a row of column names, and rows of numbers under it."
         )
-    grid = with_rest(grid, header, text, separator, options)
-    _keep_hashed_serials(grid)
+    grid = with_rest(grid, header, text, options)
     columns, notes = read_columns(grid, header, options.decimal)
     check_ending(text, grid, columns)
     return columns, notes
@@ -75,39 +67,40 @@ def head_lines(text: str, source: str) -> list[str]:
     return lines
 
 
-def with_rest(grid: Grid, header: Header, text: str, separator: str, options: TableOptions) -> Grid:
+def with_rest(grid: Grid, header: Header, text: str, options: TableOptions) -> Grid:
     """The grid of the first lines, with all the others added."""
-    source = grid.prefix.rpartition(",")[0]
-    head = head_lines(text, source)
+    head, separator = head_lines(text, grid.source), grid.separator or "\t"
     line, start = len(head) + 1, sum(map(len, head)) + len(head)
+    if start >= len(text):
+        return grid
     shown = [row for row in grid.rows[header.first_row :] if is_data(row)]
-    width = len(shown[-1])
-    limits.refuse_above(sum(map(bool, shown[0])), limits.MAX_COLUMNS, "columns", source)
-    mark = MARKS[options.decimal] if options.decimal else table_mark(shown, header, grid.usual_mark)
-    kinds = _bulk_kinds(header, width, options) if mark and start < len(text) else None
+    width = len(shown[len(shown) // 2])
+    limits.refuse_above(len(header.numeric), limits.MAX_COLUMNS, "columns", grid.source)
+    mark = table_mark(shown, header, separator, options.decimal)
+    kinds = _bulk_kinds(header, width, options) if mark else None
     if kinds is None:
-        cells = text.count("\n") * width
-        limits.refuse_above(
-            cells, limits.MAX_LOOSE_CELLS, "cells that are not plain numbers", source
-        )
+        _refuse_loose(text.count("\n") * width, grid.source)
     rows, numbers, blocks = list(grid.rows), list(grid.lines), []
     for chunk, is_tail in _chunks(text, start):
-        block = None if is_tail or not kinds else _block(chunk, line, separator, mark, kinds)
-        if block:
+        if kinds and not is_tail and (block := _block(chunk, line, separator, mark, kinds)):
             blocks.append(block)
             line += len(block.columns[0])
             continue
+        _refuse_loose((len(rows) + chunk.count("\n")) * width, grid.source)
         lines = chunk.split("\n")
-        more_rows, more_numbers = split(lines, separator, line, grid.prefix)
+        longest = max(map(len, lines))
+        limits.refuse_above(
+            longest, limits.MAX_LINE_CHARACTERS, "characters in a line", grid.source
+        )
+        more_rows, more_numbers = split(lines, separator, line, grid.source)
         rows += more_rows
         numbers += more_numbers
         line += len(lines)
-        cells = len(rows) * width
-        limits.refuse_above(
-            cells, limits.MAX_LOOSE_CELLS, "cells that are not plain numbers", source
-        )
-    usual = mark if blocks else grid.usual_mark
-    return replace(grid, rows=rows, lines=numbers, blocks=blocks, usual_mark=usual)
+    return replace(grid, rows=rows, lines=numbers, blocks=blocks, mark=mark if blocks else None)
+
+
+def _refuse_loose(cells: int, source: str) -> None:
+    limits.refuse_above(cells, limits.MAX_LOOSE_CELLS, "cells that are not plain numbers", source)
 
 
 def check_ending(text: str, grid: Grid, columns: list[Column]) -> None:
@@ -130,17 +123,9 @@ def check_ending(text: str, grid: Grid, columns: list[Column]) -> None:
         )
 
 
-def _keep_hashed_serials(grid: Grid) -> None:
-    """Where every row begins with #1, #2 and so on, those are names and not comments."""
-    data = [row for row in grid.rows if len(row) > 2 and sum(map(is_number, row[1:])) > 1]
-    if data and all(re.match(r"#\s?\w*\d", row[0]) for row in data):
-        for row in data:
-            row[0] = row[0].removeprefix("#").strip()
-
-
 def _bulk_kinds(header: Header, width: int, options: TableOptions) -> list[type] | None:
     """How to parse each column in bulk; None for a table whose every row needs a look."""
-    roles = [header.role(index) for index in range(width)]
+    roles = [header.roles.get(index) for index in range(width)]
     kinds: list[type] = [
         float if index in header.numeric and role not in ("serial", "lot") else object
         for index, role in enumerate(roles)
@@ -149,7 +134,7 @@ def _bulk_kinds(header: Header, width: int, options: TableOptions) -> list[type]
     if (
         (object in kinds and "time" not in roles and "x_value" not in labels)  # summary rows
         or {"serial", "lot"} & set(options.columns)
-        or any("unit" in label for label in labels)
+        or UNIT_COLUMN & set(words(" ".join(labels)))
         or not max(header.numeric) < width <= len(header.labels or kinds)
     ):
         return None

@@ -11,12 +11,13 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from calibration.errors import InputError
 from experiments.tables import limits
-from experiments.tables.body import Grid, read_columns
 from experiments.tables.cells import Exact
 from experiments.tables.column import Column
-from experiments.tables.header import Header, find_header, is_data
+from experiments.tables.formats.parts import choose_part
+from experiments.tables.layout.body import read_columns
+from experiments.tables.layout.grid import Grid, is_data
+from experiments.tables.layout.header import Header, find_header
 from experiments.tables.options import TableOptions
-from experiments.tables.parts import choose_part
 
 
 def read_workbook(path: Path, options: TableOptions) -> tuple[list[Column], list[str]]:
@@ -32,8 +33,8 @@ def read_workbook(path: Path, options: TableOptions) -> tuple[list[Column], list
             every = dict.fromkeys((sheet.name for sheet in sheets), 0)
             names = [choose_part(path, "sheet", every, options.sheet)[0]]
         for name in names:
-            grid = _grid(book.get_sheet_by_name(name), f"{path}, sheet {name!r}, row")
-            if (header := find_header(grid.rows)) and header.numeric:
+            grid = _grid(book.get_sheet_by_name(name), f"{path}, sheet {name!r}")
+            if header := find_header(grid.rows):
                 found[name] = grid, header
     if not found:
         raise InputError(
@@ -72,7 +73,7 @@ def _refuse_huge(path: Path, archive: zipfile.ZipFile) -> None:
                 limits.refuse_above(width * int(extent[2]), limits.MAX_LOOSE_CELLS, what, path)
 
 
-def _grid(sheet: CalamineSheet, prefix: str) -> Grid:
+def _grid(sheet: CalamineSheet, source: str) -> Grid:
     rows = [[_text(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
     # A serial or a load that is merged down several rows belongs to each of them.
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
@@ -80,7 +81,7 @@ def _grid(sheet: CalamineSheet, prefix: str) -> Grid:
             for row in rows[top + 1 : bottom + 1]:
                 if any(row):
                     row[left] = rows[top][left]
-    return Grid(prefix, rows, list(range(1, len(rows) + 1)))
+    return Grid(source, rows, list(range(1, len(rows) + 1)))
 
 
 def _text(value: object) -> str:

@@ -9,12 +9,11 @@ from nptdms import TdmsFile
 from nptdms.log import log_manager
 
 from calibration.errors import InputError
-from calibration.units import find_unit
 from experiments.tables import limits
 from experiments.tables.column import Array, Column, Rows
+from experiments.tables.formats.parts import choose_part
 from experiments.tables.names import role_of, split_header
 from experiments.tables.options import TableOptions
-from experiments.tables.parts import choose_part
 
 log_manager.set_level(logging.ERROR)  # what it warns of is refused here, in one message
 
@@ -30,7 +29,7 @@ def read_tdms(path: Path, options: TableOptions) -> tuple[list[Column], list[str
                 if (channels := [channel for channel in group.channels() if len(channel)])
             }
             if not groups:
-                raise InputError(f"{path}: no channel holds data. Is this the index file?")
+                raise InputError(f"{path}: no channel holds data. Is the file cut short?")
             roles = {
                 name: len({role_of(*_name_and_unit(each)) for each in found} & {"load", "moment"})
                 for name, found in groups.items()
@@ -41,7 +40,7 @@ def read_tdms(path: Path, options: TableOptions) -> tuple[list[Column], list[str
             began = [each.properties.get("wf_start_time") for each in groups[name]]
             first = min((when for when in began if when is not None), default=None)
             return [
-                _column(number, channel, f"{path}, group {name!r}, sample", first)
+                _column(number, channel, f"{path}, group {name!r}", first)
                 for number, channel in enumerate(groups[name], 1)
             ], notes
     except InputError:
@@ -53,19 +52,13 @@ def read_tdms(path: Path, options: TableOptions) -> tuple[list[Column], list[str
 
 
 def _name_and_unit(channel: Any) -> tuple[str, str | None]:
-    name, in_name = split_header(channel.name)
-    unit = str(channel.properties.get("unit_string") or "").strip()
-    if not unit:
-        return name, in_name
-    if (other := find_unit(in_name or "")) is None:
-        return channel.name, unit
-    return name, unit if other == find_unit(unit) else f"{in_name} or {unit}"
+    return split_header(channel.name, str(channel.properties.get("unit_string") or ""))
 
 
-def _column(number: int, channel: Any, prefix: str, first: Any) -> Column:
+def _column(number: int, channel: Any, source: str, first: Any) -> Column:
     data = channel[:]
     numeric = data.dtype.kind in "fiub"
-    rows = Rows(prefix, np.arange(len(data)) + 1, np.full(len(data), not numeric))
+    rows = Rows(source, "sample", np.arange(len(data)) + 1, np.full(len(data), not numeric))
     return Column(
         number,
         channel.name,

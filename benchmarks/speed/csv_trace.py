@@ -1,0 +1,73 @@
+"""`compare` of a long CSV trace, as a whole process, against one that only loads the file."""
+
+import subprocess
+import sys
+import tempfile
+from importlib import resources
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.harness import Row, best_seconds
+from experiments.bearing_file import read_bearing
+from models.moment import friction_moment
+
+BEARING = Path(str(resources.files("frictionrig") / "examples" / "cageless-pair.toml"))
+LOADS_N = (200.0, 500.0, 1000.0, 2000.0)
+# `import scipy` alone loads none of SciPy, so the baseline imports a part that does work.
+BASELINE = "import sys, scipy.optimize, pandas; pandas.read_csv(sys.argv[1])"
+
+
+def measure(short: bool) -> list[Row]:
+    rows, repeats = (100_000, 1) if short else (1_000_000, 5)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "trace.csv"
+        # Exit code 0 is a pass, so a run that misreads the trace cannot count as quick.
+        compare = ("-m", "frictionrig", "compare", path, "--bearing", BEARING, "--json")
+        write_trace(path, rows)
+        ours, theirs = _seconds(compare, repeats), _seconds(("-c", BASELINE, path), repeats)
+        write_trace(path, 10 * rows)
+        tenfold = _seconds(compare, min(repeats, 2))
+    return [
+        Row(
+            f"`compare` a CSV trace of {rows:,} rows",
+            f"{ours:.2f} s",
+            f"{theirs:.2f} s to import scipy.optimize and call `pandas.read_csv`",
+            f"{ours / theirs:.2f} ×",
+            "within 2 ×",
+            ours <= 2 * theirs,
+        ),
+        Row(
+            f"`compare` a CSV trace of {10 * rows:,} rows",
+            f"{tenfold:.2f} s",
+            f"{ours:.2f} s for a tenth of it",
+            f"{tenfold / ours:.1f} ×",
+            "within 10 ×",
+            tenfold <= 10 * ours,
+        ),
+    ]
+
+
+def write_trace(path: Path, rows: int) -> None:
+    """A good bearing at 1 kHz: at rest, each load both ways, and at rest again."""
+    moments = friction_moment(read_bearing(BEARING), LOADS_N)
+    turning = [(f, sign * m) for f, m in zip(LOADS_N, moments, strict=True) for sign in (1, -1)]
+    stretches = [(0.0, 0.0), *turning, (0.0, 0.0)]
+    count = rows // len(stretches)
+    random = np.random.default_rng(1)
+    with path.open("w", encoding="ascii") as file:
+        file.write("Time (s),Load (N),Torque (N*mm)\n")
+        for index, (load_n, moment_nmm) in enumerate(stretches):
+            time_s = (index * count + np.arange(count)) / 1000
+            columns = (
+                time_s,
+                random.normal(load_n, 0.5, count),
+                random.normal(moment_nmm, 0.3, count),
+            )
+            lines = map("{:.3f},{:.2f},{:.4f}\n".format, *(each.tolist() for each in columns))
+            file.writelines(lines)
+
+
+def _seconds(arguments: tuple[str | Path, ...], repeats: int) -> float:
+    command = [sys.executable, *arguments]
+    return best_seconds(lambda: subprocess.run(command, check=True, capture_output=True), repeats)

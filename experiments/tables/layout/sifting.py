@@ -1,0 +1,163 @@
+"""The rows under a header: which are data, which are left out, and which are an error."""
+
+import re
+
+from calibration.errors import InputError
+from experiments.tables.cells import is_missing, is_number
+from experiments.tables.layout.grid import (
+    Grid,
+    Row,
+    cell_at,
+    is_comment,
+    is_data,
+    is_filler,
+    is_hashed_data,
+)
+from experiments.tables.layout.header import Header
+from experiments.tables.limits import MIN_TRACE_ROWS
+from experiments.tables.names import words
+
+_SUMMARY = re.compile(
+    r"mean|average|avg|totals?|subtotal|sum|median|stdev|stddev|deviation|variance"
+    r"|итого?|всего|сумма|средн(?:ее|ий|яя)|ско|медиана|mittelwert|summe|gesamt|moyenne"
+)
+# These could also name a load or an operator.
+_MAYBE_SUMMARY = re.compile(
+    r"min|max|minimum|maximum|range|sd|std|dev|count|мин|макс|минимум|максимум|размах|ср|откл\w*"
+)
+_BESIDE_SUMMARY = re.compile(
+    r"of|all|values?|grand|standard|overall|load|torque|moment|знач\w*|общ\w+|станд\w*|арифм\w*"
+)
+_NAMES_A_BEARING = {"serial", "sn", "bearing", "specimen", "подшипник", "образец"}
+_ONE_EACH = "give each bearing a file of its own, or add a serial column"
+
+
+def sift(grid: Grid, header: Header) -> tuple[dict[int, Row], list[str]]:
+    """The rows of data by their number, and notes on numbers that were left out."""
+    stop = _footer_start(grid, header)
+    first = min(header.numeric)
+    kept: dict[int, Row] = {}
+    labels: dict[int, tuple[int, bool]] = {}
+    comments = []
+    start = header.first_row
+    while start and _is_failed_row(grid.rows[start - 1], header):
+        start -= 1
+    for index in range(start, stop):
+        row, line = grid.rows[index], grid.lines[index]
+        if first == 0 and is_number(cell_at(row, 0)):
+            kept[line] = row
+        elif _is_comment(row, header):
+            comments += [line] * any(map(is_number, row[1:]))
+            if _NAMES_A_BEARING & set(words(" ".join(row))[:1]) and not _has_serials(header):
+                raise InputError(
+                    f"{grid.place(line)}: this comment seems to begin another bearing. If so, "
+                    f"{_ONE_EACH}; if not, remove it."
+                )
+        elif not (is_filler(row) or _repeats_header(row, header, len(kept), grid.place(line))):
+            kept[line] = row
+            if label := _summary_label(row, header):
+                labels[line] = label
+            elif not is_data(row) and not _is_failed_row(row, header):
+                raise InputError(
+                    f"{grid.place(line)}: text in the middle of the table "
+                    f"({' '.join(row).strip()[:60]!r}). Remove it or, if another table begins "
+                    f"here, {_ONE_EACH}."
+                )
+    sure = {column for column, is_sure in labels.values() if is_sure}
+    summaries = [line for line, (column, _) in labels.items() if column in sure]
+    if len(summaries) == len(kept):  # such as a gauge's mode, "Average", on each row
+        summaries = []
+    for line in summaries:
+        del kept[line]
+    if not kept:
+        raise InputError(f"{grid.source}: each row of numbers is marked as a comment.")
+    left_out = {
+        "standing above the header": [
+            grid.lines[index]
+            for index in range(header.first_row)
+            if all(is_number(cell_at(grid.rows[index], each)) for each in header.numeric)
+        ],
+        "a comment": comments,
+        "a summary": summaries,
+        "a remark under the table": [
+            grid.lines[index]
+            for index in range(stop, len(grid.rows))
+            if any(map(is_number, grid.rows[index]))
+        ],
+    }
+    return kept, [
+        f"Left out as {why}: {grid.row_word} {', '.join(map(str, lines[:8]))}"
+        + (f" and {len(lines) - 8} more." if len(lines) > 8 else ".")
+        for why, lines in left_out.items()
+        if lines
+    ]
+
+
+def _has_serials(header: Header) -> bool:
+    return "serial" in header.roles.values()
+
+
+def _is_comment(row: Row, header: Header) -> bool:
+    return is_comment(row) and not (header.roles.get(0) == "serial" and is_hashed_data(row))
+
+
+def _footer_start(grid: Grid, header: Header) -> int:
+    """The first row of the signatures and remarks under the table."""
+    stop = index = len(grid.rows)
+    floor = max((block.first_line for block in grid.blocks), default=0)
+    while index > header.first_row + 1 and grid.lines[index - 1] > floor:
+        index -= 1
+        row = grid.rows[index]
+        if is_filler(row):
+            stop = index
+        elif _is_comment(row, header) or not (is_data(row) or _is_failed_row(row, header)):
+            # Words right under the data may be a failed reading, if they fill its columns.
+            if stop == index + 1 and (is_comment(row) or not header.is_covered_by(row)):
+                stop = index
+        elif not _is_remark(row, header):
+            break
+    return stop
+
+
+def _is_remark(row: Row, header: Header) -> bool:
+    """Such as `Humidity, 40`. It is left out only if an empty row parts it from the table."""
+    first = cell_at(row, min(header.numeric))
+    wordy = re.fullmatch(r"\D*[^\W\d]{3}\D*", first) and not is_missing(first)
+    return bool(wordy) and not _is_failed_row(row, header)
+
+
+def _is_failed_row(row: Row, header: Header) -> bool:
+    """Such as `SN5, seized`. It is kept, so that using it is an error and not an omission."""
+    serials = [cell_at(row, index) for index, role in header.roles.items() if role == "serial"]
+    named = any(re.fullmatch(r"(?:\S{1,3} )?\S*\d\S*", serial) for serial in serials)
+    return named and row != header.labels and not _is_comment(row, header)
+
+
+def _repeats_header(row: Row, header: Header, rows_above: int, place: str) -> bool:
+    said = [cell.casefold() for cell in row if cell]
+    if said == [cell.casefold() for cell in header.units if cell]:
+        return True
+    if said != [cell.casefold() for cell in header.labels if cell]:
+        return False
+    if _has_serials(header) or ("time" in header.roles.values() and rows_above >= MIN_TRACE_ROWS):
+        return True
+    raise InputError(
+        f"{place}: the header stands here again, so another bearing's table may begin. If so, "
+        f"{_ONE_EACH}; if not, remove this header."
+    )
+
+
+def _summary_label(row: Row, header: Header) -> tuple[int, bool] | None:
+    """The column of a word such as Mean before the row's numbers, and whether it is sure."""
+    for index, cell in enumerate(row):
+        if is_number(cell):
+            if header.roles.get(index) in ("serial", "lot"):
+                continue
+            return None
+        if re.search(r"\s(?:Average|Total|Среднее|Итог)$", cell):  # Excel's subtotals
+            return index, True
+        said = [word for word in words(cell) if not _BESIDE_SUMMARY.fullmatch(word)]
+        if said and all(_SUMMARY.fullmatch(it) or _MAYBE_SUMMARY.fullmatch(it) for it in said):
+            out_of_place = index in header.numeric or not cell_at(header.labels, index)
+            return index, out_of_place or any(map(_SUMMARY.fullmatch, said))
+    return None
