@@ -31,7 +31,7 @@ class Seating:
         share = self.inner.load_n / np.maximum(self.outer.load_n, _TINY)
         axial, cross, radial = _give(self.inner) + share * _give(self.outer)
         scale = self.inner.load_n / np.maximum(axial * radial - cross**2, 1e-15 * radial**2 + _TINY)
-        return np.asarray(scale * np.stack([radial, -cross, axial]))
+        return np.asarray(scale * np.array([radial, -cross, axial]))
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Balls:
 
         def misfit(extra: Floats) -> tuple[Floats, Floats]:
             nudge = 1e-6 * extra + 1e-12
-            both = self._under(np.stack([extra, extra + nudge]) ** 1.5, axial_mm, radial_mm)[0]
+            both = self._under(np.array([extra, extra + nudge]) ** 1.5, axial_mm, radial_mm)[0]
             return both[0], (both[1] - both[0]) / nudge
 
         # The unknown is the outer load's excess over the centrifugal force, to the power 2/3.
@@ -64,7 +64,7 @@ class Balls:
             start = self._at_rest(axial_mm, radial_mm).inner.load_n ** (2 / 3)
         else:
             start = np.maximum(guess_n - self.centrifugal_n, 0) ** (2 / 3)
-        start = np.minimum(np.maximum(start, 1e-3 * most), most)
+        start = np.minimum(np.where(start > 0, start, pressed), most)
         tolerance = 1e-7 * start + 1e-14 * self.inner_reach_mm / self.inner_compliance
         extra = rising_root(misfit, np.zeros_like(most), most, start, tolerance) ** 1.5
         _, load, sine, cosine = self._under(extra, axial_mm, radial_mm)
@@ -124,7 +124,7 @@ def _direction(axial_mm: Floats, radial_mm: Floats) -> tuple[Floats, Floats, Flo
 def _give(side: Side) -> Floats:
     """A contact's flexibility times its load: it yields along its normal, and swings across it."""
     along, across = side.approach_mm * 2 / 3, side.length_mm
-    return np.stack(
+    return np.array(
         [
             along * side.sine**2 + across * side.cosine**2,
             (along - across) * side.sine * side.cosine,

@@ -20,6 +20,8 @@ _WEIBULL_SLOPE, _WEIBULL_ROOT = 1.11, 0.9
 def endurance_life_mrev(bearing: Bearing, sharing: Sharing) -> float:
     """By contact endurance. It is infinite where no stress is high enough to do harm."""
     curve, risk = bearing.endurance, 0.0
+    # The print's two exponents are not quite reciprocal, so lives are combined in its unit: hours.
+    unit_mrev = 60 * sharing.speed_rpm / 1e6 or 1.0
     for loaded in sharing.rows:
         row = loaded.row
         orbit = ball_set_order(row.gamma(row.free_angle_rad), bearing.turning_ring)
@@ -31,8 +33,8 @@ def endurance_life_mrev(bearing: Bearing, sharing: Sharing) -> float:
                 per_turn = row.balls * (1 - orbit) * harm.mean()
             else:
                 per_turn = row.balls * orbit * harm.max()
-            risk += (1e6 * float(per_turn) / _BASE_CYCLES) ** _WEIBULL_SLOPE
-    return float(risk**-_WEIBULL_ROOT) if risk else math.inf
+            risk += (1e6 * unit_mrev * float(per_turn) / _BASE_CYCLES) ** _WEIBULL_SLOPE
+    return unit_mrev * float(risk**-_WEIBULL_ROOT) if risk else math.inf
 
 
 def rating_life_mrev(bearing: Bearing, sharing: Sharing) -> float | None:

@@ -57,6 +57,7 @@ class LoadedRow:
 @dataclass(frozen=True)
 class Sharing:
     rows: tuple[LoadedRow, ...]
+    speed_rpm: float
     axial_shift_mm: float  # of the first row, from where its balls first touch both rings
     axial_travel_mm: float  # from where the preload alone holds the ring
     radial_shift_mm: float
@@ -97,7 +98,7 @@ def share_load(bearing: Bearing, case: LoadCase, gap_mm: float | None = None) ->
         known = len(rows) == 1 or (bearing.pair or Pair()).row_spacing_mm is not None
         moment = float(state.reaction_n[2]) * layout.lever_mm if known else None
     shift = layout.rest_shifts_mm[0] + travel
-    return Sharing(rows, shift, travel, radial, tilt / layout.lever_mm, moment)
+    return Sharing(rows, abs(case.speed_rpm), shift, travel, radial, tilt / layout.lever_mm, moment)
 
 
 def _layout(bearing: Bearing, case: LoadCase, gap_mm: float | None) -> Layout:

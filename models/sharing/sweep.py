@@ -74,8 +74,8 @@ def _widest_gap_mm(bearing: Bearing, case: LoadCase) -> float:
     thrust = abs(case.axial_n) + 2 * slope * abs(case.radial_n)
     thrust += 4 * abs(case.tilt_nmm) / geometry.pitch_diameter_mm
     preload = max(thrust, 2 * assembled(bearing, case.speed_rpm).preload_n)
-    crushing = min(row.max_thrust_n for row in unmounted(bearing).rows)
-    return gap_for_preload(bearing, min(preload, crushing / 2), case.speed_rpm).gap_mm
+    half_crushed = unmounted(bearing).clamp(unmounted(bearing).max_gap_mm / 2).preload_n
+    return gap_for_preload(bearing, min(preload, half_crushed), case.speed_rpm).gap_mm
 
 
 def _best(
