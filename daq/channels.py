@@ -37,6 +37,11 @@ def _check_instrument(channel: ChannelSettings, identity: Identity) -> None:
 
 def _described(name: str, channel: ChannelSettings, identity: Identity) -> ChannelInfo:
     sent = find_unit(identity.unit, name) if identity.unit else None
+    if identity.unit and not (sent or channel.scale or channel.certificate):
+        raise InputError(
+            f"{channel.instrument} reads in {identity.unit}, which is no known unit of {name}. "
+            "Set the instrument to another, or give both scale and unit."
+        )
     unit = _stated_unit(name, channel, identity, sent)
     info = ChannelInfo(
         name=name,

@@ -69,10 +69,10 @@ class ScpiSupply(Driver):
             raise RigError(f"{self.name} will not switch its output off. Release the load by hand.")
 
     def _is_on(self) -> bool:
-        answer = self._link.query(self._query("OUTPut?")).upper().lstrip("+")
-        if answer not in ("0", "1", "OFF", "ON"):
+        answer = self._link.query(self._query("OUTPut?"))
+        if (state := answer.upper().lstrip("+")) not in ("0", "1", "OFF", "ON"):
             self._link.out_of_step("OUTPut?", answer)
-        return answer in ("1", "ON")
+        return state in ("1", "ON")
 
     def _setting(self, command: str) -> str:
         return f"{command}, (@{self._settings.output})" if self._settings.output else command

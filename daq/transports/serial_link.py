@@ -103,14 +103,14 @@ class SerialLink:
             raise BadReply(f"more than one reply {data[:40]!r}")
         return line.strip()
 
-    def drain(self) -> bytes:
+    def drain(self, quiet_s: float = QUIET_S) -> bytes:
         """Read until the line falls quiet, or for the time-out at most.
 
         Flushing would not do: it misses what is still in the adapter or the instrument.
         """
         deadline = time.perf_counter() + self.timeout_s
         drained = b""
-        while data := self.receive(QUIET_S):
+        while data := self.receive(min(quiet_s, self.timeout_s)):
             drained = (drained + data)[-MAX_LINE_BYTES:]
             if time.perf_counter() > deadline:
                 break

@@ -1,39 +1,40 @@
 """The log of raw bytes, for commissioning."""
 
-import logging
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TextIO
 
 from calibration.errors import InputError
 from calibration.userfiles import refuse_existing
 
 SENT, RECEIVED = ">", "<"
 
-_LOG = logging.getLogger("frictionrig.wire")
-_LOG.propagate = False
-_LOG.setLevel(logging.INFO)
 _PRINTABLE = bytes(byte if 32 <= byte < 127 else ord(".") for byte in range(256))
+_LOCK = threading.Lock()
+_open_logs: list[TextIO] = []
 
 
 def log_bytes(connection: str, direction: str, data: bytes) -> None:
-    if data and _LOG.handlers:
-        text = data.translate(_PRINTABLE).decode("ascii")
-        now = time.perf_counter()
-        _LOG.info("%.4f %s %s %s |%s|", now, connection, direction, data.hex(" ").upper(), text)
+    if data and _open_logs:
+        shown = f"{data.hex(' ').upper()} |{data.translate(_PRINTABLE).decode('ascii')}|"
+        with _LOCK:
+            for log in _open_logs:
+                log.write(f"{time.perf_counter():.4f} {connection} {direction} {shown}\n")
 
 
 @contextmanager
 def logging_to(path: Path) -> Iterator[None]:
     refuse_existing(path)
     try:
-        handler = logging.FileHandler(path, mode="x", encoding="utf-8")
+        log = path.open("x", encoding="utf-8")
     except OSError as error:
         raise InputError(f"{path}: cannot write there: {error.strerror}.") from error
-    _LOG.addHandler(handler)
+    _open_logs.append(log)
     try:
         yield
     finally:
-        _LOG.removeHandler(handler)
-        handler.close()
+        with _LOCK, log:
+            _open_logs.remove(log)

@@ -11,7 +11,9 @@ from daq.drivers.sensors.line_format import LineSettings, Reading, UnitWatch
 from daq.drivers.sensors.polling import SerialPolledSensor
 from daq.drivers.settings import Command, DeviceSettings, Positive
 from daq.errors import LinkError, RigError
-from daq.transports.serial_link import BadReply, SerialLink
+from daq.transports.serial_link import QUIET_S, BadReply, SerialLink
+
+_SLOWEST_ACKNOWLEDGEMENT_S = 0.1
 
 
 class LineGaugeSettings(LineSettings):
@@ -21,6 +23,14 @@ class LineGaugeSettings(LineSettings):
 
 def send_line(link: SerialLink, settings: LineSettings, command: str) -> None:
     link.send((command + settings.command_end).encode("ascii"))
+
+
+def send_settings(link: SerialLink, settings: LineSettings, commands: Sequence[str]) -> None:
+    """A gauge may acknowledge a setting, refuse it or say nothing. The line is left empty."""
+    for command in commands:
+        send_line(link, settings, command)
+        link.drain()
+    link.drain(_SLOWEST_ACKNOWLEDGEMENT_S if commands else QUIET_S)
 
 
 def ask_line(link: SerialLink, settings: LineSettings, command: str) -> str | None:
@@ -52,7 +62,6 @@ class LineGauge(SerialPolledSensor):
 
     def connect(self) -> Identity:
         self.link.open()
-        self.link.drain()
         self._units = None
         identity = self.set_up()
         self._latest = None
@@ -63,14 +72,8 @@ class LineGauge(SerialPolledSensor):
         )
 
     def set_up(self) -> Identity:
-        for command in self.settings.setup:
-            self.tell(command)
+        send_settings(self.link, self.settings, self.settings.setup)
         return introduce(self.link, self.settings)
-
-    def tell(self, command: str) -> None:
-        """Send a setting, which the gauge may acknowledge, refuse or pass over in silence."""
-        send_line(self.link, self.settings, command)
-        self.link.drain()
 
     def poll(self) -> Sequence[float]:
         send_line(self.link, self.settings, self.query)

@@ -11,7 +11,7 @@ from pydantic import Field
 from daq.devices import Identity
 from daq.drivers.sensors.clock import Rows
 from daq.drivers.sensors.line_format import LineSettings, Reading, UnitWatch
-from daq.drivers.sensors.line_gauge import introduce, send_line
+from daq.drivers.sensors.line_gauge import introduce, send_line, send_settings
 from daq.drivers.sensors.streaming import StreamingSensor
 from daq.drivers.settings import Command, Positive
 from daq.errors import LinkError
@@ -40,10 +40,7 @@ class LineStream(StreamingSensor):
     def connect(self) -> Identity:
         settings = self._settings
         self.link.open()
-        for command in (*filter(None, [settings.stop]), *settings.setup):
-            send_line(self.link, settings, command)
-            self.link.drain()
-        self.link.drain()
+        send_settings(self.link, settings, [*filter(None, [settings.stop]), *settings.setup])
         identity = introduce(self.link, settings)
         if settings.start:
             send_line(self.link, settings, settings.start)

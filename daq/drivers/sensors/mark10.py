@@ -5,7 +5,7 @@ from typing import ClassVar
 from pydantic import Field
 
 from daq.devices import Identity
-from daq.drivers.sensors.line_gauge import LineGauge, LineGaugeSettings, ask_line
+from daq.drivers.sensors.line_gauge import LineGauge, LineGaugeSettings, ask_line, send_settings
 from daq.drivers.settings import Baud, Positive, SensorSettings, SerialSettings
 
 # No unprompted output; units on; normal polarity; sign on; never power off.
@@ -29,8 +29,7 @@ class Mark10(LineGauge):
         self._questions = dict(_QUESTIONS)
 
     def set_up(self) -> Identity:
-        for command in _SETUP:
-            self.tell(command)
+        send_settings(self.link, self.settings, _SETUP)
         if self._first is None:
             self.query = self._known_query()
         self.sample()  # fail here if it is silent, and not once for each question
@@ -49,7 +48,7 @@ class Mark10(LineGauge):
     def _known_query(self) -> str:
         """The small indicators know only the request for what their display shows."""
         if self._ask(_LIVE) is None and self._ask(_DISPLAYED) and self._ask(_LIVE) is None:
-            self.tell("CUR")
+            send_settings(self.link, self.settings, ["CUR"])
             return _DISPLAYED
         return _LIVE
 

@@ -67,7 +67,7 @@ class SerialPolledSensor(PolledSensor):
         super().__init__(settings, rate_hz)
         self.link = link
         self._sampled_s: float | None = None
-        self._wary_until_s = 0.0
+        self._wary_until_s = self._round_trip_s = 0.0
 
     def close(self) -> None:
         self._sampled_s = None
@@ -79,7 +79,7 @@ class SerialPolledSensor(PolledSensor):
         for _ in range(_ATTEMPTS):
             try:
                 if upset:
-                    self.get_in_step()
+                    self._get_in_step()
                 block = self._sample_alone()
             except BadReply as error:
                 self._wary_until_s = time.perf_counter() + _WARY_S
@@ -92,20 +92,22 @@ class SerialPolledSensor(PolledSensor):
             f"{self.name}: {upset}. Check the instrument's power, cable and serial settings."
         )
 
-    def get_in_step(self) -> None:
+    def _get_in_step(self) -> None:
         """Spend one reading: whatever was late comes out ahead of it, and all is thrown away."""
+        quiet_s = QUIET_S + self._round_trip_s
         self.link.receive(0)
         try:
             self.poll()
         except BadReply:
-            if not self.link.drain():
+            if not self.link.drain(quiet_s):
                 raise
         else:
-            self.link.drain()
+            self.link.drain(quiet_s)
 
     def _sample_alone(self) -> Block:
         self._refuse_strays(0)
         block = super().sample()
+        self._round_trip_s = 2 * (time.perf_counter() - float(block.time_s[0]))
         if time.perf_counter() < self._wary_until_s:
             self._refuse_strays(QUIET_S / 10)
         return block

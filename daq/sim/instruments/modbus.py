@@ -76,8 +76,9 @@ class DeltaDrive(_ModbusDevice):
             self._trip(self._OVERCURRENT)
             return
         self._machine.uncouple()
-        self._is_stalled = fault == "stall"
-        self._drive()
+        if fault == "stall":
+            self._is_stalled = True
+            self._drive()
 
     def tick(self) -> bytes:
         if self._is_running and 0 < self._watchdog_s < time.perf_counter() - self.heard_s:
