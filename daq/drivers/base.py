@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from daq.devices import Identity
 from daq.drivers.settings import DeviceSettings
-from daq.errors import RigError
+from daq.errors import LinkError, RigError
 
 
 class Driver(ABC):
@@ -44,6 +44,8 @@ class Driver(ABC):
             raise unit_changed(self.name, first.unit, now.unit)
         if first.inputs != now.inputs:
             raise RigError(f"{self.name} sent {first.inputs} inputs and now sends {now.inputs}.")
+        if (first.model, first.serial) != (now.model, now.serial):  # an answer may have been lost
+            raise LinkError(f"{self.name} does not identify itself as {first.model} any more.")
 
 
 def unit_changed(name: str, old: str | None, new: str | None) -> RigError:

@@ -62,10 +62,14 @@ class ModbusDrive(Driver):
         self.fault_register = settings.fault_register
         self._settings = settings
         self._direction = 0  # as last commanded
+        self._may_be_running = False
         self._after_standstill: float | None = None
 
     def connect(self) -> Identity:
         self.link.open()
+        if self._may_be_running:
+            # It may hear us though we cannot hear it, and reads alone would feed its watchdog.
+            self.stop()
         self._output_counts()
         return self.identify()
 
@@ -89,6 +93,7 @@ class ModbusDrive(Driver):
     def stop(self) -> None:
         self._after_standstill = None
         self._write(self._settings.control_register, self._settings.stop_word)
+        self._may_be_running = False
 
     def state(self) -> DriveState:
         counts = self._output_counts()
@@ -118,6 +123,7 @@ class ModbusDrive(Driver):
         settings = self._settings
         self._after_standstill = None
         self._write(settings.setpoint_register, self._counts(speed_rpm))
+        self._may_be_running = True
         self._direction = 1 if speed_rpm > 0 else -1
         word = settings.forward_word if speed_rpm > 0 else settings.reverse_word
         self._write(settings.control_register, word)

@@ -58,6 +58,8 @@ class SerialLink:
             raise LinkError(f"{self.name} will not open: {_why_not(error)}") from error
         with contextlib.suppress(*_PORT_ERRORS, ValueError, AttributeError, NotImplementedError):
             self._port.set_low_latency_mode(True)  # only some USB adapters have it, on Linux
+        if enlarge := getattr(self._port, "set_buffer_size", None):
+            enlarge(rx_size=_MAX_RECEIVE_BYTES)  # Windows keeps 4 kB, which a short pause overflows
         try:
             self._selectable = self._port.fileno() >= 0
         except OSError:

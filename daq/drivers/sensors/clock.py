@@ -66,6 +66,7 @@ class SampleClock(ArrivalClock):
         self._held: list[Rows] = []
         self._held_since_s = self._prompt_s = start_s
         self._held_lag_s = math.inf
+        self._doubtful = 0  # how many of the held samples came before the lag last changed
 
     def stamp(self, rows: Rows, asked_s: float, arrived_s: float) -> Block:
         if not len(rows):
@@ -81,11 +82,13 @@ class SampleClock(ArrivalClock):
             end_s = self.last_s + span_s + self._drift_s(lag_s, span_s, arrived_s)
             return self._spread(self._take_held(), self.last_s, min(end_s, arrived_s))
         if len(self._held) == 1 or lag_s < self._held_lag_s - _LATE_S:
-            self._held_since_s, self._held_lag_s = arrived_s, lag_s
+            self._held_since_s, self._held_lag_s, self._doubtful = arrived_s, lag_s, count
+        elif lag_s > self._held_lag_s + _LATE_S:
+            self._doubtful = count
         if arrived_s - self._held_since_s < _CONFIRM_S or len(self._held) < _CONFIRM_BLOCKS:
             return Block(np.empty(0), rows[:0])
         cause = f"about {round(lag_s / self._period_s)} samples never arrived"
-        return self._after_loss(arrived_s, cause, doubtful=count - len(rows))
+        return self._after_loss(arrived_s, cause, doubtful=min(self._doubtful, count - 1))
 
     def _drift_s(self, lag_s: float, span_s: float, arrived_s: float) -> float:
         if lag_s <= _PROMPT_S + self._period_s:

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from daq.devices import Identity
 from daq.drivers.sensors.clock import Rows
-from daq.drivers.sensors.gsv_frames import Frame, MeasurementDecoder, first_frame, request
+from daq.drivers.sensors.gsv_frames import SUCCESS, Frame, MeasurementDecoder, first_frame, request
 from daq.drivers.sensors.streaming import StreamingSensor
 from daq.drivers.settings import Baud, Positive, SensorSettings, SerialSettings
 from daq.errors import LinkError, RigError
@@ -37,10 +37,7 @@ class Gsv8(StreamingSensor):
 
     def connect(self) -> Identity:
         self.link.open()
-        # A steady signal can hold a false alignment for ever: stop, drain and start to be in step.
-        self.link.send(request(_STOP))
-        self.link.drain()
-        self.unread = b""
+        self._stop_and_drain()
         rate_hz = self._settle_rate()
         serial = self._serial_number()
         self.link.send(request(_START))
@@ -65,6 +62,15 @@ class Gsv8(StreamingSensor):
 
     def decode(self) -> Iterator[Rows | str]:
         self.unread = yield from self._decoder.decode(self.unread)
+
+    def _stop_and_drain(self) -> None:
+        """A steady signal can hold a false alignment for ever; a fresh start is in step."""
+        self.link.send(request(_STOP))
+        deadline, seen = time.perf_counter() + self.link.timeout_s, b""
+        while SUCCESS not in seen and time.perf_counter() < deadline:
+            seen = seen[-len(SUCCESS) :] + self.link.receive(deadline - time.perf_counter())
+        self.link.drain()
+        self.unread = b""
 
     def _settle_rate(self) -> float:
         if wanted := self._settings.rate_hz:

@@ -10,6 +10,7 @@ from daq.drivers.sensors.clock import Rows
 
 START, END = 0xAA, 0x85
 _MEASUREMENT, _REPLY, _REQUEST = 0x10, 0x50, 0x90  # each on the serial interface
+SUCCESS = bytes([START, _REPLY, 0x00, END])
 _FLOATS = 0xB0
 _VALUE_BYTES = {0x90: 2, 0xA0: 3, _FLOATS: 4}
 _UNTRUSTED = 0x03  # an overloaded input, or a six-axis sensor's error

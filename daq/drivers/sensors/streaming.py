@@ -13,6 +13,7 @@ from daq.errors import LinkError
 from daq.transports.serial_link import SerialLink
 
 _READS_PER_S = 100  # bytes gather in between, so the work is done on blocks and not on samples
+_FLOOD_BYTES = 1 << 14  # after so many at once, a pause could overflow the port's buffer
 
 
 class StreamingSensor(Driver):
@@ -23,6 +24,7 @@ class StreamingSensor(Driver):
         self.link = SerialLink(settings)
         self.unread = b""
         self._pacer = Pacer(_READS_PER_S)
+        self._is_flooded = False
         self._clock = ArrivalClock(0.0)
         self._heard_s = self._patience_s = 0.0
 
@@ -42,10 +44,11 @@ class StreamingSensor(Driver):
             self._clock = ArrivalClock(self._heard_s)
 
     def read(self) -> Block:
-        self._pacer.wait()
+        if not self._is_flooded:
+            self._pacer.wait()
         asked_s = time.perf_counter()
         self.unread += self.link.receive(READ_WAIT_S)
-        arrived_s = time.perf_counter()
+        arrived_s, self._is_flooded = time.perf_counter(), len(self.unread) > _FLOOD_BYTES
         blocks = []
         for piece in self.decode():
             if isinstance(piece, str):

@@ -55,7 +55,7 @@ def test_a_lost_stretch_is_covered_by_a_gap_and_no_sample_is_dropped(lost_s):
     taken_s = taken_s[(taken_s < 1.005) | (taken_s > 1.005 + lost_s)]
     block = stamped(taken_s, every(0.02, 5.03))
     (gap,) = block.gaps
-    assert gap.start_s <= 1.005 < 1.005 + lost_s <= gap.end_s < 1.25 + lost_s
+    assert gap.start_s <= 1.005 < 1.005 + lost_s <= gap.end_s < 1.04 + lost_s
     np.testing.assert_array_equal(block.raw[:, 0], taken_s)
     outside = (block.time_s <= gap.start_s) | (block.time_s >= gap.end_s)
     np.testing.assert_allclose(block.time_s[outside], taken_s[outside], atol=0.003)

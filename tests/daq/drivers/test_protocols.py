@@ -7,7 +7,7 @@ import pytest
 
 from daq.errors import LinkError, RigError
 from daq.transports.modbus import with_crc
-from tests.daq.drivers.bench import Log, Scripted, hexes, persistently, wired
+from tests.daq.drivers.bench import Log, Scripted, eventually, hexes, persistently, wired
 
 MARK10_QUESTIONS = dict.fromkeys([b"LIST\r", b"RN\r", b"RM\r", b"RV\r", b"RS\r"], b"*10\r\n")
 MARK10_SETTINGS = [b"AOUT0\r", b"FULL\r", b"IPOL0\r", b"OPOL0\r", b"AOFF0\r"]
@@ -219,6 +219,27 @@ def test_delta_is_not_started_after_a_refused_set_point():
         with pytest.raises(RigError, match="refused register 0x2001"):
             drive.turn(30)
     assert bytes.fromhex(FORWARD) not in device.heard
+
+
+def test_a_running_drive_that_hears_but_is_not_heard_is_stopped_on_reopening():
+    device = Scripted(hexes(DELTA))
+    with wired("delta-vfd", device, rpm_per_hz=3) as (drive, _):
+        drive.open()
+        drive.turn(30)
+        device.script, drive.link.serial.timeout_s = {}, 0.02
+        for attempt in (drive.state, drive.open):
+            with pytest.raises(LinkError, match="no reply"):
+                attempt()
+        eventually(lambda: device.heard.endswith(bytes.fromhex(STOP)))
+
+
+def test_a_gauge_that_misses_a_question_on_reopening_is_tried_again():
+    answers = {b"?C\r": b"1.724 N\r\n", b"RS\r": [b"7\r\n", b"\xff\r\n", b"7\r\n"]}
+    with wired("mark10", Scripted(MARK10_QUESTIONS | answers)) as (sensor, _):
+        identity = sensor.open()
+        with pytest.raises(LinkError, match="does not identify itself"):
+            sensor.open()
+        assert sensor.open() == identity
 
 
 def supply(changed):
