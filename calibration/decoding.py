@@ -15,7 +15,7 @@ _MARKS = (
 CODE_PAGES = ("cp1251", "cp1252")
 _SAMPLE_BYTES = 200_000
 _USUAL_SIGNS = "ёЁіІїЇєЄ№°·µ«»–—“”„‘’±€•…§©®™\u00a0".encode("cp1251") + "²³º½Œœšž".encode("cp1252")
-_WORD = re.compile(rb"[A-Za-z\xc0-\xff]*[\xc0-\xff][A-Za-z\xc0-\xff]*")
+_WORD = re.compile(rb"[A-Za-z\xc0-\xff]+")
 
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, str]:
@@ -66,7 +66,7 @@ def _guessed(data: bytes) -> tuple[str, str]:
         high = sum(byte >= 0xC0 for byte in word)
         if high == len(word):
             russian += high
-        elif high <= len(word) / 2:
+        elif 0 < high <= len(word) / 2:
             western += high + 1
     encoding = "cp1251" if russian > western else "cp1252"
     return data.decode(encoding), encoding

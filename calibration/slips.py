@@ -37,8 +37,8 @@ def syntax_fault(text: str, error: str) -> str:
     lines = text.split("\n")
     at = re.search(r"\(at line (\d+)", error)
     number = int(at[1]) if at else len(text.rstrip().split("\n"))
-    line = lines[number - 1]
-    code = _blanked(text).split("\n")[number - 1]
+    line = lines[number - 1][:500]
+    code = _blanked(text).split("\n")[number - 1][:500]
     if re.match("Cannot (overwrite|declare|mutate|redefine)|Duplicate", error):
         cause = "this stands in the file twice. Keep one"
     elif re.search(r'"[^"]*\\', line) and re.search("escape|hex|Illegal|Unterminated", error, re.I):

@@ -14,25 +14,28 @@ from models.moment import friction_moment
 
 BEARING = Path(str(resources.files("frictionrig") / "examples" / "cageless-pair.toml"))
 LOADS_N = (200.0, 500.0, 1000.0, 2000.0)
-# `import scipy` alone loads none of SciPy, so the baseline imports a part that does work.
-BASELINE = "import sys, scipy.optimize, pandas; pandas.read_csv(sys.argv[1])"
+# `import scipy` alone loads none of SciPy, so the target is set against a part that works.
+BASELINE = "import sys, {}, pandas; pandas.read_csv(sys.argv[1])"
 
 
 def measure(short: bool) -> list[Row]:
-    rows, repeats = (100_000, 1) if short else (1_000_000, 5)
+    rows, repeats = (100_000, 2) if short else (1_000_000, 6)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "trace.csv"
         # Exit code 0 is a pass, so a run that misreads the trace cannot count as quick.
         compare = ("-m", "frictionrig", "compare", path, "--bearing", BEARING, "--json")
         write_trace(path, rows)
-        ours, theirs = _seconds(compare, repeats), _seconds(("-c", BASELINE, path), repeats)
+        ours = _seconds(compare, repeats, folder)
+        theirs = _seconds(("-c", BASELINE.format("scipy.optimize"), path), repeats, folder)
+        bare = _seconds(("-c", BASELINE.format("scipy"), path), repeats, folder)
         write_trace(path, 10 * rows)
-        tenfold = _seconds(compare, min(repeats, 2))
+        tenfold = _seconds(compare, 2, folder)
     return [
         Row(
             f"`compare` a CSV trace of {rows:,} rows",
             f"{ours:.2f} s",
-            f"{theirs:.2f} s to import scipy.optimize and call `pandas.read_csv`",
+            f"{theirs:.2f} s to import scipy.optimize and call `pandas.read_csv` "
+            f"({bare:.2f} s with a bare `import scipy`)",
             f"{ours / theirs:.2f} ×",
             "within 2 ×",
             ours <= 2 * theirs,
@@ -68,6 +71,7 @@ def write_trace(path: Path, rows: int) -> None:
             file.writelines(lines)
 
 
-def _seconds(arguments: tuple[str | Path, ...], repeats: int) -> float:
-    command = [sys.executable, *arguments]
+def _seconds(arguments: tuple[str | Path, ...], repeats: int, cache: str) -> float:
+    # Both sides run from compiled bytecode, as installed packages do. The first run makes it.
+    command = [sys.executable, "-E", "-X", f"pycache_prefix={cache}", *arguments]
     return best_seconds(lambda: subprocess.run(command, check=True, capture_output=True), repeats)

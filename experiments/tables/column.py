@@ -88,7 +88,8 @@ class Column:
             return require_unit(self.written_unit, quantity)
         except InputError as error:
             raise InputError(
-                f"{self.rows.source}, column {self.label!r}: {error} Mend the header or give {option}."
+                f"{self.rows.source}, column {self.label!r}: {error} "
+                f"Mend the header or give {option}."
             ) from error
 
     def place(self, row: int) -> str:

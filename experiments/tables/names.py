@@ -70,6 +70,7 @@ _MULTIPLIER = re.compile(
     r"|(?<=[\s(\[])(?:0[.,]0*1|100+)[)\]]?$",
     re.IGNORECASE,
 )
+_LONGEST_HEADER = 200
 _ELECTRICAL = ("voltage", "current", "bridge")
 _ALSO_WORDS = ("min", "in", "rev", "turn", "turns", "second", "bar", "amp", "мин", "об")
 
@@ -120,7 +121,7 @@ def split_header(label: str, apart: str = "") -> tuple[str, str | None]:
     `apart` is a unit that is given elsewhere, as in a row of units.
     """
     label = " ".join(label.split())
-    name, unit = _split(label)
+    name, unit = _split(label) if len(label) <= _LONGEST_HEADER else (label, None)
     if (apart := apart.strip("()[] ")).strip("-–—"):
         if (own := find_unit(unit or "")) is None:
             name, unit = name if unit == apart else label, apart

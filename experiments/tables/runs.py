@@ -1,7 +1,6 @@
 """Turning a table into runs, one for each serial number in it."""
 
 import hashlib
-import re
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -14,6 +13,7 @@ from calibration.userfiles import suggestion
 from daq.storage.run import Channel, ChannelInfo, Event, Header, Run
 from experiments.tables import codes, limits
 from experiments.tables.column import Array, Column
+from experiments.tables.doubts import ask_about_serials, ask_about_time
 from experiments.tables.names import ROLES, words
 from experiments.tables.table import Table
 
@@ -23,11 +23,6 @@ MAX_NOTED_ROWS = 1_000
 
 _JUDGED = ("moment", "load")
 _MAY_BE_LEFT_OUT = ("angle", "temperature")
-_NAMES_A_PIECE = {"id", "sample", "specimen", "part", "piece", "item", "unit", "образец", "изделие"}
-_NAMES_NO_PIECE = re.compile(
-    r"operator|inspector|date|day|comments?|notes?|remarks?|result|status|repeat|run|trial|cycle"
-    r"|оператор|дата|примечани[ея]|комментарий|результат|повтор|замер"
-)
 
 Selection = NDArray[np.intp] | slice
 
@@ -48,15 +43,17 @@ def table_runs(table: Table, everything: bool) -> list[Run]:
         sources |= _others(table, [*found.values(), serial, lot, time], set(sources))
     if not sources:
         raise InputError(f"{table.path}: no column holds numbers, so there is nothing to read.")
-    can_be_judged = all(role in sources for role in _JUDGED)
-    if serial is None and can_be_judged and "serial" not in table.options.columns:
-        _ask_about_serials(table, [*found.values(), lot, time], sources["load"].raw)
     groups = _groups(table, serial)
+    can_be_judged = all(role in sources for role in _JUDGED)
+    if can_be_judged and len(groups) == 1:
+        ask_about_serials(table, [*found.values(), serial, lot, time], sources["load"].raw)
     times = _times(sources, time, groups)
     if time and times is None:
         notes.append(f"Each row is taken as one point; {time.label!r} is not used.")
     if times is None:
         _require_whole_rows(table, sources)
+    if times is None and can_be_judged and len(groups) == 1:
+        ask_about_time(table, sources["load"].raw, sources["moment"].raw)
     used = {name: source.column.label for name, source in sources.items()}
     event = Event(0.0, "table", {"columns": used, "notes": notes})
     lots = np.array(lot.texts(), object) if lot else None
@@ -101,16 +98,36 @@ def _columns(table: Table, everything: bool) -> dict[str, Column]:
 
 
 def _optional(table: Table, role: str) -> Column | None:
-    """Two temperatures or angles are no reason to stop, since no verdict rests on them."""
-    if role in _MAY_BE_LEFT_OUT and len(table.candidates(role)) > 1:
-        return None
+    candidates = table.candidates(role)
+    if role in _MAY_BE_LEFT_OUT and len(candidates) > 1:
+        return None  # no verdict rests on it, so two are no reason to stop
+    if role == "serial" and len(candidates) > 1:
+        # A column named Bearing that never changes holds the type.
+        named = [
+            column
+            for column in candidates
+            if words(column.name) not in (["bearing"], ["подшипник"])
+            or len(set(column.texts())) > 1
+        ]
+        if len(named) == 1:
+            return named[0]
     return table.find(role)
 
 
 def _time_column(table: Table) -> Column | None:
     """Loggers write the clock beside the elapsed time, and the two say the same."""
-    elapsed = [column for column in table.candidates("time") if column.is_numeric]
+    candidates = table.candidates("time")
+    if not candidates and "time" not in table.options.columns:
+        candidates = [column for column in table.columns if _counts_time(column)]
+    elapsed = [column for column in candidates if column.is_numeric]
     return elapsed[0] if len(elapsed) == 1 else table.find("time")
+
+
+def _counts_time(column: Column) -> bool:
+    """Under whatever name: it has a unit of time, and rises from row to row."""
+    if column.label == "X_Value" or column.unit not in ("s", "ms", "us", "min", "h"):
+        return False
+    return column.is_numeric and bool((np.diff(column.numbers(blanks=True)) > 0).all())
 
 
 def _sources(found: dict[str, Column], notes: list[str], everything: bool) -> dict[str, _Source]:
@@ -124,6 +141,11 @@ def _sources(found: dict[str, Column], notes: list[str], everything: bool) -> di
         elif everything and not column.measures(role):
             info = ChannelInfo(role, None, column.unit)
             sources[role] = _Source(column, info, column.numbers(blanks=True))
+        elif role == "speed" and not column.measures(role):
+            raise InputError(
+                f"{column.rows.source}: {column.label!r} has no unit of shaft speed. Give "
+                f'--unit "{column.name}=UNIT", or leave it out with --column speed=none.'
+            )
         else:
             raw, unit = column.numbers(blanks=True), column.unit_of(role)
             info = ChannelInfo(role, INTERNAL_UNITS[role], unit.symbol, unit.factor, unit.offset)
@@ -141,31 +163,6 @@ def _others(table: Table, used: list[Column | None], taken: set[str]) -> dict[st
             info = ChannelInfo(name, column.unit, column.unit)
             sources[name] = _Source(column, info, column.numbers(blanks=True))
     return sources
-
-
-def _ask_about_serials(table: Table, used: list[Column | None], loads: Array) -> None:
-    """Bearings that are taken for repeats of one would be averaged, and a bad one might pass."""
-    if len(loads) > limits.MAX_SERIALS:
-        return
-    for column in table.columns:
-        said = set(words(column.name))
-        if column in used or any(map(_NAMES_NO_PIECE.fullmatch, said)):
-            continue
-        if column.is_numeric and not said & _NAMES_A_PIECE:
-            continue
-        texts = column.texts()
-        by_text = defaultdict(list)
-        for text, load in zip(texts, loads.tolist(), strict=False):
-            by_text[text].append(load)
-        by_text.pop("", None)
-        lowest = [min(each) for each in by_text.values()]
-        highest = [max(each) for each in by_text.values()]
-        one_load = max(highest, default=0) <= 1.1 * min(lowest, default=0) and said & _NAMES_A_PIECE
-        if len(by_text) > 1 and (one_load or sorted(lowest)[1] < sorted(highest)[-2]):
-            raise InputError(
-                f"{table.path}: {column.label!r} may tell several bearings apart. If it does, give "
-                f'--column "serial={column.name}"; if all rows are of one, --column serial=none.'
-            )
 
 
 def _groups(table: Table, serial: Column | None) -> dict[str, Selection]:

@@ -19,10 +19,10 @@ Rows = Iterable[Sequence[object]]
 
 EXCEL_ROWS = 1_048_576
 
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*+"
 # What Excel would turn into a formula, a number, a date or a truth value.
 _CONVERTED = re.compile(
-    rf"\s*[=+\-@＝＋－＠].*|(?=.*\d)(?:[\d\s.,:/%$()e+-]|{_MONTH}|[ap]m)+|true|false|#.*",
+    rf"\s*[=+\-@＝＋－＠].*|(?=.*\d)(?:[\d\s.,:/%$()e+-]|{_MONTH}|[ap]m)++|true|false|#.*",
     re.IGNORECASE | re.DOTALL,
 )
 _SHOWN_UNCHANGED = re.compile(r"0|[1-9][0-9]{0,10}")

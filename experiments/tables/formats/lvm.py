@@ -53,7 +53,7 @@ def read_lvm(text: str, source: str, options: TableOptions) -> tuple[list[Column
     grid = Grid(source, [[]] * at + rows[at:], lines, separator)
     grid = with_rest(grid, header, text, options)
     columns, notes = read_columns(grid, header, options.decimal, may_be_ragged=own_times)
-    check_ending(text, grid, [column for column in columns if column.is_numeric])
+    check_ending(text, grid, [column for column in columns if column.is_numeric] or columns)
     places = [index for index, label in enumerate(labels) if label]
     return _timed(dict(zip(places, columns, strict=False)), settings), notes
 

@@ -15,6 +15,7 @@ SPACE = " "
 # Of two that fit equally, the first wins: a comma may be a decimal mark, and a tab may not.
 _SEPARATORS = ("\t", ";", "|", ",", GAP, SPACE)
 _SAMPLE_LINES = 100
+_SAMPLE_CHARACTERS = 300_000
 _HEADER_CELLS = tuple(
     re.compile(pattern)
     for pattern in (
@@ -45,7 +46,8 @@ def find_separator(lines: list[str]) -> str:
     numbered = [index for index, line in enumerate(lines) if line.lstrip()[:1].isdigit()]
     if len(numbered) > 0.9 * len(lines) > 2 * _SAMPLE_LINES:
         lines = lines[: len(lines) - len(numbered) + _SAMPLE_LINES]
-    text = "\n".join(lines)
+    text = "\n".join(lines)[:_SAMPLE_CHARACTERS]
+    lines = text.split("\n")
     return max((each for each in _SEPARATORS if each in text), key=fit, default="\t")
 
 
@@ -80,8 +82,8 @@ def _delimited(
             done = reader.line_num
     except csv.Error:
         raise InputError(
-            f'{source}, line {first_line + done}: a quote (") opens here and takes in the rows below. '
-            "Close it or remove it."
+            f'{source}, line {first_line + done}: a quote (") opens here and takes in the rows '
+            "below. Close it or remove it."
         ) from None
 
 
@@ -107,7 +109,7 @@ def _words(line: str, width: int) -> Row:
     line = line.strip()
     lead = re.match(rf"{COMMENT.pattern}|\w+:\s+", line)
     for start in (lead.end(), 0) if lead else (0,):
-        for pattern in _HEADER_CELLS:
+        for pattern in _HEADER_CELLS[: 3 if len(line) < 1_000 else 2]:  # the last is slow
             cells = [cell.strip('"') for cell in pattern.findall(line[start:])]
             if len(cells) == width and not pattern.sub("", line[start:]).strip():
                 marker = "# " if start and COMMENT.match(line) else ""

@@ -4,22 +4,21 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from calibration.errors import InputError
 from experiments.tables import limits
 from experiments.tables.cells import is_number
 from experiments.tables.column import Column
-from experiments.tables.formats.splitting import GAP, SPACE, find_separator, split
+from experiments.tables.formats.bulk import parse_bulk
+from experiments.tables.formats.splitting import find_separator, split
 from experiments.tables.layout.body import UNIT_COLUMN, read_columns, table_mark
 from experiments.tables.layout.grid import Block, Grid, cell_at, is_data
 from experiments.tables.layout.header import HEAD_ROWS, Header, find_header
 from experiments.tables.names import words
 from experiments.tables.options import TableOptions
 
-_CHUNK_CHARACTERS = 500_000
+_CHUNK_CHARACTERS = 200_000
 _TAIL_CHARACTERS = 5_000
-_SWAP_MARKS = str.maketrans(".,", ",.")
+_ENOUGH_DIGITS = 6  # a number cut after so many is as good as whole
 _SURE_FORMAT_ROWS = 8
 
 
@@ -82,9 +81,14 @@ def with_rest(grid: Grid, header: Header, text: str, options: TableOptions) -> G
         _refuse_loose(text.count("\n") * width, grid.source)
     rows, numbers, blocks = list(grid.rows), list(grid.lines), []
     for chunk, is_tail in _chunks(text, start):
-        if kinds and not is_tail and (block := _block(chunk, line, separator, mark, kinds)):
-            blocks.append(block)
-            line += len(block.columns[0])
+        if (
+            mark
+            and kinds
+            and not is_tail
+            and (columns := parse_bulk(chunk, separator, mark, kinds))
+        ):
+            blocks.append(Block(line, columns))
+            line += len(columns[0])
             continue
         _refuse_loose((len(rows) + chunk.count("\n")) * width, grid.source)
         lines = chunk.split("\n")
@@ -114,6 +118,8 @@ def check_ending(text: str, grid: Grid, columns: list[Column]) -> None:
         return
     whole, *fraction = re.split(r"(?=[.,])", cell, maxsplit=1)
     fewer_digits = not fraction and len(whole) < len(re.split(r"[.,]", others[-1])[0])
+    if fraction and "E" not in others[-1].upper() and len(cell.lstrip("-0.,")) > _ENOUGH_DIGITS:
+        return
     if len("".join(fraction)) < len(tails.pop()) and (
         len(others) >= _SURE_FORMAT_ROWS or fewer_digits or cell[-1] in ".,"
     ):
@@ -153,32 +159,3 @@ def _chunks(text: str, start: int) -> Iterator[tuple[str, bool]]:
             end = stop if (later := text.find("\n", end + 1, stop)) < 0 else later
         yield text[start:end], end == stop
         start = end + 1
-
-
-def _block(
-    chunk: str, first_line: int, separator: str, mark: str | None, kinds: list[type]
-) -> Block | None:
-    """The chunk as NumPy parses it, or None if any line is more than plain data."""
-    if not chunk.strip() or (kinds[0] is object and re.search(r"(?m)^\s*[#/%!;*]", chunk)):
-        return None
-    if mark == ",":
-        chunk, separator = chunk.translate(_SWAP_MARKS), separator.translate(_SWAP_MARKS)
-    lines = chunk.split("\n")
-    try:
-        parsed = np.loadtxt(
-            lines,
-            dtype=[(str(index), kind) for index, kind in enumerate(kinds)],
-            delimiter=None if separator in (GAP, SPACE) else separator,
-            comments=None,
-            quotechar='"',
-            ndmin=1,
-        )
-    except ValueError:
-        return None
-    if len(parsed) != len(lines):
-        return None
-    columns = [parsed[str(index)] for index in range(len(kinds))]
-    if mark == ",":
-        swap = np.frompyfunc(lambda cell: cell.translate(_SWAP_MARKS), 1, 1)
-        columns = [swap(each) if each.dtype == object else each for each in columns]
-    return Block(first_line, columns)

@@ -122,14 +122,14 @@ def _footer_start(grid: Grid, header: Header) -> int:
 def _is_remark(row: Row, header: Header) -> bool:
     """Such as `Humidity, 40`. It is left out only if an empty row parts it from the table."""
     first = cell_at(row, min(header.numeric))
-    wordy = re.fullmatch(r"\D*[^\W\d]{3}\D*", first) and not is_missing(first)
-    return bool(wordy) and not _is_failed_row(row, header)
+    wordy = re.search(r"[^\W\d]{3}", first) and not re.search(r"\d", first)
+    return bool(wordy) and not is_missing(first) and not _is_failed_row(row, header)
 
 
 def _is_failed_row(row: Row, header: Header) -> bool:
     """Such as `SN5, seized`. It is kept, so that using it is an error and not an omission."""
     serials = [cell_at(row, index) for index, role in header.roles.items() if role == "serial"]
-    named = any(re.fullmatch(r"(?:\S{1,3} )?\S*\d\S*", serial) for serial in serials)
+    named = any(re.fullmatch(r"(?:\S{1,3} )?[^\s\d]*\d\S*", serial) for serial in serials)
     return named and row != header.labels and not _is_comment(row, header)
 
 

@@ -52,6 +52,10 @@ REFUSED = {
         "Sample,Load (N),Moment (Nmm)\n1,200,11\n1,900,60\n2,200,12\n2,900,90\n",
         "serial=Sample",
     ),
+    "bearings beside their type": (
+        "Bearing,Tag,F (N),M (Nmm)\n6205,a,200,11\n6205,a,900,60\n6205,b,200,9\n6205,b,900,90\n",
+        "serial=Tag",
+    ),
     "bearings at one load": ("ID,Load (N),Moment (Nmm)\nX,200,11\nY,200,12\n", "serial=ID"),
     "a short row": (HEADER + "200\n1500,99\n", "line 2: 1 cell where the table has 2"),
     "a short last row": (HEADER + ROWS + "20", "cut short"),
@@ -121,6 +125,11 @@ def test_a_point_before_three_digits_is_a_question_only_where_excel_would_group(
 )
 def test_a_wrong_option_is_not_ignored(saved, options, cause):
     assert cause in refusal(saved(HEADER + ROWS), **options)
+
+
+def test_a_long_last_number_is_not_taken_for_cut_short(saved):
+    text = HEADER + "1,0.12345678901\n" * 9 + "1,0.1234567890"
+    assert points(saved(text)) == [1] * 10 + [0.12345678901] * 9 + [0.123456789]
 
 
 def test_what_is_no_table_is_named(saved, tmp_path):

@@ -75,6 +75,17 @@ def test_the_unit_of_time_is_not_assumed(saved):
     assert "Time=UNIT" in refusal(saved("Time,Load (N),Torque (Nmm)\n" + "".join(ROWS[:60])))
 
 
+def test_time_is_known_by_its_unit_under_any_name(saved):
+    path = saved("Since start (ms),Load (N),Torque (Nmm)\n" + "".join(ROWS[:60]))
+    assert only_run(path).header.layout == "trace"
+
+
+def test_a_log_with_no_time_is_not_averaged_with_its_pauses(saved):
+    path = saved("Load (N),Torque (Nmm)\n" + "200,0.01\n" * 50 + "200,13\n" * 250)
+    assert "looks like a trace" in refusal(path)
+    assert only_run(path, columns={"time": "none"}).header.layout == "points"
+
+
 def test_points_noted_minutes_apart_are_no_trace(saved):
     path = saved("Time (min),Load (N),Torque (Nmm)\n" + "".join(ROWS[:60]))
     assert only_run(path).header.layout == "points"
