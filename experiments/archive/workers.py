@@ -1,13 +1,16 @@
 """One function over many inputs: in this process, on all cores, or on a Dask cluster."""
 
 import itertools
+import os
 import signal
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
+from multiprocessing.connection import Connection, Pipe, wait
 from typing import TypeVar
 
 from calibration.errors import InputError
@@ -57,17 +60,28 @@ def local_workers(jobs: int | None) -> Iterator[Workers]:
     if jobs == 1:
         yield Workers()
         return
-    pool = loky.ProcessPoolExecutor(jobs, initializer=_leave_ctrl_c_to_the_parent, env=_ONE_THREAD)
-    try:
-        yield Workers(pool, jobs)
-    except BaseException:
-        pool.shutdown(kill_workers=True)
-        raise
-    pool.shutdown()
+    lifeline, our_end = Pipe(duplex=False)
+    with lifeline, our_end:
+        pool = loky.ProcessPoolExecutor(
+            jobs, initializer=_follow_the_parent, initargs=(lifeline,), env=_ONE_THREAD
+        )
+        try:
+            yield Workers(pool, jobs)
+        except BaseException:
+            pool.shutdown(kill_workers=True)
+            raise
+        pool.shutdown()
 
 
-def _leave_ctrl_c_to_the_parent() -> None:
+def _follow_the_parent(lifeline: Connection) -> None:
+    """Leave Ctrl-C to the parent, and end if it is killed, which closes its end of the pipe."""
+
+    def watch() -> None:
+        wait([lifeline])
+        os._exit(0)
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager

@@ -253,6 +253,19 @@ def test_a_worker_that_dies_is_a_clear_fault():
         list(pool.map(os._exit, [1]))
 
 
+def test_workers_end_with_a_killed_parent():
+    script = (
+        "import os\n"
+        "from experiments.archive.workers import local_workers\n"
+        "with local_workers(2) as pool:\n"
+        "    print(*pool.map(abs, [-1, -2]), flush=True)\n"
+        "    os._exit(0)\n"
+    )
+    # The output ends only when the last process that shares it has gone.
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=120)
+    assert done.stdout.split() == [b"1", b"2"]
+
+
 def test_a_dask_cluster_gives_the_same_summary(archive, tmp_path):
     distributed = pytest.importorskip("distributed")
     spoil(archive)
