@@ -172,6 +172,16 @@ def test_a_damaged_stretch_becomes_a_gap(whole, place, length, kind):
     assert_honest(recovered(whole[:start] + patch + whole[start + length :]))
 
 
+def test_a_newer_journal_is_kept_for_a_newer_version(tmp_path, monkeypatch):
+    path = tmp_path / "run.h5.journal"
+    with monkeypatch.context() as newer:
+        newer.setattr("daq.storage.journal.JOURNAL_VERSION", 2)
+        path.write_bytes(whole_journal(tmp_path))
+    with pytest.raises(InputError, match=r"journal of format 2.*Upgrade"):
+        recover_journal(path)
+    assert path.exists()
+
+
 def test_a_lost_trip_spoils_the_whole_run(whole):
     run = recovered(whole.replace(b"too high", b"too HIGH"))
     assert run.events_of("trip") == []

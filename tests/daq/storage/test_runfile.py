@@ -2,6 +2,7 @@ import hashlib
 import json
 import tracemalloc
 from dataclasses import replace
+from datetime import date
 
 import h5py
 import numpy as np
@@ -10,10 +11,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from calibration.errors import InputError
+from calibration.issuing import certificate_text
 from daq.storage import runfile
 from daq.storage.naming import run_path
 from daq.storage.recorder import Recorder
-from daq.storage.run import Channel, Run
+from daq.storage.run import Channel, ChannelInfo, Run
 from daq.storage.runfile import DamagedRunError, is_run_file, read_header, read_run, write_run
 from tests.daq.storage.samples import CHANNELS, EVENTS, HEADER, RAW, TIME_S, sealed_run
 
@@ -44,6 +46,28 @@ def test_plain_h5py_finds_values_units_and_texts(path):
         assert moment["value"][:].tolist() == (RAW["moment"] * 10).tolist()
         assert file["files/bearing"].asstr()[()] == HEADER.files["bearing"]
         assert json.loads(file["events"][()])[2]["data"]["limit"] == "moment"
+
+
+def test_a_certificate_travels_with_the_run_and_gives_its_values(tmp_path):
+    day = date(2026, 1, 1)
+    text = certificate_text(
+        [0, 500, 1000, 1500],
+        [0.5, 1.5, 2.5, 3.5],
+        degree=1,
+        quantity="load",
+        reading_unit="V",
+        sensor_serial="C1",
+        reference_name="weights",
+        reference_u_pct=0.01,
+        date=day,
+        due=day.replace(year=2027),
+    )
+    info = ChannelInfo("load", "N", "V", sensor_serial="C1", certificate_text=text)
+    recorder = Recorder(tmp_path / "run.h5", HEADER, [info])
+    recorder.append("load", [0, 1], [1.0, 3.0])
+    assert read_run(recorder.seal("complete")).channels["load"].info == info
+    with h5py.File(recorder.out) as file:
+        assert file["channels/load/value"][:] == pytest.approx([250, 1250])
 
 
 def test_a_copy_written_from_memory_has_the_same_digest(path):
