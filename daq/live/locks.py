@@ -7,35 +7,45 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from daq.errors import RigError
 from daq.rigfile import RigFile
+
+TURN_S = 10.0
 
 
 @contextlib.contextmanager
 def lock_rig(rig: RigFile) -> Iterator[None]:
     """Hold the rig. The system drops these locks when a process dies, so none goes stale."""
-    names = {_canonical(name): name for name in (*rig.ports(), str(rig.path))}
+    names = {*rig.ports(), str(rig.path.resolve())}
     with contextlib.ExitStack() as held:
-        for key, name in names.items():
-            digest = hashlib.sha256(key.encode("utf-8", "replace")).hexdigest()[:24]
+        for name in sorted(names):
+            digest = hashlib.sha256(name.encode("utf-8", "replace")).hexdigest()[:24]
             try:
-                lock = FileLock(_folder() / f"{digest}.lock", mode=0o666, thread_local=False)
-                held.enter_context(lock.acquire(blocking=False))
+                lock = _lock(digest)
+                with _lock("turn"):
+                    lock.acquire(blocking=False)
             except Timeout:
                 raise RigError(
                     f"{name} is in use by another frictionrig run. Wait for it to end, or stop it."
                 ) from None
             except OSError as error:
                 raise RigError(f"cannot lock {name}: {error}.") from error
+            held.callback(_release, lock)
         yield
 
 
-def _canonical(name: str) -> str:
-    """One spelling for a device and its links, such as those in /dev/serial/by-id."""
-    real = os.path.realpath(name) if os.path.lexists(name) else name
-    return real.lower().replace("localhost", "127.0.0.1").removeprefix("\\\\.\\")
+def _lock(name: str) -> BaseFileLock:
+    return FileLock(_folder() / f"{name}.lock", timeout=TURN_S, mode=0o666, thread_local=False)
+
+
+def _release(lock: BaseFileLock) -> None:
+    # Processes take turns at this, so that none locks a file that another is about to remove.
+    with contextlib.suppress(OSError), _lock("turn"):
+        lock.release()
+        Path(lock.lock_file).unlink()
+    lock.release()
 
 
 def _folder() -> Path:

@@ -16,10 +16,6 @@ FIRST_RETRY_S, SLOWEST_RETRY_S = 0.05, 0.4
 D = TypeVar("D", bound=Device)
 
 
-class _Replaced(RigError):
-    """Another device answers on the port, or the same one with other settings."""
-
-
 class Worker(Generic[D]):
     def __init__(self, name: str, device: D, halt: Halt, listeners: Sequence[Listener]) -> None:
         self.name = name
@@ -104,9 +100,7 @@ class Worker(Generic[D]):
         while not self._closing.wait(pause_s):
             try:
                 self._reopen()
-            except _Replaced:
-                raise
-            except RigError:
+            except LinkError:
                 pause_s = min(2 * pause_s, SLOWEST_RETRY_S)
             else:
                 self._tell(InstrumentState("connected", self.identity.model))
@@ -116,7 +110,7 @@ class Worker(Generic[D]):
         try:
             found, expected = _essentials(self._device.open()), _essentials(self.identity)
             if found != expected:
-                raise _Replaced(
+                raise RigError(
                     f"it was {expected}, and came back as {found}. Check the cables and settings."
                 )
         except BaseException:
@@ -138,7 +132,7 @@ class Worker(Generic[D]):
 
 
 def _essentials(identity: Identity) -> str:
-    """What may not change within a run."""
+    """What may not change within a run, whether or not another package's driver checks it."""
     serial = identity.serial and f"serial {identity.serial}"
     unit = identity.unit and f"in {identity.unit}"
     rate = identity.rate_hz and f"at {identity.rate_hz:g} Hz"

@@ -10,6 +10,7 @@ from calibration.userfiles import Section, parse_toml, read_text
 from models.moment import DENTING_STRESS_MPA
 
 MAX_STEPS = 1000
+MAX_DWELL_S = 86_400
 DEFAULT_REVOLUTIONS = 15
 ZERO_SHARE = 0.05  # of the lightest load
 UNLOADED_ZERO_N = 10.0  # where no step has a load
@@ -49,7 +50,7 @@ class Procedure(Section):
     revolutions: float | None = Field(default=None, ge=2, strict=True)
     dwell_s: _Positive | None = None
     early_stop: EarlyStop | None = None
-    zero_s: _Positive = 3.0
+    zero_s: _Positive = Field(default=3.0, le=3600)
     load_tolerance_pct: float = Field(default=2.0, gt=0, le=20, strict=True)
     max_zero_load_n: _Positive | None = None
     load_timeout_s: _Positive = 60.0
@@ -73,6 +74,8 @@ class Procedure(Section):
                     f"dwell_s is under two revolutions at {speed_rpm:g} rpm: "
                     f"make it {120 / speed_rpm:.3g} or more"
                 )
+            if dwell_s > MAX_DWELL_S:
+                raise ValueError(f"the dwell at {speed_rpm:g} rpm is over a day: shorten it")
             if self.early_stop and self.early_stop.min_dwell_s > dwell_s:
                 raise ValueError(
                     f"early_stop.min_dwell_s is longer than the whole dwell of {dwell_s:.3g} s"

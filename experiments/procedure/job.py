@@ -9,8 +9,8 @@ from calibration.userfiles import read_text
 from daq.rigfile import RigFile, read_rig
 from daq.storage.run import Header, Run
 from daq.storage.runfile import read_run
-from experiments.bearing_file import BearingFile, parse_bearing
-from experiments.procedure.file import Procedure, Step, parse_procedure
+from experiments.bearing_file import BearingFile, parse_bearing, read_bearing
+from experiments.procedure.file import Procedure, Step, parse_procedure, read_procedure
 from experiments.procedure.resuming import require_resumable, unfinished_steps
 
 MAX_LABEL, MAX_NOTE = 200, 10_000  # characters
@@ -76,9 +76,8 @@ def resumed_job(
     changed = {
         "serial": header.serial not in (None, carried.serial),
         "lot": header.lot not in (None, carried.lot),
-        "bearing file": bearing and parse_bearing(read_text(bearing), str(bearing)) != job.bearing,
-        "procedure": procedure
-        and parse_procedure(read_text(procedure), str(procedure)) != job.procedure,
+        "bearing file": bearing and read_bearing(bearing) != job.bearing,
+        "procedure": procedure and read_procedure(procedure) != job.procedure,
         "tare": (parse_tare(old_tare, f"the tare in {run}") if old_tare else None) != job.tare,
     }
     if names := [name for name, differs in changed.items() if differs]:

@@ -21,7 +21,7 @@ from experiments.procedure.course import Course
 from experiments.procedure.job import Job
 from experiments.procedure.observer import Observer
 from experiments.procedure.relay import Feed, Relay
-from experiments.procedure.sequence import StepSequence
+from experiments.procedure.stepping.sequence import StepSequence
 
 LOOK_S = 0.05
 

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from rich.console import Group
 from rich.live import Live
 from rich.progress_bar import ProgressBar
+from rich.table import Table
 from rich.text import Text
 
 from calibration.units import INTERNAL_UNITS
@@ -83,16 +83,16 @@ class Terminal(Observer):
         step = "" if now.step is None else f"Step {now.step + 1} of {now.steps}: "
         return f"{step}{now.message}"
 
-    def _display(self) -> Group:
+    def _display(self) -> Table:
         values = "   ".join(
             f"{name} {value:9.5g} {INTERNAL_UNITS[name]}" if np.isfinite(value) else f"{name} OVER"
             for name, value in sorted(self._values.items())
         )
-        return Group(
-            Text(f"{self._progress.fraction:4.0%} {self._headline()}"),
-            ProgressBar(total=1, completed=self._progress.fraction, width=60),
-            Text(values),
-        )
+        lines = Table.grid()
+        lines.add_row(Text(f"{self._progress.fraction:4.0%} {self._headline()}"))
+        lines.add_row(ProgressBar(total=1, completed=self._progress.fraction, width=60))
+        lines.add_row(Text(values))
+        return lines
 
 
 @contextmanager

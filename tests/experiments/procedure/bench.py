@@ -1,5 +1,6 @@
 """A simulated rig with its files in a folder, for tests that work it."""
 
+import os
 import threading
 import time
 import tomllib
@@ -22,9 +23,10 @@ BEARING = EXAMPLES / "cageless-pair.toml"
 BRIEF = {
     "loads_n": [1000],
     "speed_rpm": 900,
-    "revolutions": 10,
+    "revolutions": 8,
     "directions": "forward",
     "zero_s": 0.1,
+    "load_tolerance_pct": 5,
     "retries": 10,
 }
 
@@ -37,12 +39,13 @@ def wait_for(condition, seconds=60):
 
 
 class Bench(SimulatedRig):
-    def __init__(self, folder, condition="good", limits=None, **options):
-        fitted = simulated_bearing(read_bearing(BEARING), condition)
-        options = {"limits": {"stale_s": 20} | (limits or {}), "watchdog_s": 20} | options
-        super().__init__(fitted, **options)
+    def __init__(self, folder, bearing=BEARING, limits=None, **options):
+        fitted = simulated_bearing(read_bearing(bearing))
+        patient = {"limits": {"stale_s": 20} | (limits or {}), "watchdog_s": 20}
+        # pyserial sleeps when it closes a socket, and not when it closes a pseudo-terminal.
+        super().__init__(fitted, pty=os.name == "posix", **patient | options)
         self.folder, self.out = folder, folder / "run.h5"
-        self.stop = threading.Event()
+        self.bearing, self.stop = bearing, threading.Event()
 
     def __enter__(self):
         super().__enter__()
@@ -65,11 +68,18 @@ class Bench(SimulatedRig):
         return path
 
     def arguments(self, **keys):
-        files = ("--rig", self.rig, "--bearing", BEARING, "--procedure", self.procedure(**keys))
+        files = (
+            "--rig",
+            self.rig,
+            "--bearing",
+            self.bearing,
+            "--procedure",
+            self.procedure(**keys),
+        )
         return [str(each) for each in ("run", *files, "--serial", "B1", "--out", self.out)]
 
     def job(self, **keys):
-        return new_job(self.rig, BEARING, self.procedure(**keys), Header(serial="B1"))
+        return new_job(self.rig, self.bearing, self.procedure(**keys), Header(serial="B1"))
 
     def conduct(self, observer=None, job=None, **keys):
         """Test the bearing and judge the sealed run, without the report's second of drawing."""

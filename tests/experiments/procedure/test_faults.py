@@ -50,7 +50,7 @@ def test_a_gap_is_never_filled_and_with_no_retry_left_the_run_is_invalid(tmp_pat
         ("stall", "the drive stalled"),
         ("drive-trip", "fault code 1"),
         ("no-load", "the load went from 1000 N"),
-        ("unit-change", "gauge"),
+        ("unit-change", "the unit was changed"),
         ("overheat", "limits.temperature_c"),
         ("broken-coupling", "the shaft turns at"),
     ],
@@ -80,6 +80,12 @@ def test_a_load_that_never_arrives_is_not_chased_and_the_motor_never_starts(tmp_
         assert_safe_and_invalid(bench, result, "did not settle at 1000 N")
         assert bench.machine.stopped_s is None
     assert 900 < max(pushed) <= 1000
+
+
+def test_a_loader_that_gives_far_too_much_is_released_at_once(tmp_path):
+    with Bench(tmp_path) as bench:
+        bench.change_rig(lambda rig: rig["loader"].update(newtons_per_volt=200))  # truly 582
+        assert_safe_and_invalid(bench, bench.conduct(), "when asked for 1000 N")
 
 
 def test_a_load_left_on_is_not_taken_for_the_sensors_offset(tmp_path):

@@ -57,6 +57,7 @@ def test_the_defaults_in_the_example_are_the_real_ones():
         ("loads_n = [nan]\nspeed_rpm = 30", "loads_n.0"),
         ("loads_n = [true]\nspeed_rpm = 30", "loads_n.0"),
         (SHORTEST + "repeats = 1000000000", "from 1 to 1000"),
+        (SHORTEST + "revolutions = 1e9", "over a day"),
         (SHORTEST + "dwell_s = 3", "make it 4 or more"),
         (SHORTEST + "dwell_s = 30\nrevolutions = 15", "not both"),
         (SHORTEST + "revolution = 15", "did you mean revolutions"),

@@ -9,6 +9,7 @@ from calibration.errors import InputError
 from daq.storage.run import Header
 from experiments.procedure.job import resumed_job
 from experiments.procedure.observer import Observer
+from frictionrig.api.running import EXAMPLES
 from tests.experiments.procedure.bench import BEARING, Bench, When
 
 
@@ -62,6 +63,18 @@ def test_a_step_stops_early_but_not_before_its_least_time(tmp_path):
     assert 1.2 <= length_s < 100
     assert bench.ending.dwell_saved_s == pytest.approx(100 - length_s)
     assert result.verdict == "pass"
+
+
+def test_a_preloaded_bearing_is_judged_unloaded_and_repeats_form_one_point(tmp_path):
+    points = []
+    observer = Observer()
+    observer.point = points.append
+    with Bench(tmp_path, bearing=EXAMPLES / "swashplate-preloaded.toml") as bench:
+        result = bench.conduct(observer, loads_n=[0], repeats=2)
+    (point,) = result.points
+    assert (result.verdict, point.load_n, point.repeats) == ("pass", 0, 2)
+    assert [each.repeats for each in points] == [1, 2]
+    assert points[-1].measured_nmm == pytest.approx(point.measured_nmm, rel=0.005)
 
 
 def test_a_resumed_run_does_only_the_unfinished_steps(tmp_path):

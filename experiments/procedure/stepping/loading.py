@@ -15,6 +15,7 @@ FIRST_LOOK_S, LONGEST_LOOK_S = 0.08, 2.0
 # A loader is never driven further than this from its nominal output: if the load still does
 # not show, the sensor may be the one at fault, and more force would crush the bearing.
 LEAST_GAIN, GREATEST_GAIN = 0.7, 1.3
+RUNAWAY = 1.5  # times the load asked for; no correction explains so much
 STUCK_S = 2.0  # a load that has stood so long after a command will not move
 HELD_WITHIN = 5  # tolerances; further off, the load has been lost
 
@@ -66,6 +67,7 @@ class Loading:
         if not ram and self._on_n != load_n:
             self._course.relay.ask(f"Set the axial load to {load_n:g} N.")
         deadline, measured_n, self._on_n = self._deadline(), self._on_n or 0.0, load_n
+        most_n = RUNAWAY * max(load_n, measured_n)
         while time.perf_counter() < deadline:
             if ram:
                 ram.push(self._output_n(load_n))
@@ -73,6 +75,11 @@ class Loading:
             for reading_n, steady in self._readings(tolerance_n / 4, deadline):
                 measured_n = abs(reading_n - self.zero_n)
                 self._course.tell(f"Waiting for {load_n:g} N; it reads {measured_n:.5g} N")
+                if ram and measured_n > most_n:
+                    raise RigError(
+                        f"the loader gave {measured_n:.5g} N when asked for {load_n:g} N. "
+                        "Check its scale in the rig file, and the load sensor's."
+                    )
                 if not steady or (ram and not ram.has_obeyed):
                     continue
                 if abs(measured_n - load_n) <= tolerance_n:

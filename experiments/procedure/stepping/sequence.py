@@ -17,9 +17,9 @@ from experiments.procedure.course import Course
 from experiments.procedure.early_stop import StopRule
 from experiments.procedure.file import Step
 from experiments.procedure.job import Job
-from experiments.procedure.loading import Loading
-from experiments.procedure.provisional import Provisional
-from experiments.procedure.turning import Turning, direction_name
+from experiments.procedure.stepping.loading import Loading
+from experiments.procedure.stepping.provisional import Provisional
+from experiments.procedure.stepping.turning import Turning, direction_name
 from experiments.reduction.windows import Window
 
 LOOK_S = 0.1

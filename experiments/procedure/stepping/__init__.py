@@ -1,0 +1,1 @@
+"""Taking the rig through the steps: load, turn, measure."""
