@@ -64,13 +64,13 @@ def run_readings(run: Run, speed_rpm: float | None) -> TareReadings:
     if faults or not measurement.points:
         fault = faults[0].rstrip(".") if faults else "the shaft never turned"
         raise InputError(f"{run.source}: the measurement is invalid: {fault}. Measure it again.")
-    notes = ("This run names a bearing. If one was fitted, its moment is in this tare.",)
+    names = "This run names a bearing. " if "bearing" in files else ""
     return TareReadings(
         tuple(TarePoint(s.load_n, s.speed_rpm, s.moment_nmm) for s in measurement.steps),
         run.source,
         u_nmm=max(map(_point_u_nmm, measurement.points)),
         simulated=is_simulated(whole, measurement),
-        notes=notes if "bearing" in files else (),
+        notes=(f"{names}If a bearing was fitted, its moment is in this tare: do not use it.",),
     )
 
 

@@ -177,7 +177,7 @@ def _notes(chosen: ModelFit, references: References) -> Iterator[str]:
             "range of loads."
         )
     for name, value in chosen.coefficients.items():
-        if value == 0:
+        if value == 0 and chosen.separable is not False:
             yield (
                 f"{name} is held at zero, where the data would make it negative. "
                 "Check the tare, the geometry and the choice of model."
