@@ -90,7 +90,7 @@ def loads(result: "Loads") -> None:
 def angle(result: "Angle") -> None:
     if result.overall:
         print_table(
-            ("Class", "Angles, deg", "Count", "Mean, deg", "Radial wear, µm", "Axial wear, µm"),
+            ("Class", "Angles\ndeg", "Count", "Mean\ndeg", "Radial wear\nµm", "Axial wear\nµm"),
             map(_class_row, (*result.classes, result.overall)),
         )
         return
@@ -256,10 +256,10 @@ def _sweep(sweep: "Sweep") -> None:
 
 
 def _class_row(each: "AngleClass") -> list[str]:
-    ends = (("from", each.from_deg), ("below", each.below_deg))
+    low, high = each.from_deg or 0, each.below_deg
     return [
         str(each.angle_class or "All"),
-        ", ".join(f"{word} {edge:g}" for word, edge in ends if edge is not None),
+        f"{low:g} to <{90 if high is None else high:g}",
         str(each.count),
         number(each.mean_angle_deg, ".2f"),
         number(each.mean_radial_wear_um, ".1f"),

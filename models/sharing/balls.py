@@ -123,7 +123,8 @@ def _direction(axial_mm: Floats, radial_mm: Floats) -> tuple[Floats, Floats, Flo
 
 def _give(side: Side) -> Floats:
     """A contact's flexibility times its load: it yields along its normal, and swings across it."""
-    along, across = side.approach_mm * 2 / 3, side.length_mm
+    along = side.approach_mm * 2 / 3
+    across = side.length_mm * np.where(side.cosine > 0, 1, 1e4)  # a flat face lets the ball slide
     return np.array(
         [
             along * side.sine**2 + across * side.cosine**2,

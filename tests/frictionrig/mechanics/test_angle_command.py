@@ -65,7 +65,7 @@ def test_a_table_of_angles_with_some_wear_is_sorted_to_a_new_file(tmp_path):
     text = "Serial,Contact angle (deg),Radial wear (um)\n007,26,10\nB,21,\nC,27,30\n"
     path, out = table(tmp_path, text), tmp_path / "sorted.csv"
     shown = frictionrig("angle", path, *EDGES, "--out", out).stdout
-    assert "from 23, below 26" in shown
+    assert "23 to <26" in shown
     rows = [line.strip().split(",") for line in out.read_text().splitlines()[1:]]
     assert [(row[0], row[2]) for row in rows] == [("B", "1"), ("007", "3"), ("C", "3")]
     classes = api.angle(path, class_edges_deg=[26, 23]).classes

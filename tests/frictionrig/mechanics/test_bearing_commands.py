@@ -158,3 +158,13 @@ def test_bad_input_gets_one_message(arguments, cause):
     outcome = frictionrig(*arguments, "--json")
     assert (outcome.code, outcome.stdout, outcome.stderr.count("\n")) == (2, "", 1)
     assert cause in outcome.stderr
+
+
+@pytest.mark.parametrize(("unloaded_nmm", "code"), [(342.8, 0), (250, 1)])
+@pytest.mark.parametrize("command", ["compare", "batch"])
+def test_a_pair_is_judged_from_no_load_through_lift_off(tmp_path, command, unloaded_nmm, code):
+    lifted = api.predict(saved(swashplate("single"), tmp_path), loads_n=20_000).points[0]
+    table = tmp_path / "a.csv"
+    table.write_text(f"load_n,moment_nmm\n0,{unloaded_nmm}\n20000,{lifted.moment_nmm}\n")
+    pair = saved(swashplate(pair={"preload_n": 3500}), tmp_path)
+    assert frictionrig(command, table, "--bearing", pair).code == code
