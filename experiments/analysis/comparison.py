@@ -25,9 +25,15 @@ def own_bearing(run: Run) -> BearingFile:
 
 
 def compare_run(
-    run: Run, bearing: BearingFile | None = None, speed_rpm: float | None = None
+    run: Run,
+    bearing: BearingFile | None = None,
+    speed_rpm: float | None = None,
+    diagnose: bool = True,
 ) -> Comparison:
-    """Judge a run against a bearing file, by default the one that it was run with."""
+    """Judge a run against a bearing file, by default the one that it was run with.
+
+    Without `diagnose` there are no hints and no implied preload, which no verdict depends on.
+    """
     bearing = bearing or own_bearing(run)
     if bearing.friction is None:
         raise InputError(f"{bearing.name}: no [friction] table, so no theory to judge by. Add one.")
@@ -65,8 +71,8 @@ def compare_run(
         rule="simple" if unguarded else acceptance.rule,
         relative_to=acceptance.relative_to,
         bearing=bearing,
-        hints=likely_causes(run, measurement, valid, bearing),
-        implied_preload=implied_preload(valid, bearing),
+        hints=likely_causes(run, measurement, valid, bearing) if diagnose else (),
+        implied_preload=implied_preload(valid, bearing) if diagnose else None,
     )
 
 

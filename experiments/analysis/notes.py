@@ -37,6 +37,9 @@ def notes_on(
         yield f"Nothing is known of the uncertainty at {where} N, so the simple rule applies there."
     yield from _on_sensors(run)
     yield from _on_offsets(measurement)
+    tare = measurement.tare
+    if tare and tare.speed_range_rpm and any(point.speed_rpm is None for point in points):
+        yield "The tare holds for the speed it was measured at, and the data gives none. Add --rpm."
     for point in points:
         if point.verdict is None:
             yield f"The theory gives no moment at {point.load_n:g} N: that point is not judged."
@@ -49,6 +52,8 @@ def _on_sensors(run: Run) -> Iterator[str]:
         if info.certificate:
             if run.header.started_utc is None:
                 yield f"The data has no date, so the {name} certificate's expiry is not checked."
+            elif info.certificate.date > run.header.started_utc.date():
+                yield f"The {name} certificate is dated {info.certificate.date}, after the run."
         elif info.accuracy_pct and info.capacity:
             yield (
                 f"The {name} sensor has no certificate; its stated accuracy, "

@@ -58,13 +58,17 @@ class Rework:
         bearing_file = None if bearing is None else read_bearing(Path(bearing))
         return cls(bearing_file, model, limit_pct, rule, rpm, texts, tare_text)
 
-    def judge(self, run: Run) -> Comparison:
+    def judge(self, run: Run, diagnose: bool = True) -> Comparison:
         bearing = (
             (self.bearing or own_bearing(run))
             .changed("friction", model=self.model)
             .changed("acceptance", limit_pct=self.limit_pct, rule=self.rule)
         )
-        return compare_run(self.applied_to(run), bearing, self.rpm)
+        comparison = compare_run(self.applied_to(run), bearing, self.rpm, diagnose)
+        if "moment" in self.certificates and self.tare is None and "tare" in run.header.files:
+            note = "The tare is still as it was measured under the run's own certificate."
+            return replace(comparison, notes=(*comparison.notes, note))
+        return comparison
 
     def applied_to(self, run: Run) -> Run:
         """The run as it reads under these certificates and this tare."""
@@ -80,9 +84,10 @@ class Rework:
 def _recertified(channel: Channel, text: str, source: Path) -> Channel:
     info, raw = channel.info, channel.raw
     certificate = parse_certificate(text, f"the certificate of {info.name}")
-    if info.sensor_serial not in (None, certificate.sensor_serial):
+    serial = info.sensor_serial or (info.certificate.sensor_serial if info.certificate else None)
+    if serial not in (None, certificate.sensor_serial):
         raise InputError(
-            f"{source}: {info.name} was read with sensor {info.sensor_serial}, and the "
+            f"{source}: {info.name} was read with sensor {serial}, and the "
             f"certificate is for {certificate.sensor_serial}. Give that sensor's certificate."
         )
     raw_unit = info.raw_unit or (info.unit if (info.scale, info.offset) == (1, 0) else None)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from statistics import median
 
 import numpy as np
@@ -75,11 +76,12 @@ def _from_spectra(run: Run, measurement: Measurement, bearing: BearingFile) -> I
     """A cause is named when its line stands out in at least half the windows that can show it."""
     usable = [point for point in measurement.points if not point.faults and point.moment_nmm > 0]
     windows = [(point, reading) for point in usable for reading in point.readings if reading.shape]
+    orders_at = cache(partial(bearing_orders, bearing))
     shares: dict[str, list[float]] = defaultdict(list)
     for point, reading in windows[:: -(-len(windows) // MAX_WINDOWS) or 1]:
         if (spectrum := order_spectrum(run, reading)) is None:
             continue
-        orders = bearing_orders(bearing, point.load_n)
+        orders = orders_at(point.load_n)
         for cause, (order, multiples, _, _) in _LINES.items():
             if lines := [line for k in multiples if (line := spectrum.line(k * orders[order]))]:
                 clear = [height for height, noise in lines if height > ABOVE_NOISE * noise]

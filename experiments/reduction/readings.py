@@ -105,11 +105,10 @@ def _read_window(
     )
     faults = [*window_faults(run, moment, window), *window_faults(run, load, window)]
     speed_rpm, speed_faults = _speed(run, window, window.speed_rpm or speed)
-    moment_zero, load_zero = baselines["moment"].at(window), baselines["load"].at(window)
     if faults:
         return Reading(
-            Value(_known_mean(moment.values), moment_zero),
-            Value(_known_mean(load.values), load_zero),
+            Value(_known_mean(moment.values), baselines["moment"].at(window)),
+            Value(_known_mean(load.values), baselines["load"].at(window)),
             window.direction,
             speed_rpm,
             window.point,
@@ -118,7 +117,7 @@ def _read_window(
         )
 
     # The limit on drift is a share of the moment, so the offset must not swell or shrink it.
-    level = moment_zero.value if moment_zero.taken else offset
+    level = baselines["moment"].level(window) or offset
     steady = steady_mean(moment.values - level, _turns(run, moment.time_s, speed_rpm))
     first_s, last_s = moment.time_s[[steady.first, steady.stop - 1]]
     averaged = replace(window, start_s=first_s, end_s=last_s)

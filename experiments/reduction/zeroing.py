@@ -32,21 +32,35 @@ class Baseline:
                 self._zeros[zero] = ureal(mean.mean, mean.u, mean.dof)
         self._level, self._tilt = ureal(0, 1), ureal(0, 1)
 
+    def level(self, window: Window) -> float | None:
+        """The zero's value alone, which is quicker to find."""
+        if (around := self._around(window)) is None:
+            return None
+        first, last, share = around
+        return float(first.x * (1 - share) + last.x * share)
+
     def at(self, window: Window) -> ZeroAt:
-        own = [zero for zero in self._zeros if zero.session == window.session]
-        if not own:
+        if (around := self._around(window)) is None:
             return ZeroAt()
-        before = ([zero for zero in own if zero.start_s < window.start_s] or own[:1])[-1]
-        after = next((zero for zero in own if zero.start_s >= window.start_s), before)
-        first, last = self._zeros[before], self._zeros[after]
+        first, last, share = around
         zero = first
-        if after != before:
-            share = (_middle(window) - _middle(before)) / (_middle(after) - _middle(before))
+        if last is not first:
             # The drift need not have been even: allow for any course between the two readings.
             wander = (last.x - first.x) / math.sqrt(12)
-            uneven = wander * (self._level + self._tilt * (2 * share - 1))
+            uneven = self._level * wander + self._tilt * (wander * (2 * share - 1))
             zero = first * (1 - share) + last * share + uneven
         return ZeroAt(zero.x, zero - zero.x)
+
+    def _around(self, window: Window) -> tuple[UncertainReal, UncertainReal, float] | None:
+        """The zeros before and after, and how far along between them the window lies."""
+        own = [zero for zero in self._zeros if zero.session == window.session]
+        if not own:
+            return None
+        before = ([zero for zero in own if zero.start_s < window.start_s] or own[:1])[-1]
+        after = next((zero for zero in own if zero.start_s >= window.start_s), before)
+        span_s = _middle(after) - _middle(before)
+        share = float((_middle(window) - _middle(before)) / span_s) if span_s else 0.0
+        return self._zeros[before], self._zeros[after], share
 
 
 def _middle(span: Window | Zero) -> float:

@@ -2,9 +2,7 @@
 
 import io
 import os
-import pkgutil
 import sys
-from importlib import import_module
 from typing import Annotated, NoReturn
 
 import typer
@@ -12,13 +10,42 @@ import typer
 from calibration.errors import InputError
 from daq.errors import RigError
 from daq.version import __version__
-from frictionrig.cli import commands
+from frictionrig.cli.commands import (
+    archive,
+    calibrating,
+    console,
+    doe,
+    files,
+    fitting,
+    instruments,
+    judging,
+    lots,
+    lubrication,
+    mechanics,
+    running,
+)
 from frictionrig.cli.output import BAD_INPUT, INVALID
 from models.errors import ModelError
 
+# In the order of --help.
+_SUBJECTS = (
+    running,
+    instruments,
+    console,
+    judging,
+    files,
+    archive,
+    lots,
+    calibrating,
+    fitting,
+    mechanics,
+    lubrication,
+    doe,
+)
+
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for module in pkgutil.iter_modules(commands.__path__):
-    app.add_typer(import_module(f"{commands.__name__}.{module.name}").commands)
+for subject in _SUBJECTS:
+    app.add_typer(subject.commands)
 
 
 def _print_version(asked: bool) -> None:
