@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from calibration.certificate import parse_certificate
 from calibration.errors import InputError
+from calibration.tare import parse_tare
 from calibration.userfiles import read_text
 from daq.drivers.registry import MANUAL
 from daq.errors import RigError
@@ -78,7 +79,7 @@ class Standby:
         live = LiveRig(self.rig)
         try:
             with live, live.listening(_Feed(self._trace, live.infos)):
-                self.simulated, self.problem = live.simulated, None
+                self.simulated, self.problem = live.simulated or _is_made_up(live), None
                 while True:
                     self._look(live, unopened="closed")
                     live.halt.wait()
@@ -105,6 +106,14 @@ class _Feed(Listener):
 
     def samples(self, channel: str, time_s: NDArray[np.float64], raw: NDArray[np.float64]) -> None:
         self._trace.add(channel, time_s, self._infos[channel].convert(raw))
+
+
+def _is_made_up(live: LiveRig) -> bool:
+    """A simulated certificate or tare makes a simulated verdict, even of real readings."""
+    path = live.file.tare
+    tare = parse_tare(read_text(path), str(path)) if path else None
+    sources = [tare, *(info.certificate for info in live.infos.values())]
+    return any(source.simulated for source in sources if source)
 
 
 def _due_dates(rig: RigFile) -> dict[str, date | None]:

@@ -62,7 +62,7 @@ class Station:
         self._told = pick_up(self._standby.rig, self.folder)
         self.folder.unsealed = unsealed_runs([self.folder.path])
         self._standby.hold()
-        self._show_last_run()
+        self._show_unfinished_run()
 
     def close(self) -> None:
         """Stop any run, and wait until it is safe and saved."""
@@ -114,7 +114,7 @@ class Station:
             if bearing is None:
                 raise Refusal("not_found", f"The lot has no serial number {serial}.")
             record_withdrawal(bearing, reason, operator)
-            self._show_last_run()
+            self._show_unfinished_run()
             return self.folder.lot(wanted_id)
 
     def start(self, wanted_id: str, labels: Header, retest_reason: str | None) -> RunView:
@@ -156,21 +156,24 @@ class Station:
     def _turn_to(self, opened: LotRecord) -> LotView:
         """Make it the lot on the screen, which is the one that the records name last."""
         lot = self.folder.lot_named(opened.lot, opened)
-        if (lot.simulated or opened.simulated) != self._standby.simulated:
+        simulated = lot.simulated if lot.curves else opened.simulated
+        if simulated != self._standby.simulated:
             kinds = ("real", "simulated") if self._standby.simulated else ("simulated", "real")
             message = "Lot {} is {}, and this rig is {}. They are never mixed: open another lot."
             raise Refusal("conflict", message.format(opened.lot, *kinds))
         if self.state().lot_id != lot.id:
             again = LotRecord(**opened.model_dump(exclude={"utc", "software_version"}))
             append_record(self.folder.path, again)
-            self._show_last_run()
+            self._show_unfinished_run()
         return lot
 
-    def _show_last_run(self) -> None:
+    def _show_unfinished_run(self) -> None:
+        """The lot's latest run, if it was cut short. An old pass could be taken for a new one."""
         current = self.state().lot_id
         struck = {record.digest for record in self.folder.records().withdrawals}
         runs = (run for run in self.folder.runs() if run.lot and lot_id(run.lot) == current)
-        view = next((self.folder.run(run.id) for run in runs), None)
+        latest = next(runs, None)
+        view = self.folder.run(latest.id) if latest and latest.status != "complete" else None
         shown = view and not (view.result and view.result.digest in struck)
         self._watch = Watch(view, self.trace) if view and shown else None
 

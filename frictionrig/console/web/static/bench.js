@@ -2,14 +2,17 @@
 
 import { $, button, fill, link, make, percent, runPath, sentence, write } from "./page.js";
 import { drawBand, drawStrip } from "./plots.js";
-import { answer, closeQuestion, resume } from "./scanning.js";
+import { answer, closeQuestion, isMidScan, resume } from "./scanning.js";
 
 export const isTesting = (run) => run?.state === "running" || run?.state === "prompting";
 
-export function showBench({ state, lot, strips, online }) {
-  const run = state.run;
-  showField(online && state.lot_id !== null && !isTesting(run), state);
-  showPanel(online ? panelOf(run, state) : OFFLINE, run);
+export function showBench({ state, lot, strips, online, held }) {
+  const run = held ? null : state.run;
+  const busy = isTesting(state.run) || held?.word === "STARTING";
+  // The field stays shut to the end of a scan, or it would take half a serial number.
+  showField(online && state.lot_id !== null && !busy && !isMidScan(), state);
+  if (!online) showPanel(OFFLINE, null);
+  else showPanel(held ? { tone: "long", ...held } : panelOf(run, state), run);
   if ($("test-view").hidden) return;
   const bands = lot?.setup?.bands ?? [];
   const moment = Math.max(0, ...bands.flatMap((band) => band.high_nmm)) || 1;
@@ -23,7 +26,7 @@ export function showBench({ state, lot, strips, online }) {
 }
 
 const OFFLINE = {
-  tone: "offline long",
+  tone: "long",
   word: "NO CONTACT",
   detail: "The service does not answer. If the rig is moving, use its emergency stop.",
 };
@@ -42,7 +45,7 @@ function panelOf(run, state) {
     case "running":
       return { tone: "testing", word: "TESTING", detail: step + (progress?.message ?? "Starting") };
     case "error":
-      return { tone: "untested long", word: "NOT TESTED", detail: sentence(run.error) };
+      return { tone: "long", word: "NO VERDICT", detail: sentence(run.error) };
   }
   const causes = result.hints.map((hint) => hint.text);
   const ended = { aborted: "Stopped: ", recovered: "Interrupted: ", fault: "Rig fault: " };
@@ -50,19 +53,19 @@ function panelOf(run, state) {
     tone: run.verdict,
     word: run.verdict?.toUpperCase() ?? "",
     detail: sentence((ended[run.status] ?? "") + run.summary),
-    remarks: [...(run.verdict === "fail" && causes.length ? causes : result.reasons.slice(0, 3))]
+    remarks: (run.verdict === "fail" && causes.length ? causes : result.reasons.slice(0, 3))
       .map((text) => sentence(text).replace(/\.?$/, "."))
       .join(" "),
   };
 }
 
-function showPanel({ tone, word, detail, remarks }, run) {
+function showPanel({ tone, word, detail, remarks, serial }, run) {
   $("panel").className = tone ?? "";
   write("word", word);
   write("detail", detail);
   write("remarks", remarks);
-  write("subject", run?.serial);
-  $("subject").title = run?.serial ?? "";
+  write("subject", serial ?? run?.serial);
+  $("subject").title = $("subject").textContent;
   $("progress").hidden = !isTesting(run);
   $("progress").value = run?.progress?.fraction ?? 0;
   fill("actions", [run?.id, run?.state, run?.prompt?.number], () => actions(run));
@@ -81,7 +84,7 @@ function showField(ready, state) {
   if (field.disabled === !ready) return;
   field.disabled = $("start").disabled = !ready;
   if (ready) {
-    if (!(document.activeElement instanceof HTMLInputElement)) field.focus();
+    if (!(document.activeElement instanceof HTMLInputElement) && !$("scan").hidden) field.focus();
   } else {
     closeQuestion();
     // So that Enter confirms a prompt, and presses no button that was clicked before.

@@ -3,6 +3,7 @@
 import { $, button, call, chip, link, lotLinks, make, percent, runPath, write } from "./page.js";
 
 const ROWS = 200;
+const LOTS_JUDGED_UNASKED = 4; // judging reads every run file of a lot
 let searches = 0;
 
 // In this computer's own time zone, as the operator's clock shows it.
@@ -17,14 +18,15 @@ const row = (...cells) =>
   make("tr", {}, ...cells.map((cell) => (cell?.tagName === "TD" ? cell : make("td", {}, cell))));
 const links = (...items) => make("span", { className: "links" }, ...items);
 
-export async function showHistory(continueLot) {
+export async function showHistory(continueLot, isIdle) {
   const turn = ++searches;
   const query = new URLSearchParams({ search: $("search").value, limit: ROWS });
   const [lots, runs] = await Promise.all([call(`/api/lots?${query}`), call(`/api/runs?${query}`)]);
   if (turn !== searches) return;
-  list("lots", lots, (lot) =>
+  list("lots", lots, (lot, index) =>
     row(
       lot.lot + (lot.simulated ? " (simulated)" : ""),
+      verdictCell(lot, isIdle && index < LOTS_JUDGED_UNASKED),
       when(lot.latest_utc),
       Object.entries(lot.runs).map(([verdict, count]) => `${count} ${verdict}`).join(", "),
       links(...lotLinks(lot.id)),
@@ -44,6 +46,17 @@ export async function showHistory(continueLot) {
       ),
     ),
   );
+}
+
+function verdictCell(lot, atOnce) {
+  const cell = make("td", {}, button("Judge", judge));
+  async function judge() {
+    cell.replaceChildren("…");
+    const verdict = (judged) => Object.assign(chip(judged.verdict), { title: judged.reason });
+    cell.replaceChildren(await call(`/api/lots/${lot.id}`).then(verdict, (error) => error.message));
+  }
+  if (atOnce) judge();
+  return cell;
 }
 
 function list(id, entries, build) {

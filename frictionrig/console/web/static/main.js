@@ -11,7 +11,7 @@ const POLL_MS = 250;
 const PATIENCE_MS = 5000;
 const VIEWS = ["test", "lot", "history", "token"];
 
-const seen = { state: null, lot: null, strips: [], online: true, refresh, tell };
+const seen = { state: null, lot: null, strips: [], online: true, held: null, refresh, show, tell };
 let message = null; // why the operator's last action was refused
 let lotProblem = null;
 let lotRevision = null;
@@ -45,6 +45,14 @@ async function refresh() {
   // A prompt must be seen, wherever the operator was reading.
   const prompt = seen.state?.run?.prompt;
   if (prompt && prompt.number !== before?.prompt?.number) location.hash = "test";
+  const run = seen.state?.run;
+  if (isTesting(run) || run?.id !== seen.held?.over) seen.held = null;
+  if (isTesting(before) && !isTesting(run)) message = null;
+  show();
+  if (seen.online && !needsToken && seen.state.revision !== lotRevision) refreshLot();
+}
+
+function show() {
   route();
   showAlarms();
   if (seen.state === null) return;
@@ -53,7 +61,6 @@ async function refresh() {
   document.title = isTesting(seen.state.run) ? "Testing · frictionrig" : "frictionrig";
   showRig(seen.state);
   showBench(seen);
-  if (seen.online && !needsToken && seen.state.revision !== lotRevision) refreshLot();
 }
 
 // Apart from the poll, since judging a large lot must not hold up the live plots.
@@ -88,10 +95,11 @@ function route() {
 
 function history() {
   const continueLot = (id) => act(post(`/api/lots/${id}/continue`).then(toTheBench));
-  showHistory(continueLot).catch((error) => tell(error.message));
+  showHistory(continueLot, !isTesting(seen.state.run)).catch((error) => tell(error.message));
 }
 
 function toTheBench() {
+  seen.held = null;
   location.hash = "test";
   return refresh();
 }

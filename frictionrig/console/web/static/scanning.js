@@ -2,8 +2,8 @@
 
 import { $, operator, post, runPath, write } from "./page.js";
 
-const SCAN_MS = 400; // an Enter this soon after a character is a scanner's, not a decision
-let lastCharacterMs = -Infinity;
+const SCAN_MS = 400; // a key this soon after a character is a scanner's, and not a decision
+let lastCharacterMs = -Infinity; // of those that came while the field was shut
 let context;
 
 // `shared` gives the state and lot as last seen, and takes messages for the operator.
@@ -20,6 +20,8 @@ export function setUpScanning(shared) {
   $("question-no").onclick = closeQuestion;
   document.addEventListener("keydown", keyPressed);
 }
+
+export const isMidScan = () => performance.now() - lastCharacterMs < SCAN_MS;
 
 export async function act(request) {
   context.tell(null);
@@ -44,20 +46,31 @@ export function withdraw(serial) {
 function scanned(serial) {
   const same = (bearing) => bearing.serial.toLowerCase() === serial.toLowerCase();
   if (context.lot?.bearings.find(same)?.verdict === "pass") {
+    hold(serial, "NOT STARTED", "Check that the label is this bearing's own.");
     ask(`${serial} has already passed. Test it again?`, "Test again", false, () => start(serial));
   } else {
     start(serial);
   }
 }
 
-function start(serial, reason = null) {
+// The last bearing's verdict must not stay up once another has been scanned.
+function hold(serial, word, detail) {
+  context.held = { serial, word, detail, over: context.state.run?.id };
+  context.show();
+}
+
+async function start(serial, reason = null) {
   const body = { lot_id: context.state.lot_id, serial, operator: operator(), retest_reason: reason };
-  act(
-    post("/api/runs", body).catch((error) => {
-      if (error.code !== "needs_retest_reason") throw error;
-      ask(error.message, "Retest", true, (given) => start(serial, given));
-    }),
-  );
+  context.tell(null);
+  hold(serial, "STARTING", "");
+  try {
+    await post("/api/runs", body);
+  } catch (error) {
+    const needsReason = error.code === "needs_retest_reason";
+    hold(serial, "NOT STARTED", needsReason ? "Type the reason, then click Retest." : error.message);
+    if (needsReason) ask(error.message, "Retest", true, (given) => start(serial, given));
+  }
+  await context.refresh();
 }
 
 function ask(text, action, needsReason, then) {
@@ -86,15 +99,16 @@ function keyPressed(event) {
   if ($("test-view").hidden || event.ctrlKey || event.metaKey) return;
   const typing = event.target instanceof HTMLInputElement;
   const run = context.state?.run;
-  if (event.key.length === 1 && event.key !== " ") {
-    lastCharacterMs = event.timeStamp;
+  if (typing) {
+    if (event.key === "Enter" && event.target.id === "operator") $("serial").focus();
+  } else if (event.key.length === 1 && event.key !== " ") {
     // A scan lands in the field, wherever the last click left the focus.
-    if (!typing && $("reason").hidden) closeQuestion();
-    else if (!typing) ($("question").hidden ? $("serial") : $("reason")).focus();
-  } else if (event.key === "Enter" && event.target.id === "operator") {
-    $("serial").focus();
-  } else if (event.key === "Enter" && !typing && event.timeStamp - lastCharacterMs < SCAN_MS) {
+    if ($("serial").disabled) lastCharacterMs = performance.now();
+    else if ($("question").hidden || $("reason").hidden) closeQuestion();
+    else $("reason").focus();
+  } else if (event.key === "Enter" && isMidScan()) {
     event.preventDefault();
+    context.tell("A scan during a test is ignored. Scan again after the verdict.");
   } else if (event.key === "Enter" && run?.prompt && event.target === document.body) {
     if (!event.repeat) answer(run);
   }

@@ -12,6 +12,10 @@ export function showLot(lot) {
   const open = lot?.verdict === "inconclusive" && lot.more_to_test > 0;
   write("lot-verdict", open ? "in progress" : lot?.verdict);
   $("lot-verdict").className = `chip ${open ? "testing" : (lot?.verdict ?? "")}`;
+  const decision = { pass: "LOT PASSES", fail: "LOT FAILS" }[lot?.verdict];
+  write("lot-decision", decision);
+  $("lot-decision").className = lot?.verdict ?? "";
+  $("lot-verdict").hidden = Boolean(decision);
   const setup = lot?.setup;
   write("lot-files", setup && `${setup.bearing_name}\n${setup.procedure_name ?? setup.procedure_file}`);
   write("lot-reason", lot && [lot.reason, ...lot.faults].join(" "));

@@ -1,0 +1,185 @@
+"""The console in a real Chromium, worked as an operator would."""
+
+import re
+import shutil
+from datetime import UTC, datetime, timedelta
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import frictionrig
+from calibration.issuing import certificate_text
+from tests.conftest import skip_outside_ci
+from tests.frictionrig.console.desk import PATIENCE_S, Desk
+
+TOKEN = "a-token-for-the-tests"
+MARKUP = "<img src=x id=planted>"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if program is None:
+        skip_outside_ci("the console's browser tests need Chromium, which is not installed")
+    expect.set_options(timeout=1000 * PATIENCE_S)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def page(browser):
+    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    context.set_default_timeout(1000 * PATIENCE_S)
+    errors, addresses = [], []
+    context.on("weberror", lambda error: errors.append(error.error))
+    context.on("request", lambda request: addresses.append(request.url))
+    yield context.new_page()
+    context.close()
+    assert not errors
+    assert all(address.startswith("http://127.0.0.1:") for address in addresses)
+
+
+def open_lot(page, name, procedure, size):
+    page.get_by_label("Lot name").fill(name)
+    page.get_by_label("Procedure").select_option(procedure)
+    page.get_by_label("Bearings in the lot").fill(str(size))
+    expect(page.locator("#plan")).to_have_text(f"Test all {size}. None may fail.")
+    page.get_by_role("button", name="Open the lot").click()
+    expect(page.locator("#word")).to_have_text("READY")
+
+
+def scan(page, serial):
+    """With no click: the field must have the focus by itself."""
+    expect(page.locator("#serial")).to_be_focused()
+    expect(page.locator("#serial")).to_be_empty()
+    page.keyboard.type(f"{serial}\n")
+    expect(page.locator("#subject")).to_have_text(serial)
+
+
+def verdict(page):
+    expect(page.locator("#word")).to_have_text(re.compile("PASS|FAIL|INCONCLUSIVE|INVALID|NO"))
+    return page.locator("#word").inner_text()
+
+
+def painted(page, canvas, colour):
+    """How many pixels of a plot have this colour."""
+    return page.locator(canvas).evaluate(
+        """(canvas, [r, g, b]) => {
+            const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+            return data.filter((_, i) => i % 4 == 0 && data[i] == r && data[i + 1] == g
+                && data[i + 2] == b).length;
+        }""",
+        list(bytes.fromhex(colour)),
+    )
+
+
+def test_a_lot_from_the_first_scan_to_its_report(page, service):
+    page.goto(service.url)
+    expect(page.locator("#simulated")).to_be_visible()
+    open_lot(page, f"Партия {MARKUP}", "two.toml", 3)
+
+    scan(page, "АБ-1")
+    expect(page.locator("#word")).to_have_text("TESTING")
+    page.reload()
+    expect(page.locator("#subject")).to_have_text("АБ-1")
+    assert verdict(page) == "PASS"
+    expect(page.locator("#points")).to_contain_text("2000 N, pass")
+    expect(page.locator("#lot-count")).to_contain_text("1 of 3")
+    assert painted(page, "#band-plot", "17753a") > 100
+    assert painted(page, "#load-plot", "1f5fa8") > 100
+    assert page.locator("#word").bounding_box()["height"] > 80
+
+    scan(page, MARKUP)
+    page.wait_for_function("() => /Measuring/.test(document.getElementById('detail').textContent)")
+    page.get_by_role("button", name="STOP").click()
+    assert verdict(page) == "INVALID"
+    expect(page.locator("#lot-reason")).to_contain_text(f"Test again: {MARKUP}")
+    scan(page, MARKUP)
+    assert verdict(page) == "PASS"
+
+    scan(page, "АБ-3-tight")
+    assert verdict(page) == "FAIL"
+    expect(page.locator("#lot-decision")).to_have_text("LOT FAILS")
+    assert painted(page, "#band-plot", "c0261d") > 50
+
+    # A scan that starts nothing must not leave the last verdict standing beside it.
+    for serial, words in (("АБ-3-tight", "Say why"), ("АБ-1", "has already passed")):
+        scan(page, serial)
+        expect(page.locator("#question")).to_contain_text(words)
+        assert verdict(page) == "NOT STARTED"
+        page.get_by_role("button", name="Cancel").click()
+
+    with page.expect_popup() as opened:
+        page.locator("#lot-reports").get_by_text("Report").click()
+    expect(opened.value.locator(".verdict")).to_contain_text("1 of 3 failed")
+    expect(opened.value.locator("h1")).to_contain_text(MARKUP)
+
+    page.get_by_role("link", name="History").click()
+    expect(page.locator("#runs tr")).to_have_count(4)
+    expect(page.locator("#lots .chip")).to_have_text("fail")
+    assert not page.locator("#planted").count() + opened.value.locator("#planted").count()
+    page.get_by_label("Search").fill("tight")
+    expect(page.locator("#runs tr")).to_have_count(1)
+    expect(page.get_by_role("button", name="STOP")).to_be_in_viewport(ratio=1)
+
+
+def certify(rig_file, due):
+    moments = [-500, -200, -50, 0, 50, 200, 500]
+    text = certificate_text(
+        moments,
+        [moment + 0.001 * (-1) ** index for index, moment in enumerate(moments)],
+        degree=1,
+        quantity="moment",
+        reading_unit="N*mm",
+        sensor_serial="G1",
+        reference_name="simulated weights",
+        reference_u_pct=0.01,
+        date=due - timedelta(days=365),
+        due=due,
+    )
+    rig_file.with_name("G1.toml").write_text(text, encoding="utf-8")
+    table = '[channels.moment]\ncertificate = "G1.toml"\nserial = "G1"'
+    rig_file.write_text(rig_file.read_text().replace("[channels.moment]", table))
+
+
+@pytest.mark.parametrize("simulator", [{"manual": True}], indirect=True)
+def test_a_manual_rig_behind_a_token(page, simulator, rig_file, data):
+    due = datetime.now(UTC).date() + timedelta(days=12)
+    certify(rig_file, due)
+    machine, word = simulator.machine, page.locator("#word")
+    with frictionrig.serve(rig=rig_file, data=data, port=0, token=TOKEN) as service:
+        page.goto(service.url)
+        page.get_by_label("Token").fill(TOKEN)
+        page.keyboard.press("Enter")
+        open_lot(page, "L1", "brief.toml", 1)
+        expect(page.locator("#calibrations .inconclusive")).to_contain_text(f"{due}, in 1")
+        expect(page.locator("#instruments")).to_contain_text("drivemanual")
+
+        scan(page, "M1")
+        expect(page.locator("#panel")).to_have_class("prompt")
+        first = word.inner_text()
+        page.reload()
+        expect(word).to_have_text(first)
+        page.keyboard.type("M2\n")
+        expect(page.locator("#alarms")).to_contain_text("A scan during a test is ignored")
+        with Desk(service.url) as desk:
+            desk.headers["Authorization"] = f"Bearer {TOKEN}"
+            run = desk.read("/api/state")["run"]
+            assert run["prompt"]["number"] == 1
+            assert desk.refusal(f"/api/runs/{run['id']}/answer", prompt=2) == (409, "conflict")
+
+        done = page.get_by_role("button", name="Done")
+        while (prompt := word.inner_text()) != "PASS":
+            assert prompt not in ("FAIL", "INVALID", "INCONCLUSIVE"), page.inner_text("#panel")
+            if "load" in prompt:
+                machine.push(1000 if "1000 N" in prompt else 0)
+            else:
+                machine.turn(900 if "900 rpm" in prompt else 0)
+            if prompt == first:
+                done.click()
+            else:
+                page.wait_for_timeout(450)  # as a person's Enter, and not a scanner's
+                page.keyboard.press("Enter")
+            expect(word).not_to_have_text(re.compile(f"TESTING|{re.escape(prompt)}"))
+        expect(page.locator("#lot-decision")).to_have_text("LOT PASSES")
+    expect(word).to_have_text("NO CONTACT")
