@@ -116,6 +116,9 @@ def _duration_s(run: Run) -> float | None:
 
 def _notes(run: Run) -> Iterator[str]:
     """What went wrong in a run, and where it came from. Gaps, which can be many, come last."""
+    for name in ("moment", "load"):
+        if name in run.channels and run.channels[name].info.unit is None:
+            yield f"The unit of {name} is unknown. To judge it, import the table with --unit."
     for event in sorted(run.events, key=lambda event: event.kind in ("gap", "overload")):
         data = event.data
         match event.kind:

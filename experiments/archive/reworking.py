@@ -43,6 +43,7 @@ class Row:
     used_in_fit: bool | None = None
     why_changed: str | None = None
     reasons: str | None = None
+    notes: str | None = None
     error: str | None = None
     digest: str | None = None
 
@@ -81,7 +82,7 @@ class Job:
         row = replace(row, digest=run.digest)
         previous = issued.get(run.digest)
         try:
-            now = self.rework.judge(run)
+            now = self.rework.judge(run, diagnose=False)
             previous = previous or self._under_own_settings(run, now)
         except (InputError, ModelError) as error:
             return replace(_with_previous(row, previous), error=str(error))
@@ -103,11 +104,12 @@ class Job:
             used_in_fit=now.used_in_fit,
             why_changed=why,
             reasons="; ".join(now.reasons) or None,
+            notes=" ".join(now.notes) or None,
         )
 
     def _under_own_settings(self, run: Run, now: Comparison) -> Previous | None:
         try:
-            own = now if self.rework == Rework() else compare_run(run)
+            own = now if self.rework == Rework() else compare_run(run, diagnose=False)
         except (InputError, ModelError):
             return None  # such as a table imported without a bearing file
         return Previous(own.verdict, own.max_deviation_pct, None)

@@ -126,6 +126,7 @@ def export(
     time = "row" if source.header.layout == "points" else "time_s"
     columns = (time, "_".join(filter(None, parts)))
     if out is not None:
+        _refuse_own_source(source, Path(out))
         write_table(Path(out), columns, _rows(samples))
     return Export(Path(run), None if out is None else Path(out), columns, len(samples.raw), samples)
 
@@ -181,6 +182,11 @@ def _chosen(runs: list[Run], serial: str | None) -> Run:
         some = ", ".join(str(run.header.serial) for run in runs[:8]) + ", ..." * (len(runs) > 8)
         raise InputError(f"{first.source}: a run holds one bearing. Choose with --serial: {some}.")
     return chosen[0]
+
+
+def _refuse_own_source(run: Run, out: Path) -> None:
+    if out.exists() and any(out.name == event.data["file"] for event in run.events_of("imported")):
+        raise InputError(f"{out} is the table that {run.source} came from. Choose another name.")
 
 
 def _rows(samples: Channel) -> Iterator[tuple[float, float]]:

@@ -118,7 +118,7 @@ def test_import_takes_one_bearing_of_many_only_when_told_which(tmp_path):
 
 def test_import_assumes_no_unit(tmp_path):
     found = api.import_table(points(tmp_path, "Load (kN),Torque"), out=tmp_path / "A7.h5")
-    assert found.channels[0].unit is None
+    assert (found.channels[0].unit, "with --unit" in found.notes[0]) == (None, True)
     with pytest.raises(api.InputError, match="unit of moment is unknown"):
         api.compare(found.file, bearing=written(tmp_path / "bearing.toml", BEARING_TEXT))
 
@@ -167,6 +167,14 @@ def test_export_gives_raw_readings_to_excel_and_pandas(run, tmp_path):
 def test_export_does_not_call_a_row_number_a_time(tmp_path):
     imported = api.import_table(points(tmp_path), out=tmp_path / "A7.h5")
     assert api.export(imported.file, channel="load").columns == ("row", "load_n")
+
+
+def test_export_spares_the_table_that_the_run_came_from(tmp_path):
+    table = points(tmp_path)
+    before = table.read_bytes()
+    with pytest.raises(api.InputError, match="came from"):
+        api.export(api.import_table(table, out=tmp_path / "A7.h5").file, out=table)
+    assert table.read_bytes() == before
 
 
 def test_recover_seals_the_dead_leaves_the_live_and_lists_the_hopeless(tmp_path):
