@@ -12,6 +12,7 @@ from daq.channels import channel_info
 from daq.devices import Identity
 from daq.drivers.registry import make_sensor
 from daq.rigfile import read_rig
+from tests.calibration.samples import straight_certificate
 
 GAUGE = '[instruments.gauge]\ndriver = "mark10"\nport = "COM3"\n'
 METER = '[instruments.meter]\ndriver = "truevolt"\nresource = "GPIB0::5::INSTR"\nrate_hz = 200\n'
@@ -121,6 +122,25 @@ def test_a_reading_of_2_becomes_a_moment(rig_of, keys, sent, value, capacity):
 def test_a_channel_that_contradicts_its_instrument_is_refused(rig_of, keys, sent, message):
     with pytest.raises(InputError, match=rf"\[channels.moment\].*{message}"):
         channel_info(rig_of(RIG + keys), "moment", Identity("gauge", unit=sent))
+
+
+def test_a_certificate_converts_only_the_sensor_and_the_unit_that_it_is_for(rig_of, tmp_path):
+    def info(sent="Ncm", serial="G1", quantity="moment"):
+        text = straight_certificate(
+            gain=0.1, quantity=quantity, reading_unit="N*cm", sensor_serial="G1"
+        )
+        (tmp_path / "gauge.toml").write_text(text, encoding="utf-8")
+        rig = rig_of(f'{RIG}certificate = "gauge.toml"\nserial = "{serial}"')
+        return channel_info(rig, "moment", Identity("gauge", unit=sent))
+
+    assert info().convert(np.array([2.0])) == pytest.approx([20])
+    for wrong, message in [
+        ({"sent": "Nm"}, "Read it as it was calibrated"),
+        ({"serial": "G2"}, "is for sensor G1"),
+        ({"quantity": "load"}, "is for a sensor of load"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            info(**wrong)
 
 
 PLUGIN = """

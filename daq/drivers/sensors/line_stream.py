@@ -83,15 +83,13 @@ class LineStream(StreamingSensor):
         yield np.array(values).reshape(-1, self.inputs)
 
     def _first_reading(self) -> Reading:
-        """Two lines in a row that agree on the unit. The first line may be the tail of one."""
+        """Two lines that agree on the unit. None is kept, for the first may be only a tail."""
         deadline = time.perf_counter() + _LINES_TO_START * self.patience_s(self._settings.rate_hz)
         data = b""
         while time.perf_counter() < deadline:
             data = (data + self.link.receive(deadline - time.perf_counter()))[-3 * MAX_LINE_BYTES :]
             *lines, self.unread = data.split(self._end)
-            readings = [
-                self._format.parse(line) for line in list(filter(bytes.strip, lines[1:]))[-2:]
-            ]
+            readings = map(self._format.parse, list(filter(bytes.strip, lines))[-2:])
             sound = [reading for reading in readings if reading and not reading.overloaded]
             if len(sound) == 2 and sound[0].unit == sound[1].unit:
                 return sound[1]
