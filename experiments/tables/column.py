@@ -108,7 +108,7 @@ class Column:
         values = self._values
         if not blanks and np.isnan(values).any():
             row = int(np.isnan(values).argmax())
-            cell = self.texts()[row]
+            cell = self.texts()[row][:60]
             raise InputError(
                 f"{self.place(row)}: {self.label!r} has "
                 f"{f'{cell!r} instead of a' if cell else 'no'} value. "

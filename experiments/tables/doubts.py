@@ -13,6 +13,7 @@ from experiments.tables.names import words
 from experiments.tables.table import Table
 
 _NAMES_A_PIECE = {"id", "sample", "specimen", "part", "piece", "item", "unit", "образец", "изделие"}
+_MAY_COUNT_PIECES = _NAMES_A_PIECE | {"no", "nr", "number", "номер"}
 _NAMES_NO_PIECE = re.compile(
     r"operator|inspector|date|day|comments?|notes?|remarks?|result|status|repeat|run|trial|cycle"
     r"|оператор|дата|примечани[ея]|комментарий|результат|повтор|замер"
@@ -29,7 +30,7 @@ def ask_about_serials(table: Table, used: Sequence[Column | None], loads: Array)
         said = set(words(column.name))
         if column in used or any(map(_NAMES_NO_PIECE.fullmatch, said)):
             continue
-        if column.is_numeric and not said & _NAMES_A_PIECE:
+        if column.is_numeric and not said & _MAY_COUNT_PIECES:
             continue
         by_text = defaultdict(list)
         for text, load in zip(column.texts(), np.abs(loads).tolist(), strict=False):

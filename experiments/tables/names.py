@@ -20,7 +20,7 @@ _ROLES = {
     "moment": _Role(
         "moment",
         "moment moments torque torques trq момент моменты drehmoment reibmoment couple",
-        symbols="m mf mfr mt mr t tf tq м мтр mтр мт мкр",
+        symbols="m mf mfr mt mtr mr t tf tq м мтр мт мкр",
     ),
     "load": _Role(
         "load",
@@ -66,10 +66,12 @@ _NOT_MEASURED = re.compile(
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 # Such as x10^-3 or /1000. Ignoring one would be a silent misread.
 _MULTIPLIER = re.compile(
-    r"(?:(?<![a-z])[xх]|[×*·/])\s*(?:10|0[.,]0*1)|10\s*(?:[\^⁻²³⁶]|[-−–]\d)|\b1?0?e-\d"
-    r"|(?<=[\s(\[])(?:0[.,]0*1|100+)[)\]]?$",
+    r"(?:(?<![a-z])[xх]|[×*·/])\s*(?:10|0[.,]0*1)|10\s*(?:[\^⁻²³⁶]|[-−–]\d)|\b1?0?e-\d|\b1e\+?\d"
+    r"|(?<=[\s(\[])(?:0[.,]0*1|100+)[)\]]?$"
+    r"|\b(?:milli|kilo|micro|centi|thousand|тыс)",
     re.IGNORECASE,
 )
+_LOOK_ALIKES = str.maketrans("abcehkmoptxy", "авсенкмортху")  # typists mix the alphabets
 _LONGEST_HEADER = 200
 _ELECTRICAL = ("voltage", "current", "bridge")
 _ALSO_WORDS = ("min", "in", "rev", "turn", "turns", "second", "bar", "amp", "мин", "об")
@@ -84,7 +86,8 @@ def words(text: str) -> list[str]:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text.replace("№", " no "))
     text = unicodedata.normalize("NFKC", text).casefold().replace("ё", "е")
     text = re.sub(r"\b[sс]\s?[/.]\s?[nн]\b", "sn", text)
-    return re.findall(r"[^\W\d_]+|\d+", text)
+    found = re.findall(r"[^\W\d_]+|\d+", text)
+    return [word.translate(_LOOK_ALIKES) if re.search("[а-я]", word) else word for word in found]
 
 
 def same_name(one: str, other: str) -> bool:

@@ -36,14 +36,10 @@ def read_text_table(
     separator = separator or find_separator(head)
     grid = Grid(source, *split(head, separator, 1, source), separator)
     if (header := find_header(grid.rows)) is None:
+        where = f" in the first {limits.MAX_PREAMBLE_ROWS:,} lines" * (len(head) >= HEAD_ROWS)
         raise InputError(
-            f"{source}: no table of numbers "
-            + (
-                f"in the first {limits.MAX_PREAMBLE_ROWS:,} lines"
-                if text.strip()
-                else "(it is empty)"
-            )
-            + ". A table needs a row of column names, and rows of numbers under it."
+            f"{source}: {f'no table of numbers{where}' if any(head) else 'the file is empty'}. "
+            "A table needs a row of column names, and rows of numbers under it."
         )
     grid = with_rest(grid, header, text, options)
     columns, notes = read_columns(grid, header, options.decimal)

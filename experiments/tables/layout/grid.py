@@ -13,7 +13,7 @@ Row = list[str]
 
 COMMENT = re.compile(r"(?:#+|//|%+|!|;|\*+ )\s*")
 
-_RULE = re.compile(r"[-=_+|:*~\s]{3,}")
+_RULE = re.compile(r"[-=_+|:*~\s]{3,}|[-–—]+")
 
 
 @dataclass(frozen=True)

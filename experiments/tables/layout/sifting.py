@@ -63,10 +63,7 @@ def sift(grid: Grid, header: Header) -> tuple[dict[int, Row], list[str]]:
                     f"({' '.join(row).strip()[:60]!r}). Remove it or, if another table begins "
                     f"here, {_ONE_EACH}."
                 )
-    sure = {column for column, is_sure in labels.values() if is_sure}
-    summaries = [line for line, (column, _) in labels.items() if column in sure]
-    if len(summaries) == len(kept):  # such as a gauge's mode, "Average", on each row
-        summaries = []
+    summaries = _summaries(kept, labels)
     for line in summaries:
         del kept[line]
     if not kept:
@@ -79,18 +76,30 @@ def sift(grid: Grid, header: Header) -> tuple[dict[int, Row], list[str]]:
         ],
         "a comment": comments,
         "a summary": summaries,
-        "a remark under the table": [
-            grid.lines[index]
-            for index in range(stop, len(grid.rows))
-            if any(map(is_number, grid.rows[index]))
-        ],
     }
-    return kept, [
+    notes = [
         f"Left out as {why}: {grid.row_word} {', '.join(map(str, lines[:8]))}"
         + (f" and {len(lines) - 8} more." if len(lines) > 8 else ".")
         for why, lines in left_out.items()
         if lines
     ]
+    remarks = [" ".join(filter(None, row)) for row in grid.rows[stop:] if not is_filler(row)]
+    if remarks:  # one may say that the bearing seized
+        notes.append(f"Left out under the table: {'; '.join(remarks)[:200]!r}.")
+    return kept, notes
+
+
+def _summaries(rows: dict[int, Row], labels: dict[int, tuple[int, bool]]) -> list[int]:
+    """Which of the rows with a word such as Mean or Max are summaries of the others."""
+    sure = {column for column, is_sure in labels.values() if is_sure}
+    if len(labels) == 1:
+        ((line, (column, _)),) = labels.items()
+        others = {cell for at, row in rows.items() if at != line for cell in row}
+        is_new = not set(filter(is_number, rows[line])) <= others
+        if is_new and _MAYBE_SUMMARY.fullmatch(rows[line][column].casefold()):
+            return []  # a lone "max" with a value of its own is a reading
+    found = [line for line, (column, _) in labels.items() if column in sure]
+    return [] if len(found) == len(rows) else found  # a gauge's mode may be "Average" on each row
 
 
 def _has_serials(header: Header) -> bool:

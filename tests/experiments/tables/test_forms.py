@@ -57,6 +57,7 @@ FORMS = {
     "names, symbols and units": "Load,Moment\nFa,Mf\nN,N*mm\n" + ROWS,
     "header in two rows": "Axial,Friction\nload (N),moment (N*mm)\n" + ROWS,
     "header broken inside its cells": '"Load\n(N)","Moment\n(N*mm)"\n' + ROWS,
+    "mixed alphabets": "Hагрузка (H),Mомент (H·мм)\n" + ROWS,
     "capitals": "AXIAL LOAD (N),TORQUE (N.MM)\n" + ROWS,
     "camel case": "AxialLoad_N,FrictionTorque_Nmm\n" + ROWS,
     "unit after a stroke": "Load / N,Torque/N mm\n" + ROWS,
@@ -121,8 +122,10 @@ def test_another_code_page_needs_its_option(saved):
     ("rows", "lines"),
     [
         ("Mean,55.4\nStd dev,62\nMin,11.5\nMax,99.25\n", "line 4, 5, 6, 7"),
-        ("\nИтого:,110.75\n", "line 5"),
-        ("#900,50\n", "line 4"),
+        ("\nИтого:,110.75\n", "Итого"),
+        ("Max,99.25\n", "line 4"),
+        ("#900,50\n", "#900 50"),
+        ("seized at 2000 N\n", "seized at 2000 N"),
     ],
 )
 def test_rows_that_are_left_out_are_named(saved, rows, lines):

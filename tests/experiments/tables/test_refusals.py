@@ -39,6 +39,8 @@ REFUSED = {
     "an error cell": (HEADER + "200,11\n1500,#DIV/0!\n", "line 3"),
     "an overload": (HEADER + "200,11\n1500,9.9E37\n", "line 3"),
     "nan": (HEADER + "200,nan\n1500,99\n", "line 2"),
+    "a word for a load": (HEADER + ROWS + "max,300\n", "'max' is not a number"),
+    "numbered bearings": ("№,F (N),M (Nm)\n1,2,1\n1,5,3\n2,2,1\n2,5,4\n", "serial=№"),
     "a blank": (HEADER + "200,\n1500,99\n", "line 2: 'Moment (N*mm)' has no value"),
     "a first row of errors": (HEADER + "#N/A,#N/A\n" + ROWS, "line 2"),
     "a first row of words": (HEADER + "stuck,stuck\n" + ROWS, "line 2"),
