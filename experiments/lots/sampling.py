@@ -5,7 +5,7 @@ from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Literal
 
-from scipy.stats import beta, binom, hypergeom
+from scipy import special  # scipy.stats would add 24 MB and a second to the service
 
 from calibration.errors import InputError
 from experiments.results import Result
@@ -140,7 +140,7 @@ class Sampling:
     ) -> Plan:
         size = min(sample_size, lot_size)
         shares = sorted({*_CURVE_PCT, self.aql or self.defective_pct or 1.0})
-        producer_risk = self.aql and 100 * float(binom.sf(accept, size, self.aql / 100))
+        producer_risk = self.aql and 100 * float(special.bdtrc(accept, size, self.aql / 100))
         return Plan(
             sample_size=size,
             accept=accept,
@@ -155,7 +155,7 @@ class Sampling:
             confidence_pct=self.confidence_pct,
             defective_pct=self.defective_pct,
             producer_risk_pct=producer_risk,
-            limiting_quality_pct=100 * float(beta.isf(0.1, accept + 1, size - accept)),
+            limiting_quality_pct=100 * float(special.bdtri(accept, size, 0.1)),
             # The hypergeometric law is the same with the sample and the bad bearings swapped.
             limiting_bad_in_lot=_smallest_sample(lot_size, size, accept, 0.1),
             curve=tuple(_chance(lot_size, size, accept, share) for share in shares),
@@ -178,16 +178,27 @@ def _bad_in_lot(lot_size: int, defective_pct: float) -> int:
 
 def _smallest_sample(lot_size: int, bad: int, accept: int, risk: float) -> int:
     def is_enough(size: int) -> bool:
-        return bool(hypergeom.cdf(accept, lot_size, bad, size) <= risk * (1 + 1e-9))
+        return _chance_of_lot(lot_size, bad, size, accept) <= risk * (1 + 1e-9)
 
     return bisect_left(range(lot_size), True, key=is_enough)
+
+
+def _chance_of_lot(lot_size: int, bad: int, size: int, accept: int) -> float:
+    """The hypergeometric chance that a sample holds at most `accept` bad bearings."""
+
+    def log_ways(among: int, chosen: int) -> float:
+        return float(-math.log(among + 1) - special.betaln(among - chosen + 1, chosen + 1))
+
+    counts = range(max(0, size + bad - lot_size), min(accept, bad, size) + 1)
+    ways = (log_ways(bad, found) + log_ways(lot_size - bad, size - found) for found in counts)
+    return min(1.0, sum(math.exp(each - log_ways(lot_size, size)) for each in ways))
 
 
 def _chance(lot_size: int, size: int, accept: int, defective_pct: float) -> Chance:
     bad = _bad_in_lot(lot_size, defective_pct)
     return Chance(
         defective_pct=defective_pct,
-        accept_pct=100 * float(binom.cdf(accept, size, defective_pct / 100)),
+        accept_pct=100 * float(special.bdtr(accept, size, defective_pct / 100)),
         bad_in_lot=bad,
-        accept_lot_pct=100 * float(hypergeom.cdf(accept, lot_size, bad, size)),
+        accept_lot_pct=100 * _chance_of_lot(lot_size, bad, size, accept),
     )

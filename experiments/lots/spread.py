@@ -3,10 +3,11 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
-from scipy.stats import norm, t
 
+from calibration.budget import student_t
 from experiments.analysis.outcome import Comparison, Point
 
 SAME_LOAD = 1.05  # measured loads of one step, on different bearings, lie within this ratio
@@ -32,7 +33,9 @@ class Capability:
 
 def cpk_interval(cpk: float, count: int) -> tuple[float, float]:
     """Bissell's approximate interval."""
-    half = float(norm.isf(ALPHA / 2)) * math.sqrt(1 / (9 * count) + cpk**2 / (2 * (count - 1)))
+    half = NormalDist().inv_cdf(1 - ALPHA / 2) * math.sqrt(
+        1 / (9 * count) + cpk**2 / (2 * (count - 1))
+    )
     return cpk - half, cpk + half
 
 
@@ -75,7 +78,7 @@ def outliers(values: Mapping[str, float]) -> tuple[str, ...]:
         count, distance, sd = len(left), np.abs(left - left.mean()), left.std(ddof=1)
         if sd < 1e-9:
             break
-        quantile = t.isf(ALPHA / (2 * count), count - 2)
+        quantile = student_t(1 - ALPHA / (2 * count), count - 2)
         critical = (count - 1) * quantile / math.sqrt((count - 2 + quantile**2) * count)
         worst = int(distance.argmax())
         removed.append(names.pop(worst))

@@ -3,6 +3,7 @@ from fractions import Fraction
 from math import comb
 
 import pytest
+from scipy.stats import hypergeom
 
 import frictionrig as api
 from experiments.lots.sampling import LEVELS, table_plan
@@ -37,6 +38,18 @@ def test_the_command_gives_the_plan_and_its_risks():
     chance = sum(comb(80, bad) * share**bad * (1 - share) ** (80 - bad) for bad in range(3))
     assert chance == pytest.approx(0.1)
     assert "Test 80 of 1000" in frictionrig("plan", "--lot-size", 1000, "--aql", 1).stdout
+
+
+@pytest.mark.parametrize(("size", "aql"), [(9, 6.5), (50, 6.5), (1000, 1.0), (10**6, 2.5)])
+def test_the_chances_of_one_lot_are_scipy_s(size, aql):
+    plan = api.plan(lot_size=size, aql=aql, level="III")
+
+    def chance(bad):
+        return hypergeom.cdf(plan.accept, size, bad, plan.sample_size)
+
+    for row in plan.curve:
+        assert row.accept_lot_pct == pytest.approx(100 * chance(row.bad_in_lot), abs=1e-5)
+    assert chance(plan.limiting_bad_in_lot) <= 0.1 < chance(plan.limiting_bad_in_lot - 1)
 
 
 def test_the_whole_lot_is_tested_when_the_sample_reaches_its_size():

@@ -8,19 +8,19 @@ import httpx
 PATIENCE_S = 90
 BEARING = "cageless-pair.toml"
 # Short, with many retries, since a busy machine starves the simulator.
+SHARED = "speed_rpm = 900\nrevolutions = 12\ndirections = 'forward'\nzero_s = 0.2\nretries = 10\n"
 PROCEDURES = {
-    "brief.toml": "loads_n = [1000]\nspeed_rpm = 900\nrevolutions = 12\ndirections = 'forward'\n",
-    "two.toml": "loads_n = [500, 2000]\nspeed_rpm = 900\nrevolutions = 12\ndirections = 'forward'\n",
+    "brief.toml": "loads_n = [1000]",
+    "two.toml": "loads_n = [500, 2000]",
     # Its second step outlasts any test.
-    "endless.toml": "revolutions = 12\ndirections = 'forward'\n"
-    "steps = [{load_n = 500, speed_rpm = 900}, {load_n = 1000, speed_rpm = 2}]\n",
+    "endless.toml": "steps = [{load_n = 500}, {load_n = 1000, speed_rpm = 2}]",
 }
 
 
 def stocked(folder):
     folder.mkdir(exist_ok=True)
     for name, text in PROCEDURES.items():
-        (folder / name).write_text(f"zero_s = 0.2\nretries = 10\n{text}")
+        (folder / name).write_text(SHARED + text)
     return folder
 
 

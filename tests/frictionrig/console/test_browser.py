@@ -64,8 +64,8 @@ def verdict(page):
 def painted(page, canvas, colour):
     """How many pixels of a plot have this colour."""
     return page.locator(canvas).evaluate(
-        """(canvas, [r, g, b]) => {
-            const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+        """(plot, [r, g, b]) => {
+            const { data } = plot.getContext("2d").getImageData(0, 0, plot.width, plot.height);
             return data.filter((_, i) => i % 4 == 0 && data[i] == r && data[i + 1] == g
                 && data[i + 2] == b).length;
         }""",

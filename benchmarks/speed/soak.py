@@ -1,0 +1,110 @@
+"""A ten-minute test at 20,000 samples/s on each channel, with the console open in Chromium.
+
+The simulator, the service and the browser each have a process. The service's memory is read from
+Linux's /proc, from its start to the lot's verdict.
+"""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import takewhile
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.harness import Row
+from daq.storage.runfile import read_run
+from frictionrig.api.running import EXAMPLES
+
+RATE_HZ = 20_000
+LIMIT_MB, FLAT_MB = 300, 10
+WORK = "20,000 samples/s on each of 3 channels, console open"
+TARGET = f"none lost; flat; under {LIMIT_MB} MB"
+# The amplifier's last input counts its samples. As a temperature, it plays no part in the verdict.
+COUNTER = '\n[channels.temperature]\ninstrument = "amplifier"\ninput = 8\nunit = "degC"\n'
+COUNTS_TO = 2**24
+
+
+def measure(short: bool) -> list[Row]:
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not (chromium and Path("/proc/self/status").exists()):
+        return [Row(WORK, "not run: it needs Linux and Chromium", "", "", TARGET, False)]
+    steps, dwell_s = (2, 5) if short else (10, 30)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, rig = Path(scratch), Path(scratch, "rig.toml")
+        shutil.copy(EXAMPLES / "cageless-pair.toml", folder)
+        loads = np.linspace(500, 2300, steps).tolist()
+        procedure = f"loads_n = {loads}\nspeed_rpm = 240\ndwell_s = {dwell_s}\nzero_s = 1\n"
+        (folder / "soak.toml").write_text(procedure)
+        sensors = ("--moment-sensor", "gsv8", "--load-sensor", "gsv8", "--rate-hz", RATE_HZ)
+        with _started("simulate", "--out", rig, *sensors):
+            rig.write_text(rig.read_text() + COUNTER)
+            with _started("serve", "--rig", rig, "--data", folder, "--port", 0) as (pid, service):
+                verdict, while_recording_mb = _test_at_the_console(chromium, service["url"], pid)
+                peak_mb = _memory_mb(pid, "VmHWM")
+        samples, lost, gaps = _count(next(folder.glob("*.h5")))
+    _, second, _, last = (part.max() for part in np.array_split(while_recording_mb, 4))
+    ours = (
+        f"{samples / RATE_HZ:.0f} s, {lost} of {samples:,} lost, {gaps} gaps, {verdict}; "
+        f"{last - second:+.0f} MB over the second half; {peak_mb:.0f} MB at most"
+    )
+    whole = samples >= 2 * steps * dwell_s * RATE_HZ and lost == gaps == 0 and verdict == "pass"
+    return [
+        Row(WORK, ours, "", "", TARGET, whole and last - second < FLAT_MB and peak_mb < LIMIT_MB)
+    ]
+
+
+@contextmanager
+def _started(*arguments: object) -> Iterator[tuple[int, dict[str, str]]]:
+    command = [sys.executable, "-m", "frictionrig", *map(str, arguments), "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            lines = takewhile(lambda line: line != "}\n", process.stdout)
+            yield process.pid, json.loads("".join(lines) + "}")
+        finally:
+            process.terminate()
+
+
+def _test_at_the_console(chromium: str, url: str, pid: int) -> tuple[str, list[float]]:
+    from playwright.sync_api import sync_playwright
+
+    memory_mb = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        page.set_default_timeout(120_000)
+        page.goto(url)
+        page.get_by_label("Lot name").fill("soak")
+        page.get_by_label("Procedure").select_option("soak.toml")
+        page.get_by_label("Bearings in the lot").fill("1")
+        page.get_by_role("button", name="Open the lot").click()
+        page.locator("#serial").fill("S1")
+        page.keyboard.press("Enter")
+        while (word := page.inner_text("#word")) in ("READY", "STARTING", "TESTING"):
+            if page.inner_text("#detail").startswith("Step"):
+                memory_mb.append(_memory_mb(pid, "VmRSS"))
+            time.sleep(0.25)
+        if len(memory_mb) < 4:
+            raise RuntimeError(f"the test did not get under way: {page.inner_text('#panel')}")
+        page.locator("#tray li").wait_for()
+    return word.lower(), memory_mb
+
+
+def _memory_mb(pid: int, key: str) -> float:
+    status = Path(f"/proc/{pid}/status").read_text()
+    return int(re.findall(rf"{key}:\s*(\d+)", status)[0]) * 1024 / 1e6
+
+
+def _count(path: Path) -> tuple[int, int, int]:
+    """The samples of each channel, how many the instrument's own count misses, and the gaps."""
+    run, last, lost = read_run(path), np.empty(0), 0
+    for block in run.channels["temperature"].blocks():
+        lost += int(((np.diff(np.concatenate([last, block.raw])) - 1) % COUNTS_TO).sum())
+        last = block.raw[-1:]
+    return min(len(it.raw) for it in run.channels.values()), lost, len(run.events_of("gap"))
