@@ -8,7 +8,7 @@ from filelock import FileLock, Timeout
 from calibration.errors import InputError
 from calibration.userfiles import discard_partials
 from daq.storage import journal
-from daq.storage.layout import Description
+from daq.storage.hdf5.layout import Description
 from daq.storage.naming import names_for
 from daq.storage.runfile import read_run
 from daq.storage.sealing import seal_journal, survey_journal

@@ -12,14 +12,15 @@ from numpy.typing import NDArray
 
 from calibration.errors import InputError
 from calibration.userfiles import new_file
-from daq.storage import journal, layout
-from daq.storage.digest import digest_of
-from daq.storage.heaps import check_heaps
-from daq.storage.layout import Description
-from daq.storage.mapping import MappedFile
-from daq.storage.nodes import Node, read_nodes
+from daq.storage import journal
+from daq.storage.hdf5 import layout
+from daq.storage.hdf5.digest import digest_of
+from daq.storage.hdf5.heaps import check_heaps
+from daq.storage.hdf5.layout import Description
+from daq.storage.hdf5.mapping import MappedFile
+from daq.storage.hdf5.nodes import Node, read_nodes
+from daq.storage.hdf5.shield import ShieldedFile
 from daq.storage.run import Channel, Header, Run, Status
-from daq.storage.shield import ShieldedFile
 from daq.version import __version__
 
 RUN_SUFFIXES = (".h5", ".hdf5")

@@ -12,8 +12,8 @@ import numpy as np
 from calibration.errors import InputError
 from daq.errors import RigError
 from daq.storage import journal
+from daq.storage.hdf5.layout import Description, parse_time
 from daq.storage.journal import Record, read_records
-from daq.storage.layout import Description, parse_time
 from daq.storage.run import BLOCK_SAMPLES, ChannelInfo, Event, Header, Status
 from daq.storage.runfile import Samples, write_blocks
 from daq.version import __version__

@@ -7,7 +7,7 @@ import hashlib
 import json
 from typing import Any
 
-from daq.storage.nodes import Node
+from daq.storage.hdf5.nodes import Node
 from daq.storage.run import BLOCK_SAMPLES
 
 

@@ -1,0 +1,1 @@
+"""The inside of a run file: its layout, its digest, and care with the HDF5 library."""
