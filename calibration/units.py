@@ -97,6 +97,7 @@ _OTHERS: dict[str, _Rows] = {
         ("us", 1e-6, "usec мкс"),
         ("min", 60.0, "minute minutes мин"),
         ("h", 3600.0, "hr hour hours ч час"),
+        ("day", 86_400.0, "days сут"),  # of Excel's dates
     ),
     "pressure": (
         ("MPa", 1.0, "МПа N/mm2 Н/мм2"),

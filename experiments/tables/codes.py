@@ -20,7 +20,9 @@ _DIRECTIONS = {
     ),
     **dict.fromkeys(("stop", "rest", "стоп"), 0.0),
 }
-_CLOCK = re.compile(r"(?:(\S+?),?[ T]+)?(\d+):(\d\d):(\d\d(?:[.,]\d+)?)\s*([ap]m)?", re.IGNORECASE)
+_CLOCK = re.compile(
+    r"(?:(.{1,40}?),?[ T])?(\d+):(\d\d):(\d\d(?:[.,]\d+)?)\s*([ap]m)?", re.IGNORECASE
+)
 _DAY_S = 86_400
 
 

@@ -74,7 +74,7 @@ _MULTIPLIER = re.compile(
 _LOOK_ALIKES = str.maketrans("abcehkmoptxy", "авсенкмортху")  # typists mix the alphabets
 _LONGEST_HEADER = 200
 _ELECTRICAL = ("voltage", "current", "bridge")
-_ALSO_WORDS = ("min", "in", "rev", "turn", "turns", "second", "bar", "amp", "мин", "об")
+_ALSO_WORDS = ("min", "in", "rev", "turn", "turns", "second", "day", "bar", "amp", "мин", "об")
 
 
 def quantity_of(role: str | None) -> str | None:

@@ -61,6 +61,7 @@ def test_text_columns_survive_the_bulk(saved):
         "%Y-%m-%d %H:%M:%S.%f",
         "%d.%m.%Y %H:%M:%S,%f",
         "%m/%d/%Y %I:%M:%S.%f %p",
+        "%d %b %Y %H:%M:%S.%f",
         "%H:%M:%S.%f",
     ],
 )
