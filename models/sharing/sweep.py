@@ -39,8 +39,11 @@ class GapSweep:
 def sweep_gap(bearing: Bearing, case: LoadCase, max_gap_mm: float | None = None) -> GapSweep:
     """From no preload up to `max_gap_mm`, which by default lies well past the best gap."""
     least = gap_for_preload(bearing, 0.0, case.speed_rpm).gap_mm
-    most = _widest_gap_mm(bearing, case) if max_gap_mm is None else max_gap_mm
-    if not most > least:
+    if max_gap_mm is None:
+        most = _widest_gap_mm(bearing, case)
+    else:
+        most = preload_for_gap(bearing, max_gap_mm, case.speed_rpm).gap_mm  # refuses a crushing one
+    if most <= least:
         raise ModelError(
             f"there is nothing to sweep: preload begins at a gap of {least:.4g} mm. "
             "Give a load, or a larger --max-gap-mm."

@@ -16,7 +16,8 @@ def planned(folder):
 
 
 def test_the_rig_executes_a_plan_and_its_run_is_fitted(tmp_path):
-    with Bench(tmp_path) as bench:
+    # A sensor that streams keeps its rate on a busy machine, which a polled gauge does not.
+    with Bench(tmp_path, moment_sensor="gsv8", rate_hz=500) as bench:
         bench.conduct(**planned(tmp_path))
     fit = api.doe_fit(bench.out)
     _, load, speed, product = (term.coefficient for term in fit.terms)

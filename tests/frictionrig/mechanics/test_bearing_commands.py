@@ -151,6 +151,7 @@ def test_plots(tmp_path, arguments, label):
         (("preload", EXAMPLES / "swashplate.toml"), "swashplate.toml: arrangement"),
         (("loads", PAIR, "--tilt-nmm", 1e12), "cannot carry"),
         (("loads", PAIR, "--max-gap-mm", 1), "--sweep"),
+        (("loads", PAIR, "--sweep", "--max-gap-mm", "inf"), "finite"),
         (("loads", EXAMPLES / "swashplate.toml", "--axial-n", 1, "--sweep"), "no preload"),
     ],
 )
