@@ -49,24 +49,23 @@ class VerdictRecord(_Record):
     reasons: tuple[str, ...]
 
 
-class RetestRecord(_Record):
+class _Ruling(_Record):
+    digest: str
+    serial: str
+    reason: str
+    operator: str | None = None
+
+
+class RetestRecord(_Ruling):
     """Why a retest may replace one run."""
 
     kind: Literal["retest"] = "retest"
-    digest: str
-    serial: str
-    reason: str
-    operator: str | None = None
 
 
-class WithdrawalRecord(_Record):
+class WithdrawalRecord(_Ruling):
     """Why a run that said nothing of its bearing is struck off, as after a wrong scan."""
 
     kind: Literal["withdrawal"] = "withdrawal"
-    digest: str
-    serial: str
-    reason: str
-    operator: str | None = None
 
 
 class LotRecord(_Record):
@@ -97,15 +96,12 @@ class Records:
     faults: tuple[str, ...] = ()
 
 
-def verdict_record(run_path: Path, comparison: Comparison) -> VerdictRecord:
-    shared = VerdictRecord.model_fields.keys() - {"bearing"}
-    values = {name: value for name, value in vars(comparison).items() if name in shared}
-    return VerdictRecord(file=run_path.name, bearing=comparison.bearing.name, **values)
-
-
 def record_verdict(run_path: Path, comparison: Comparison) -> None:
     """Store a run's verdict beside it. When this returns, the verdict is on the disk."""
-    append_record(run_path.parent, verdict_record(run_path, comparison))
+    shared = VerdictRecord.model_fields.keys() - {"bearing"}
+    values = {name: value for name, value in vars(comparison).items() if name in shared}
+    record = VerdictRecord(file=run_path.name, bearing=comparison.bearing.name, **values)
+    append_record(run_path.parent, record)
 
 
 def append_record(folder: Path, record: Record) -> None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from calibration.errors import InputError
+from daq.storage.runfile import is_run_file
 from experiments.analysis.rework import Rework
 from experiments.angle_classes import read_clearances
 from experiments.lots.assembly import assemble
@@ -79,7 +80,9 @@ def batch(
         certificates=certificates,
         tare=tare,
     )
-    measured = None if clearances is None else _by_serial(Path(clearances))
+    measured = None
+    if clearances is not None:
+        measured = _by_serial(Path(clearances), table if all(map(is_run_file, paths)) else None)
     findings = Judge(rework, table or TableOptions(), lot, measured).files(paths)
     if not findings.runs and not findings.unreadable:
         of_lot = f" of lot {lot}" if lot else " with a serial number"
@@ -106,9 +109,9 @@ def _paths(given: str | Path | Iterable[str | Path]) -> list[Path]:
     return [Path(given)] if isinstance(given, str | Path) else [Path(each) for each in given]
 
 
-def _by_serial(path: Path) -> dict[str, tuple[float, float]]:
+def _by_serial(path: Path, table: TableOptions | None) -> dict[str, tuple[float, float]]:
     found: dict[str, tuple[float, float]] = {}
-    for serial, clearances in read_clearances(path).items():
+    for serial, clearances in read_clearances(path, table).items():
         if found.setdefault(name_key(serial), clearances) != clearances:
             raise InputError(f"{path}: {serial} is listed twice, with different values. Keep one.")
     return found

@@ -9,7 +9,7 @@ import pytest
 from calibration.errors import InputError
 from daq.storage.runfile import read_run
 from experiments.lots.records import RECORDS_NAME
-from frictionrig import batch
+from frictionrig import TableOptions, batch
 from frictionrig.api.running import EXAMPLES
 from tests.command import frictionrig
 from tests.experiments.lots.trays import BAD, BEARING, BEARING_TEXT, BORDERLINE
@@ -167,9 +167,10 @@ def test_measured_clearances_replace_the_nominal_angle(tray, tmp_path):
     tray.add("S2")
     table = tmp_path / "clearances.csv"
     radial_um = 100 * math.tan(math.radians(15 / 2))
-    table.write_text(f"serial,radial clearance (um),axial clearance (um)\ns1,{radial_um},100\n")
+    table.write_text(f"serial,play (um),axial clearance (um)\ns1,{radial_um},100\n")
     assert batch(tray.folder).verdict == "fail"
-    lot = batch(tray.folder, clearances=table, reports=tmp_path / "lot.html")
+    options = TableOptions(columns={"radial": "play"})
+    lot = batch(tray.folder, clearances=table, table=options, reports=tmp_path / "lot.html")
     assert lot.verdict == "pass"
     assert lot.bearings[0].max_deviation_pct == pytest.approx(0, abs=1e-6)
     assert lot.bearings[0].history[0].contact_angle_deg == pytest.approx(15)
