@@ -18,6 +18,8 @@ from models.sharing.edges import Edges, groove_edges
 from models.sharing.equilibrium import NEGLIGIBLE_N, equilibrium
 from models.sharing.layout import Layout
 
+_SLIGHT = 0.02  # of the greatest ball load
+
 
 class OverloadError(ModelError):
     """The bearing cannot carry the load."""
@@ -90,8 +92,9 @@ def share_load(bearing: Bearing, case: LoadCase, gap_mm: float | None = None) ->
             layout.rows, geometries, layout.spans, layout.centrifugal_n, strict=False
         )
     )
+    slight_n = _SLIGHT * float(state.seating.inner.load_n.max())
     for number, row in enumerate(rows, 1):
-        _refuse_unfit(row, f" of row {number}" if len(rows) > 1 else "")
+        _refuse_unfit(row, slight_n, f" of row {number}" if len(rows) > 1 else "")
     travel, radial, tilt = state.move.tolist()
     moment: float | None = case.tilt_nmm
     if case.parallel_rings:
@@ -150,13 +153,16 @@ def _refuse_gross(layout: Layout, load_n: Floats) -> None:
         )
 
 
-def _refuse_unfit(loaded: LoadedRow, of_row: str) -> None:
+def _refuse_unfit(loaded: LoadedRow, slight_n: float, of_row: str) -> None:
     if (most := loaded.outer.contact.load_n.max()) > loaded.row.max_ball_load_n:
         raise OverloadError(
             f"this bearing cannot carry the load: a ball{of_row} would take {most:.3g} N, and the "
             f"contact theory ends at {loaded.row.max_ball_load_n:.3g} N. Check the loads' units."
         )
-    pinched = loaded.inner.contact.load_n > 0
+    # A slack ball that only its centrifugal force leans on an edge does not decide the matter.
+    # At 90° it does, since no groove goes on from there.
+    load_n, upright = loaded.inner.contact.load_n, np.abs(loaded.inner.angle_rad) >= math.pi / 2
+    pinched = load_n > np.where(upright, 0.0, min(loaded.centrifugal_n, slight_n))
     for track in (loaded.inner, loaded.outer):
         # Centrifugal force holds a ball near the outer groove's bottom, but never pushes it past.
         if cause := track.edges.escape(track.angle_rad[pinched], bottom=track.ring == "inner"):

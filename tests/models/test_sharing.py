@@ -179,6 +179,13 @@ def test_a_load_that_cannot_be_carried_is_refused(described, case, cause):
         share_load(described, case)
 
 
+def test_slack_balls_that_lean_on_a_shoulder_do_not_refuse_the_load():
+    pair = PAIR.changed("geometry", inner_shoulder_mm=9)  # it ends at 60°
+    first, slack = share_load(pair, LoadCase(600_000, speed_rpm=132)).rows
+    assert np.degrees(slack.inner.angle_rad).min() > 60
+    assert first.inner.contact.load_n @ np.sin(first.inner.angle_rad) == approx(600_000, rel=1e-3)
+
+
 def test_a_second_flank_carries_thrust_the_other_way():
     two_way = angular({"inner_lock_mm": 6, "outer_lock_mm": 6})
     forward, reverse = (share_load(two_way, LoadCase(load)).rows[0] for load in (1000, -1000))
