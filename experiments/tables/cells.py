@@ -105,3 +105,12 @@ def _is_bare_number(cell: str) -> bool:
 @lru_cache(maxsize=256)
 def _is_unit(text: str) -> bool:
     return (text[0].isalpha() or text[0] in "°%") and find_unit(text) is not None
+
+
+# How a spreadsheet knows a formula, behind any apostrophes that the text itself begins with.
+FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]")
+
+
+def unshielded(text: str) -> str:
+    """The text without the apostrophe that kept a spreadsheet from calculating it."""
+    return text[1:] if text.startswith("'") and FORMULA.match(text) else text

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from calibration.errors import InputError
 from calibration.units import Unit, example_units, find_unit, require_unit
 from experiments.tables import cells as cell_text
-from experiments.tables.cells import OVERLOAD, Exact, is_missing, is_number, split_unit
+from experiments.tables.cells import OVERLOAD, Exact, is_missing, is_number, split_unit, unshielded
 from experiments.tables.names import quantity_of, role_of
 
 Array = NDArray[np.float64]
@@ -97,7 +97,7 @@ class Column:
 
     def texts(self) -> list[str]:
         if not len(self.bulk):
-            return [str(cell) for cell in self.cells]
+            return [unshielded(str(cell)) for cell in self.cells]
         texts = np.empty(len(self.rows.loose), object)
         texts[self.rows.loose] = self.cells
         texts[~self.rows.loose] = [f"{value:.15g}" for value in self.bulk.tolist()]

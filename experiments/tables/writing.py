@@ -14,15 +14,16 @@ import numpy as np
 
 from calibration.errors import InputError
 from calibration.userfiles import derived_file
+from experiments.tables.cells import FORMULA
 
 Rows = Iterable[Sequence[object]]
 
 EXCEL_ROWS = 1_048_576
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*+"
-# What Excel would turn into a formula, a number, a date or a truth value.
+# What Excel would turn into a number, a date or a truth value.
 _CONVERTED = re.compile(
-    rf"\s*[=+\-@＝＋－＠].*|(?=.*\d)(?:[\d\s.,:/%$()e+-]|{_MONTH}|[ap]m)++|true|false|#.*",
+    rf"(?=.*\d)(?:[\d\s.,:/%$()e+-]|{_MONTH}|[ap]m)++|true|false|#.*",
     re.IGNORECASE | re.DOTALL,
 )
 _SHOWN_UNCHANGED = re.compile(r"0|[1-9][0-9]{0,10}")
@@ -94,6 +95,8 @@ def _plain(value: object) -> Any:
 
 def _csv_cell(value: object) -> Any:
     value = _plain(value)
+    if isinstance(value, str) and FORMULA.match(value):
+        return f"'{value}"  # a tab would not do: some spreadsheets trim it and then calculate
     if isinstance(value, str) and _CONVERTED.fullmatch(value):
         # Behind a tab Excel takes anything for text, and shows no stray apostrophe.
         return value if _SHOWN_UNCHANGED.fullmatch(value) else f"\t{value}"

@@ -39,7 +39,7 @@ def test_csv_shields_only_what_excel_would_change(tmp_path):
     assert (tmp_path / "a.csv").read_bytes().startswith(b"\xef\xbb\xbf")
     with (tmp_path / "a.csv").open(encoding="utf-8-sig", newline="") as file:
         serials = [row["serial"] for row in csv.DictReader(file)]
-    assert serials == [f"\t{serial}" for serial in CHANGED_BY_EXCEL] + PLAIN
+    assert serials == [("'" if s[0] in "=+-@" else "\t") + s for s in CHANGED_BY_EXCEL] + PLAIN
 
 
 @pytest.mark.parametrize("name", ["a.csv", "a.xlsx"])
