@@ -37,7 +37,7 @@ def with_remarks(show: Callable[[R], None], **files: Path | None) -> Callable[[R
 
 
 def prediction(result: "Prediction") -> None:
-    stdout.print(f"{result.name}: {result.arrangement}, model {result.model}\n")
+    stdout.print(f"{result.name}: {result.arrangement}, model {result.model or 'none'}\n")
     rows = [
         {
             "Load\nN": f"{point.load_n:.6g}",

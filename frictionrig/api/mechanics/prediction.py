@@ -37,9 +37,9 @@ class RowState:
 @dataclass(frozen=True)
 class _Moments:
     load_n: float
-    moment_nmm: float
-    rolling_nmm: float
-    spin_nmm: float
+    moment_nmm: float | None
+    rolling_nmm: float | None
+    spin_nmm: float | None
     outer_ring_bound_nmm: float | None
 
 
@@ -54,7 +54,7 @@ class PredictedPoint(RowState, _Moments):
 class Prediction(Result):
     name: str
     arrangement: str
-    model: str
+    model: str | None
     speed_rpm: float | None
     points: tuple[PredictedPoint, ...]
     warnings: tuple[str, ...]
@@ -76,17 +76,18 @@ def predict(
         raise InputError("there is no load to predict for. Give at least one.")
     speed = float(speeds(rpm or 0.0))
     with bearing_from(bearing, model) as described:
-        rolling, spin = moment_parts(described, loads, rpm)
+        friction = described.friction
+        # A plot is of the moment, so asking for one without coefficients is an error.
+        parts = moment_parts(described, loads, rpm) if friction or plot else None
         states = rows_under(described, loads, speed)
         bound = outer_ring_bound_nmm(described, loads)
-    assert described.friction is not None
     first, second = _row_states(states[0]), _second_row_states(described, states)
     points = tuple(
         PredictedPoint(
             load_n=float(loads[i]),
-            moment_nmm=float(rolling[i] + spin[i]),
-            rolling_nmm=float(rolling[i]),
-            spin_nmm=float(spin[i]),
+            moment_nmm=float(parts[0][i] + parts[1][i]) if parts else None,
+            rolling_nmm=float(parts[0][i]) if parts else None,
+            spin_nmm=float(parts[1][i]) if parts else None,
             outer_ring_bound_nmm=None if bound is None else float(bound[i]),
             second_row=second[i] if second else None,
             **vars(first[i]),
@@ -94,6 +95,8 @@ def predict(
         for i in range(loads.size)
     )
     warnings = denting_warnings(max(float(state.peak_stress_mpa.max()) for state in states))
+    if friction is None:
+        warnings.append(f"{bearing} has no [friction] table, so there are no moments.")
     if plot:
         from frictionrig.reports.figures import save_figure
         from frictionrig.reports.mechanics.thrust import moment_figure
@@ -102,7 +105,7 @@ def predict(
     return Prediction(
         described.name,
         described.arrangement,
-        described.friction.model,
+        friction.model if friction else None,
         rpm,
         points,
         tuple(warnings),

@@ -169,3 +169,12 @@ def test_a_pair_is_judged_from_no_load_through_lift_off(tmp_path, command, unloa
     table.write_text(f"load_n,moment_nmm\n0,{unloaded_nmm}\n20000,{lifted.moment_nmm}\n")
     pair = saved(swashplate(pair={"preload_n": 3500}), tmp_path)
     assert frictionrig(command, table, "--bearing", pair).code == code
+
+
+def test_predict_without_friction_gives_the_contacts_and_no_moment(tmp_path):
+    path = saved(deep_groove(), tmp_path)
+    found = frictionrig("predict", path, "--load", 1000, "--json").json
+    assert found["points"][0]["axial_shift_um"] == approx(133.538, rel=5e-4)
+    assert (found["model"], found["points"][0]["moment_nmm"]) == (None, None)
+    assert "no [friction] table" in frictionrig("predict", path, "--load", 1000).stdout
+    assert frictionrig("predict", path, "--load", 1000, "--model", "cageless").code == 2
