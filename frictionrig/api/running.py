@@ -18,7 +18,7 @@ from experiments.analysis.comparison import compare_run
 from experiments.analysis.outcome import Comparison
 from experiments.lots.records import record_verdict
 from experiments.procedure.job import labels, new_job, resumed_job
-from experiments.procedure.observer import Observer
+from experiments.procedure.observer import Observer as Observer
 from experiments.procedure.session import conduct_recording, conduct_test
 from experiments.results import Result
 

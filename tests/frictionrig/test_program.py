@@ -1,9 +1,12 @@
 """What holds for the program as a whole."""
 
+import re
 import subprocess
 import sys
 from importlib import metadata
+from pathlib import Path
 
+import frictionrig as api
 from tests.command import PROGRAM, frictionrig
 
 
@@ -45,3 +48,10 @@ def test_a_shadowed_command_does_not_look_like_a_rejected_bearing(tmp_path):
     done = subprocess.run([*PROGRAM, "--version"], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 2
     assert done.stderr.startswith(f"error: {tmp_path / 'models.py'} hides")
+
+
+def test_the_public_names_are_those_that_the_manual_lists():
+    manual = (Path(__file__).parents[2] / "docs" / "getting-started.md").read_text("utf-8")
+    listed = set(re.findall(r"`(\w+)`", manual.partition("| At the rig |")[2].partition("\n\n")[0]))
+    assert listed == set(api.__all__) - {"__version__"}
+    assert all(callable(getattr(api, name)) for name in listed)

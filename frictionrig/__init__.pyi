@@ -1,0 +1,50 @@
+from .api.archive import reanalyze
+from .api.basics import InputError, ModelError, RigError, TableOptions, __version__
+from .api.calibrating import calibrate, tare
+from .api.console import serve
+from .api.doe import doe_fit, doe_plan
+from .api.files import export, import_table, inspect, recover, verify
+from .api.fitting import fit
+from .api.instruments import doctor, simulate
+from .api.judging import compare, overlay
+from .api.lots import batch, plan
+from .api.lubrication import film, wedge
+from .api.mechanics import angle, loads, predict, preload
+from .api.running import Observer, demo, init, record, run
+
+__all__ = [
+    "InputError",
+    "ModelError",
+    "Observer",
+    "RigError",
+    "TableOptions",
+    "__version__",
+    "angle",
+    "batch",
+    "calibrate",
+    "compare",
+    "demo",
+    "doctor",
+    "doe_fit",
+    "doe_plan",
+    "export",
+    "film",
+    "fit",
+    "import_table",
+    "init",
+    "inspect",
+    "loads",
+    "overlay",
+    "plan",
+    "predict",
+    "preload",
+    "reanalyze",
+    "record",
+    "recover",
+    "run",
+    "serve",
+    "simulate",
+    "tare",
+    "verify",
+    "wedge",
+]
