@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calibration.certificate import parse_certificate
-from calibration.errors import InputError
 from calibration.tare import parse_tare
 from calibration.userfiles import read_text
 from daq.drivers.registry import MANUAL
@@ -69,7 +68,7 @@ class Standby:
         while not self._leave.is_set():
             try:
                 self._read()
-            except (InputError, RigError, OSError) as error:
+            except Exception as error:  # whatever it is, the operator must see it
                 self.problem = str(error)
                 self._leave.wait(RETRY_S)
 

@@ -64,7 +64,7 @@ class Watch(Observer):
         self._change(state="running", prompt=None)
 
     def answer(self, number: int) -> None:
-        """By its number, so that a double click cannot confirm the next prompt unread."""
+        """By its number, so that a repeated request cannot confirm the next prompt unread."""
         with self._lock:
             if self.view.prompt is None or self.view.prompt.number != number:
                 raise Refusal("conflict", f"Prompt {number} is not waiting for an answer.")

@@ -45,7 +45,7 @@ function panelOf(run, state) {
     case "running":
       return { tone: "testing", word: "TESTING", detail: step + (progress?.message ?? "Starting") };
     case "error":
-      return { tone: "long", word: "NO VERDICT", detail: sentence(run.error) };
+      return { tone: "long", word: "NO VERDICT", detail: run.error };
   }
   const causes = result.hints.map((hint) => hint.text);
   const ended = { aborted: "Stopped: ", recovered: "Interrupted: ", fault: "Rig fault: " };
@@ -65,14 +65,15 @@ function showPanel({ tone, word, detail, remarks, serial }, run) {
   write("detail", detail);
   write("remarks", remarks);
   write("subject", serial ?? run?.serial);
-  $("subject").title = $("subject").textContent;
+  $("subject").classList.toggle("lengthy", $("subject").textContent.length > 15);
   $("progress").hidden = !isTesting(run);
   $("progress").value = run?.progress?.fraction ?? 0;
   fill("actions", [run?.id, run?.state, run?.prompt?.number], () => actions(run));
 }
 
 function actions(run) {
-  if (run?.prompt) return [button("Done", () => answer(run), "primary")];
+  // The second half of a double click would confirm the next prompt unread.
+  if (run?.prompt) return [button("Done", (click) => click.detail < 2 && answer(run), "primary")];
   if (run?.state !== "done") return [];
   const report = link(`${runPath(run.id)}/report.html`, "Run report");
   return run.resumable ? [button("Resume", () => resume(run)), report] : [report];

@@ -29,7 +29,12 @@ function showAlarms() {
   const { problems = [], run = null } = seen.state ?? {};
   const offline = seen.online ? null : "No contact with the service. Stop cannot reach the rig.";
   const texts = [offline, message, lotProblem, ...problems, ...(run?.notices ?? [])].filter(Boolean);
-  fill("alarms", texts, () => texts.map((text) => make("p", {}, text)));
+  fill("alarms", texts, () => texts.map(alarm));
+}
+
+// The rig speaks in capitals when it needs a hand at once, as to stop a motor.
+function alarm(text) {
+  return make("p", { className: /^[A-Z]+ [A-Z]+ [A-Z]+ /.test(text) ? "urgent" : "" }, text);
 }
 
 async function refresh() {

@@ -67,7 +67,8 @@ async function start(serial, reason = null) {
     await post("/api/runs", body);
   } catch (error) {
     const needsReason = error.code === "needs_retest_reason";
-    hold(serial, "NOT STARTED", needsReason ? "Type the reason, then click Retest." : error.message);
+    const cause = needsReason ? "A fail is retested only for a reason." : error.message;
+    hold(serial, "NOT STARTED", cause);
     if (needsReason) ask(error.message, "Retest", true, (given) => start(serial, given));
   }
   await context.refresh();
@@ -77,6 +78,7 @@ function ask(text, action, needsReason, then) {
   write("question-text", text);
   write("question-yes", action);
   $("reason").value = "";
+  $("reason").placeholder = `Type the reason, then click ${action}`;
   $("reason").hidden = !needsReason;
   $("question-yes").onclick = () => {
     const reason = $("reason").value.trim();

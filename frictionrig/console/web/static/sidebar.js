@@ -8,7 +8,6 @@ const DUE_SOON_DAYS = 30;
 
 export function showLot(lot) {
   write("lot-name", lot ? `Lot ${lot.lot}` : "No lot");
-  $("lot-name").title = lot?.lot ?? "";
   const open = lot?.verdict === "inconclusive" && lot.more_to_test > 0;
   write("lot-verdict", open ? "in progress" : lot?.verdict);
   $("lot-verdict").className = `chip ${open ? "testing" : (lot?.verdict ?? "")}`;
@@ -52,7 +51,7 @@ function tray(lot) {
       const empty = verdict === "invalid" && history.every((run) => run.verdict === "invalid");
       return make(
         "li",
-        { title: serial },
+        {},
         link(`${runPath(file)}/report.html`, serial),
         history.length > 1 && make("span", { className: "quiet" }, `${history.length} runs`),
         empty
