@@ -12,6 +12,7 @@ from daq.storage.run import ChannelInfo
 from experiments.reduction.readings import Value
 
 _RECTANGULAR = math.sqrt(3)
+_BEYOND_CHANCE = 0.99
 
 
 class SensorErrors:
@@ -57,18 +58,16 @@ class SensorErrors:
 
 
 def repeat_scatter(moments: Sequence[float], within: UncertainReal | None) -> UncertainReal | None:
-    """The scatter of the mean of repeats, where they differ by more than their traces explain."""
+    """The scatter of the mean of repeats: their own, or that of their traces if it is larger."""
     if len(moments) < 2 or not all(map(math.isfinite, moments)):
         return within
     dof = len(moments) - 1
     between = variance(moments) / len(moments)
-    if (
-        within is not None
-        and within.u
-        and between <= within.v * special.fdtri(dof, min(within.df, 1e6), 0.95)
-    ):
-        return within
-    return ureal(0, math.sqrt(between), dof)
+    if within is None or not within.u:
+        return ureal(0, math.sqrt(between), dof)
+    # Few repeats have a huge Student factor, which is due only if the traces cannot explain them.
+    explained = between <= within.v * special.fdtri(dof, min(within.df, 1e6), _BEYOND_CHANCE)
+    return ureal(0, math.sqrt(max(between, within.v)), within.df if explained else dof)
 
 
 def _total(errors: list[UncertainReal]) -> UncertainReal:

@@ -75,3 +75,11 @@ def test_the_uncertainty_of_fitted_coefficients_is_shown_apart():
     (point,) = compare_run(points_run([(1000, MOMENT * 1.12)]), fitted).points
     assert point.theory_uncertainty_pct == pytest.approx(2, rel=1e-3)
     assert (point.verdict, point.uncertainty_pct) == ("pass", None)
+
+
+def test_repeats_that_differ_by_more_than_their_traces_explain_set_the_scatter():
+    moments = {1000: MOMENT * 0.99, 500: THEORY[500], 1001: MOMENT * 1.01}
+    joined = trace_run(moments, planned=False, with_speed=True)
+    point = compare_run(joined, BEARING).points[1]
+    assert point.repeats == 2
+    assert point.uncertainty_pct == pytest.approx(12.706 * 1, rel=0.02)

@@ -70,7 +70,7 @@ def test_a_preloaded_bearing_is_judged_unloaded_and_repeats_form_one_point(tmp_p
     observer = Observer()
     observer.point = points.append
     with Bench(tmp_path, bearing=EXAMPLES / "swashplate-preloaded.toml") as bench:
-        result = bench.conduct(observer, loads_n=[0], repeats=2)
+        result = bench.conduct(observer, loads_n=[0], repeats=2, revolutions=24)
     (point,) = result.points
     assert (result.verdict, point.load_n, point.repeats) == ("pass", 0, 2)
     assert [each.repeats for each in points] == [1, 2]
