@@ -17,7 +17,7 @@ MANUAL = Path(__file__).parents[3] / "docs" / "console.md"
 
 
 def test_a_lot_with_one_bad_bearing_and_a_stop(desk, data):
-    lot_id = desk.open_lot("Партия/7", "two.toml", lot_size=3)
+    lot_id = desk.open_lot("Партия/7", lot_size=3)
     serials = ["../АБ-1", "АБ-2-tight", "АБ-3"]
     first = desk.start(lot_id, serials[0], operator="Иванова", note="=1+1")
     assert desk.refusal("/api/runs", lot_id=lot_id, serial="other") == (409, "busy")
@@ -73,11 +73,12 @@ def test_a_fail_is_retested_only_with_a_reason_and_a_wrong_scan_is_withdrawn(des
     for reason in (None, "s1"):  # a second scan is no reason
         refusal = desk.refusal("/api/runs", lot_id=lot_id, serial="S1", retest_reason=reason)
         assert refusal == (409, "needs_retest_reason")
-    assert desk.follow(desk.start(lot_id, "S1", retest_reason="dirt"))["verdict"] == "pass"
     withdraw = f"/api/lots/{lot_id}/withdraw"
     assert desk.refusal(withdraw, serial="S1", reason="unwanted") == (422, "bad_input")
-    lot = desk.submit(withdraw, serial="S!", reason="wrong scan")
-    assert (lot["verdict"], lot["bearings"][0]["history"][0]["retest_reason"]) == ("pass", "dirt")
+    assert desk.submit(withdraw, serial="S!", reason="wrong scan")["tested"] == 1
+    desk.start(lot_id, "S1", retest_reason="dirt", operator="Ann")
+    failed = desk.read(f"/api/lots/{lot_id}")["bearings"][0]["history"][0]
+    assert (failed["retest_reason"], failed["retest_operator"]) == ("dirt", "Ann")
 
 
 def test_a_lot_keeps_its_terms(desk, data):

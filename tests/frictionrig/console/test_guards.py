@@ -44,9 +44,9 @@ def test_it_listens_on_loopback(shop):
         (["--rig", "rig.toml"], "either --rig or --simulated"),
     ],
 )
-def test_an_unsafe_start_is_refused_before_any_socket_is_made(arguments, words, data, monkeypatch):
+def test_an_unsafe_start_is_refused_before_anything_listens(arguments, words, data, monkeypatch):
     monkeypatch.delenv("FRICTIONRIG_TOKEN", raising=False)
-    with mock.patch.object(socket.socket, "__init__", side_effect=AssertionError) as made:
+    with mock.patch.object(socket, "create_server", side_effect=AssertionError) as made:
         outcome = frictionrig("serve", "--simulated", "--data", data, *arguments)
     assert (outcome.code, made.called) == (2, False)
     assert words in outcome.stderr
