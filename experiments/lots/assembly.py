@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -79,7 +79,7 @@ def _with_records(
                 f"and is {attempt.verdict} as judged now."
             )
         attempts.append(replace(attempt, issued_verdict=verdict))
-    attempts += _left_out(name, given, issued.values(), notes)
+    attempts += _left_out(name, given, list(issued.values()), notes)
     reasons = {
         (record.digest, name_key(record.serial)): record
         for folder in records.values()
@@ -88,7 +88,10 @@ def _with_records(
     for index, attempt in enumerate(attempts):
         if retest := reasons.get((attempt.digest, name_key(attempt.serial))):
             attempts[index] = replace(
-                attempt, retest_reason=retest.reason, retest_operator=retest.operator
+                attempt,
+                retest_reason=retest.reason,
+                retest_operator=retest.operator,
+                known_at_reason=retest.known,
             )
     return attempts
 
@@ -96,11 +99,19 @@ def _with_records(
 def _left_out(
     name: str | None,
     given: Sequence[Attempt],
-    recorded: Iterable[tuple[Path, VerdictRecord]],
+    recorded: Sequence[tuple[Path, VerdictRecord]],
     notes: list[str],
 ) -> list[Attempt]:
     serials = {name_key(attempt.serial) for attempt in given}
     simulated = {attempt.comparison.simulated for attempt in given if attempt.comparison}
+    if name is None:
+        # A file that is merely not named was left out by choice. One that is gone may be hidden.
+        serials |= {
+            name_key(record.serial)
+            for folder, record in recorded
+            if record.serial and record.counts_against_bearing and not record.lot
+            if not (folder / record.file).exists()
+        }
     found, strangers = [], []
     for folder, record in recorded:
         if record.serial is None or (simulated and record.simulated not in simulated):

@@ -36,6 +36,7 @@ class Attempt:
     contact_angle_deg: float | None = None  # from its measured clearances, where they were given
     retest_reason: str | None = None  # why a retest may replace this run
     retest_operator: str | None = None
+    known_at_reason: tuple[str, ...] = field(default=(), metadata=HIDDEN)
     role: Role = "not counted"
     comparison: Comparison | None = field(default=None, metadata=HIDDEN)
 
@@ -81,7 +82,10 @@ def settle(attempts: Sequence[Attempt]) -> LotBearing:
         reasons.append(f"known from the records: {standing.file.name} is not among the data")
     if not timed and any(attempt.outcome != standing.outcome for attempt in candidates):
         if standing.outcome != "pass":
-            reasons.append("a table has no time, so the worst run stands")
+            reasons.append(
+                "a table has no time, so the worst run stands until a reason is recorded "
+                "and a retest is added after it"
+            )
     elif standing is not candidates[-1] and not standing.retest_reason:
         reasons.append("a retest replaces this run only with a recorded reason")
     elif standing is candidates[-1] and standing is not ordered[-1] and standing.outcome != "pass":
@@ -127,10 +131,17 @@ def _worst_not_set_aside(candidates: Sequence[Attempt]) -> Attempt:
         candidates = [
             a for a in candidates if a is latest or a.outcome == "fail" or not a.started_utc
         ]
-    kept = [attempt for attempt in candidates if not attempt.retest_reason]
-    if all(attempt.outcome == "invalid" for attempt in kept):
-        kept = list(candidates)
+    kept = [old for old in candidates if not any(_is_retest(new, old) for new in candidates)]
     return max(kept, key=lambda a: (_SEVERITY[a.outcome], a.max_deviation_pct or 0))
+
+
+def _is_retest(new: Attempt, old: Attempt) -> bool:
+    """Where either has no time, only data that came after the reason is known to be later."""
+    if not old.retest_reason or new.retest_reason or new.outcome == "invalid":
+        return False
+    if new.started_utc and old.started_utc:
+        return new.started_utc > old.started_utc
+    return new.digest not in old.known_at_reason
 
 
 def _why_unusable(attempt: Attempt) -> str:

@@ -12,6 +12,7 @@ from daq.storage.runfile import is_run_file
 from experiments.analysis.rework import Rework
 from experiments.bearing_file import BearingFile, parse_bearing
 from experiments.lots.history import Attempt, name_key
+from experiments.lots.verdict import listed
 from experiments.sources import load_runs
 from experiments.tables.options import TableOptions
 from models.bearing import angle_from_clearances
@@ -28,11 +29,13 @@ class Findings:
     runs: list[JudgedRun] = field(default_factory=list)
     unreadable: dict[Path, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    others: list[tuple[Path, str | None, str | None]] = field(default_factory=list)  # serial, lot
 
     def add(self, other: "Findings") -> None:
         self.runs += other.runs
         self.unreadable |= other.unreadable
         self.notes += other.notes
+        self.others += other.others
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,21 @@ class Judge:
         findings = Findings()
         for path in dict.fromkeys(paths):
             findings.add(self.file(path))
+        # A fail counts against a bearing of the lot, though its run was given no lot's name.
+        serials = {name_key(run.attempt.serial) for run in findings.runs}
+        nameless, lots = [], []
+        for path, serial, lot in findings.others:
+            if lot:
+                lots.append(lot)
+            elif serial:
+                own = replace(self, lot=None).file(path).runs if name_key(serial) in serials else []
+                if failed := [run for run in own if run.attempt.counts_against_bearing]:
+                    findings.runs += failed
+                else:
+                    nameless.append(serial)
+        for words, names in (("runs with no lot's name", nameless), ("other lots", lots)):
+            if names:
+                findings.notes.append(f"Left out, {words}: {listed(list(dict.fromkeys(names)))}.")
         return findings
 
     def file(self, path: Path) -> Findings:
@@ -59,8 +77,8 @@ class Judge:
         findings = Findings()
         for run in runs:
             if not is_of_lot(run.header, self.lot):
-                continue
-            if run.header.serial is None:
+                findings.others.append((path, run.header.serial, run.header.lot))
+            elif run.header.serial is None:
                 findings.notes.append(f"{path.name} has no serial number and is left out.")
             else:
                 findings.runs.append(self._judged(run, run.header.serial, findings.notes))

@@ -60,6 +60,7 @@ class RetestRecord(_Ruling):
     """Why a retest may replace one run."""
 
     kind: Literal["retest"] = "retest"
+    known: tuple[str, ...] = ()  # the digests of the bearing's runs when the reason was given
 
 
 class WithdrawalRecord(_Ruling):

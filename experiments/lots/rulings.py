@@ -26,9 +26,10 @@ def find_bearing(lot: Lot, serial: str) -> LotBearing | None:
 
 def record_retest(bearing: LotBearing, reason: str, operator: str | None) -> None:
     """Store why a retest may replace the runs that now stand in its way."""
+    known = tuple(run.digest for run in bearing.history)
     for run in runs_needing_a_reason(bearing.history):
         record = RetestRecord(
-            digest=run.digest, serial=run.serial, reason=reason, operator=operator
+            digest=run.digest, serial=run.serial, reason=reason, operator=operator, known=known
         )
         append_record(run.file.parent, record)
 

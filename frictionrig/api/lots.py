@@ -88,8 +88,8 @@ def batch(
         of_lot = f" of lot {lot}" if lot else " with a serial number"
         raise InputError(f"There is no run{of_lot} in {', '.join(map(str, named))}.")
     name = lot_name(findings.runs) or lot
-    folders = dict.fromkeys(path.parent for path in paths)
-    findings.unreadable |= unsealed_runs([*folders, *filter(Path.is_dir, named)])
+    folders = _folders(paths, named)
+    findings.unreadable |= unsealed_runs(folders)
     records = {folder: read_records(folder) for folder in folders}
     opened = opening_of(name, records.values())
     findings.notes += refuse_mixed(
@@ -107,6 +107,12 @@ def batch(
 
 def _paths(given: str | Path | Iterable[str | Path]) -> list[Path]:
     return [Path(given)] if isinstance(given, str | Path) else [Path(each) for each in given]
+
+
+def _folders(files: list[Path], named: list[Path]) -> list[Path]:
+    """Each file's folder, and all below a named one, which may hold records and no run."""
+    below = (it for top in filter(Path.is_dir, named) for it in sorted(top.glob("**/")))
+    return list(dict.fromkeys([*(file.parent for file in files), *below]))
 
 
 def _by_serial(path: Path, table: TableOptions | None) -> dict[str, tuple[float, float]]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from calibration.errors import InputError
-from calibration.userfiles import derived_file
+from calibration.userfiles import derived_file, new_file, refuse_existing
 from experiments.lots.verdict import Lot
 
 MEDIA_TYPES = {
@@ -22,6 +22,8 @@ def check_report_name(path: Path, data: Sequence[Path]) -> None:
         raise InputError(f"{path}: a lot report's name must end in {', '.join(MEDIA_TYPES)}.")
     if path.exists() and any(source.exists() and path.samefile(source) for source in data):
         raise InputError(f"{path} is among the lot's data. Give the report another name.")
+    if path.suffix.lower() == ".pdf":
+        refuse_existing(path)
 
 
 def write_lot_report(lot: Lot, path: Path) -> None:
@@ -31,7 +33,9 @@ def write_lot_report(lot: Lot, path: Path) -> None:
 
         write_lot_workbook(lot, path)
         return
-    with derived_file(path, list(MEDIA_TYPES)) as temporary:
+    # A certificate may have been signed. Any other report can be made again.
+    is_certificate = path.suffix.lower() == ".pdf"
+    with new_file(path) if is_certificate else derived_file(path, list(MEDIA_TYPES)) as temporary:
         temporary.write_bytes(_document(lot, path.suffix.lower()))
 
 

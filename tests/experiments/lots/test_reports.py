@@ -77,6 +77,14 @@ def test_an_undecided_lot_is_not_green_in_junit_and_needs_no_plot(tray, tmp_path
     assert ElementTree.parse(tmp_path / "lot.xml").getroot().get("errors") == "2"
 
 
+def test_a_certificate_is_never_overwritten(tray, tmp_path):
+    signed = tmp_path / "lot.pdf"
+    signed.write_text("signed")
+    outcome = frictionrig("batch", tray.add("S1"), "--report", signed)
+    assert (outcome.code, signed.read_text()) == (2, "signed")
+    assert "never overwritten" in outcome.stderr
+
+
 def test_a_report_never_replaces_data(tmp_path):
     book = openpyxl.Workbook()
     for row in (("Load, N", "Moment, N*mm"), (500, 30)):

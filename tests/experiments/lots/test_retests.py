@@ -1,6 +1,5 @@
 """Which of a bearing's runs stands."""
 
-import shutil
 from datetime import timedelta
 from pathlib import Path
 
@@ -12,9 +11,8 @@ from calibration.errors import InputError
 from daq.storage.run import Event
 from experiments.lots.history import Attempt, settle
 from frictionrig import batch
-from frictionrig.api.running import EXAMPLES
 from tests.command import frictionrig
-from tests.experiments.lots.trays import BAD, BEARING, BORDERLINE, GOOD, START
+from tests.experiments.lots.trays import BAD, BEARING, BORDERLINE, GOOD, START, Tray
 
 TRIP = Event(1.0, "trip", {"limit": "moment", "message": "too much moment"})
 
@@ -73,22 +71,54 @@ def test_a_later_fail_replaces_a_pass(tray):
     assert story(batch(tray.folder)) == [("pass", "replaced"), ("fail", "stands")]
 
 
+@pytest.mark.parametrize("name", ["L1", None])
 @pytest.mark.parametrize("failed_serial", ["S1", "S2"])
-def test_deleting_a_failed_run_hides_nothing(tray, failed_serial):
-    tray.add(failed_serial, BAD).unlink()
-    lot = batch(tray.add("S1"))
+def test_deleting_a_failed_run_hides_nothing(tray, failed_serial, name):
+    tray.add(failed_serial, BAD, lot=name).unlink()
+    lot = batch(tray.add("S1", lot=name))
     assert lot.verdict == "fail"
     assert "known from the records" in " ".join(lot.bearings[-1].reasons)
 
 
-def test_of_tables_which_have_no_time_the_worst_stands(tmp_path):
-    shutil.copy(EXAMPLES / "lot.csv", tmp_path)
-    lines = (EXAMPLES / "lot.csv").read_text(encoding="utf-8").splitlines()
-    again = [line.replace("0101", "0104") for line in lines if line.startswith(("Serial", "0101"))]
-    (tmp_path / "retest.csv").write_text("\n".join(again))
-    assert batch(tmp_path, bearing=BEARING).verdict == "fail"
-    lot = batch(tmp_path, bearing=BEARING, retest={"0104": "washed"})
-    assert (lot.verdict, lot.tested) == ("pass", 5)
+def test_a_fail_with_no_lot_that_is_merely_not_named_gets_a_note(tray):
+    tray.add("S2", BAD, lot=None)
+    lot = batch(tray.add("S1", lot=None))
+    assert lot.verdict == "pass"
+    assert "fails of bearings that are not among the data: S2" in lot.notes[0]
+
+
+def test_the_records_of_an_emptied_subfolder_are_read(tray):
+    tray.add("S1")
+    Tray(tray.folder / "tuesday").add("S2", BAD).unlink()
+    assert batch(tray.folder).verdict == "fail"
+
+
+def test_a_fail_given_no_lot_s_name_counts_and_the_rest_left_out_is_listed(tray):
+    tray.add("S1", BAD, lot=None, issue=False)
+    tray.add("S1")
+    tray.add("S2", BAD, lot=None)
+    tray.add("S3", BAD, lot="L-1")
+    lot = batch(tray.folder, lot="L1")
+    assert (lot.verdict, lot.tested) == ("fail", 1)
+    assert {"Left out, runs with no lot's name: S2.", "Left out, other lots: L-1."} <= {*lot.notes}
+
+
+def table(path, moment_nmm):
+    """The theory gives 29.6 N*mm."""
+    path.write_text(f"Serial,Load (N),Moment (N*mm)\nS1,500,{moment_nmm}\n")
+    return path
+
+
+@pytest.mark.parametrize(("off_pct", "moment_nmm"), [(BAD, 30), (GOOD, 45), (None, 45)])
+def test_where_a_table_is_involved_a_retest_must_come_after_the_reason(
+    tray, tmp_path, off_pct, moment_nmm
+):
+    other = tray.add("S1", off_pct) if off_pct else table(tmp_path / "old.csv", 30)
+    data = [other, table(tmp_path / "first.csv", moment_nmm)]
+    asked = {"bearing": BEARING, "retest": {"S1": "will be washed"}}
+    assert batch(data, **asked).verdict == "fail"
+    lot = batch([*data, table(tmp_path / "washed.csv", 29)], **asked)
+    assert (lot.verdict, lot.tested) == ("pass", 1)
 
 
 def test_only_a_serial_that_was_never_measured_can_be_withdrawn(tray):
