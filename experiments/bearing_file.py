@@ -24,6 +24,7 @@ class FitSource(Section):
     serial: str
     file: str
     digest: str
+    readings: str | None = None  # the digest of a table's loads and moments
 
 
 class FitRecord(Section):

@@ -22,7 +22,8 @@ class Tap(Listener):
     def samples(self, channel: str, time_s: NDArray[np.float64], raw: NDArray[np.float64]) -> None:
         first = np.searchsorted(time_s, self.start_s)
         if first < len(time_s):
-            self._blocks[channel].append((time_s[first:], raw[first:]))
+            # A copy, since a view would keep all the instrument's other inputs alive.
+            self._blocks[channel].append((time_s[first:], raw[first:].copy()))
 
     def gap(self, channel: str, gap: Gap) -> None:
         if gap.end_s >= self.start_s:

@@ -1,5 +1,6 @@
 """From a run to its verdict. The rig, lots, the console and reanalysis all come through here."""
 
+import hashlib
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,7 +12,7 @@ from experiments.analysis.judging import deviation_pct, judge_point
 from experiments.analysis.notes import notes_on
 from experiments.analysis.outcome import Comparison, OtherModel
 from experiments.analysis.theory import moments_at, theory_at
-from experiments.bearing_file import BearingFile, parse_bearing
+from experiments.bearing_file import BearingFile, FitSource, parse_bearing
 from experiments.diagnosis.assembly import implied_preload
 from experiments.diagnosis.hints import likely_causes
 from experiments.reduction.faults import tripped_on_moment
@@ -49,8 +50,7 @@ def compare_run(
     valid = [point for point in points if point.verdict not in (None, "invalid")]
     faults = measurement.faults or (() if verdicts else ("there is no point to judge",))
     reasons = [*faults, *(f"at {p.load_n:.5g} N: {why}" for p in points for why in p.reasons)]
-    fitted_on = {source.digest for source in bearing.fit.runs} if bearing.fit else set()
-    used_in_fit = not fitted_on.isdisjoint(digests_of(run))
+    used_in_fit = _took_part(run, bearing.fit.runs) if bearing.fit else False
     unguarded = bool(valid) and all(point.uncertainty_pct is None for point in valid)
     return Comparison(
         verdict="invalid" if faults else worst(verdicts),
@@ -63,6 +63,7 @@ def compare_run(
         used_in_fit=used_in_fit,
         serial=run.header.serial,
         lot=run.header.lot,
+        bearing_name=bearing.name,
         started_utc=run.header.started_utc,
         simulated=is_simulated(run, measurement) or bool(bearing.fit and bearing.fit.simulated),
         status=run.status,
@@ -93,6 +94,21 @@ def against_model(comparison: Comparison, model: str) -> OtherModel:
 
 def _largest(deviations: Sequence[float | None]) -> float | None:
     return max((abs(value) for value in deviations if value is not None), default=None)
+
+
+def _took_part(run: Run, sources: Sequence[FitSource]) -> bool:
+    digests, readings = digests_of(run), readings_digest(run)
+    return any(s.digest in digests or (readings and s.readings == readings) for s in sources)
+
+
+def readings_digest(run: Run) -> str | None:
+    """Of a table's loads and moments alone, which a new name or another column leaves alike."""
+    if not run.events_of("table"):
+        return None
+    total = hashlib.sha256()
+    for name in ("load", "moment"):
+        total.update(np.ascontiguousarray(run.channels[name].raw, "<f8").data)
+    return total.hexdigest()
 
 
 def digests_of(run: Run) -> list[str]:

@@ -2,12 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from daq.storage.run import Run
 from experiments.analysis.outcome import Point
+from experiments.analysis.theory import band
 from experiments.bearing_file import BearingFile
 from experiments.reduction.measurement import Measurement
+from experiments.wording import listed
 
 BEYOND_FIT = 0.10
+UNLOADED_MOMENT = 0.02  # of the least judged moment
 UNLIKE_DIRECTIONS = 0.25  # of the moment
 
 
@@ -33,16 +38,34 @@ def notes_on(
     yield from measurement.layout.notes
     bare = [p for p in points if p.verdict in ("pass", "fail") and p.uncertainty_pct is None]
     if bare and bearing.acceptance.rule == "guarded":
-        where = ", ".join(f"{point.load_n:.5g}" for point in bare[:8]) + ", ..." * (len(bare) > 8)
+        where = listed([f"{point.load_n:.5g}" for point in bare])
         yield f"Nothing is known of the uncertainty at {where} N, so the simple rule applies there."
     yield from _on_sensors(run)
     yield from _on_offsets(measurement)
     tare = measurement.tare
     if tare and tare.speed_range_rpm and any(point.speed_rpm is None for point in points):
         yield "The tare holds for the speed it was measured at, and the data gives none. Add --rpm."
+    yield from _on_points(points, bearing)
+
+
+def _on_points(points: Sequence[Point], bearing: BearingFile) -> Iterator[str]:
+    judged = [point for point in points if point.verdict]
+    low, high = band(np.array([point.theory_nmm for point in judged]), bearing.acceptance)
+    if straying := [
+        f"{point.load_n:.5g}"
+        for point, least, most in zip(judged, low, high, strict=True)
+        if point.verdict == "pass" and point.repeats > 1
+        if point.low_nmm < least or point.high_nmm > most
+    ]:
+        yield f"At {listed(straying)} N the mean passes, but a single repeat is beyond the limit."
     for point in points:
         if point.verdict is None:
             yield f"The theory gives no moment at {point.load_n:g} N: that point is not judged."
+            if judged and abs(point.measured_nmm) > UNLOADED_MOMENT * judged[0].theory_nmm:
+                yield (
+                    f"Its {point.measured_nmm:.3g} N·mm is not taken off the others. If that is "
+                    "an offset or the rig's tare, and not the bearing's drag, take it off."
+                )
 
 
 def _on_sensors(run: Run) -> Iterator[str]:

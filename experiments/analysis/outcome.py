@@ -79,6 +79,7 @@ class Comparison(Result):
     used_in_fit: bool
     serial: str | None
     lot: str | None
+    bearing_name: str
     started_utc: datetime | None
     simulated: bool
     status: str

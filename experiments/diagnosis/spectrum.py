@@ -10,6 +10,7 @@ from experiments.reduction.steady import Array
 
 MIN_TURNS = 4
 MIN_SAMPLES_PER_TURN = 4
+ENOUGH_SAMPLES_PER_TURN = 1000  # more only costs memory: at order 50, averaging loses 0.4 %
 # A drive's speed is not the shaft's, and balls slip.
 ORDER_TOLERANCE = 0.02
 
@@ -41,6 +42,10 @@ def order_spectrum(run: Run, reading: Reading) -> Spectrum | None:
     if turns < MIN_TURNS * 0.95 or len(values) < MIN_SAMPLES_PER_TURN * turns:
         return None
     even = np.interp(np.linspace(time_s[0], time_s[-1], len(values)), time_s, values)
+    if (block := int(len(even) / turns / ENOUGH_SAMPLES_PER_TURN)) > 1:
+        kept = len(even) // block * block
+        turns *= (kept - block) / (len(even) - 1)
+        even = even[:kept].reshape(-1, block).mean(axis=1)
     taper = np.hanning(len(even))
     # Padding to a power of two is quicker, and loses less of a line that falls between bins.
     size = 1 << (int(1.5 * len(even)) - 1).bit_length()

@@ -33,7 +33,7 @@ class PlannedRun:
 
 
 @dataclass(frozen=True)
-class Plan(Result):
+class FactorialPlan(Result):
     factors: tuple[Factor, ...]
     generators: tuple[str, ...]
     resolution: int | None
@@ -50,7 +50,7 @@ def make_plan(
     repeats: int,
     centre_points: int,
     seed: int,
-) -> Plan:
+) -> FactorialPlan:
     design = choose_design(len(factors), fraction)
     checked = _checked(factors)
     if repeats < 1 or centre_points < 0 or seed < 0:
@@ -78,10 +78,10 @@ def make_plan(
         notes.append("A test of lack of fit needs --repeats 2, or --centre-points 2 or more.")
     if design.resolution == 3:
         notes.append("At resolution 3, main effects are confounded with two-factor interactions.")
-    return Plan(checked, generators, design.resolution, seed, runs, tuple(notes))
+    return FactorialPlan(checked, generators, design.resolution, seed, runs, tuple(notes))
 
 
-def procedure_text(plan: Plan) -> str:
+def procedure_text(plan: FactorialPlan) -> str:
     if {factor.name for factor in plan.factors} != set(RIG_FACTORS):
         raise InputError(
             f"the rig sets only load and speed: for --procedure, name the factors "

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from calibration.curve import Floats
 from calibration.errors import InputError
 from daq.storage.run import Run
-from experiments.analysis.comparison import digests_of, is_simulated
+from experiments.analysis.comparison import digests_of, is_simulated, readings_digest
 from experiments.bearing_file import FitSource
 from experiments.lots.history import name_key
 from experiments.reduction.measurement import MeasuredPoint, measure
@@ -62,7 +62,9 @@ def gather(
             continue
         # Its origins too: the table behind an imported run has also taken part.
         for digest in digests_of(run):
-            sources[digest] = FitSource(serial=serial, file=run.source.name, digest=digest)
+            sources[digest] = FitSource(
+                serial=serial, file=run.source.name, digest=digest, readings=readings_digest(run)
+            )
         serials.setdefault(name_key(serial), serial)
         points.setdefault(name_key(serial), []).extend(own)
         simulated = simulated or is_simulated(run, measurement)

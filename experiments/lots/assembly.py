@@ -11,7 +11,8 @@ from experiments.lots.judging import Findings, JudgedRun
 from experiments.lots.mixing import oddities
 from experiments.lots.records import Records, VerdictRecord
 from experiments.lots.sampling import Plan
-from experiments.lots.verdict import Lot, decide, listed
+from experiments.lots.verdict import Lot, decide
+from experiments.wording import listed
 
 
 def assemble(

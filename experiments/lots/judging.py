@@ -12,9 +12,9 @@ from daq.storage.runfile import is_run_file
 from experiments.analysis.rework import Rework
 from experiments.bearing_file import BearingFile, parse_bearing
 from experiments.lots.history import Attempt, name_key
-from experiments.lots.verdict import listed
 from experiments.sources import load_runs
 from experiments.tables.options import TableOptions
+from experiments.wording import listed
 from models.bearing import angle_from_clearances
 
 

@@ -8,7 +8,7 @@ from experiments.bearing_file import BearingFile, parse_bearing
 from experiments.lots.history import LotBearing, name_key
 from experiments.lots.judging import JudgedRun
 from experiments.lots.records import LotRecord
-from experiments.lots.verdict import listed
+from experiments.wording import listed
 
 # What a scanner or a hand gives under the wrong keyboard layout, and what it looks like.
 _LOOK_ALIKES = str.maketrans("авекмнорстухo", "abekmh0pctyx0", " -_")

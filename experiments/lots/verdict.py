@@ -11,8 +11,7 @@ from experiments.lots.history import LotBearing
 from experiments.lots.sampling import Plan
 from experiments.lots.spread import Capability, capabilities, judged_deviations_pct, outliers
 from experiments.results import HIDDEN, Result
-
-NAMES_IN_A_SENTENCE = 12
+from experiments.wording import listed
 
 
 @dataclass(frozen=True)
@@ -106,11 +105,6 @@ def decide(
         notes=tuple(notes),
         curves=curves,
     )
-
-
-def listed(names: Sequence[str]) -> str:
-    rest = len(names) - NAMES_IN_A_SENTENCE
-    return ", ".join(names[:NAMES_IN_A_SENTENCE]) + (f" and {rest} more" if rest > 0 else "")
 
 
 def _verdict(

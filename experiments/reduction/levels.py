@@ -28,7 +28,7 @@ class _Piece:
 def plateaus(load: Array, step: Array | None) -> tuple[list[slice], list[float]]:
     """Where the load stands still, and the levels that it passed without standing long enough."""
     floor = max(6 * noise(load), SMALLEST_STEP * float(np.abs(load).max()), 1e-9)
-    pieces = [_piece(load, part, floor) for part in _cut(load, step, floor)]
+    pieces = [_piece(load, part, floor) for part in cut(load, PLATEAU_WIDTH, floor, step)]
     loaded = sorted(p.length for p in pieces if p.change < 1 and abs(p.level) > 5 * floor)
     # Not the longest, which may be a running-in of hours.
     ordinary = loaded[-2:][0] if loaded else MIN_LENGTH
@@ -48,7 +48,7 @@ def plateaus(load: Array, step: Array | None) -> tuple[list[slice], list[float]]
             brief.append(abs(piece.level))
             continue
         if piece.length >= MIN_LENGTH:
-            kept.append(trimmed(load, piece.part, start_too=True))
+            kept.append(trimmed(load, piece.part))
     return kept, brief
 
 
@@ -67,30 +67,34 @@ def smoothed(values: Array, half_width: int) -> Array:
     return np.asarray(np.median(sliding_window_view(padded, 2 * half_width + 1)[:, ::stride], 1))
 
 
-def trimmed(values: Array, part: slice, start_too: bool = False) -> slice:
-    """The part less its end, and perhaps its start, where the value is leaving its level."""
-    inside = values[part]
+def trimmed(values: Array, part: slice, running_from: float | None = None) -> slice:
+    """The part less its ends, where the value is away from its level.
+
+    Of a moment `running_from` a zero, only a fall at the end is cut: a rise is the bearing's.
+    """
+    inside = values[part] if running_from is None else np.abs(values[part] - running_from)
     later = inside[len(inside) // 2 :]
     level = float(np.median(later))
-    near = np.flatnonzero(np.abs(inside - level) <= max(3 * spread(later), 0.005 * abs(level)))
-    # Never more than a fifth, or a real rise in the moment would be cut away.
+    away = np.abs(inside - level) if running_from is None else level - inside
+    near = np.flatnonzero(away <= max(3 * spread(later), 0.005 * abs(level)))
     most = len(inside) // 5
-    first = min(int(near[0]), most) if start_too else 0
+    first = min(int(near[0]), most) if running_from is None else 0
     stop = max(int(near[-1]) + 1, len(inside) - most)
     margin = len(inside) // 100
     return slice(part.start + first + margin, part.start + stop - margin)
 
 
-def _cut(load: Array, step: Array | None, floor: float) -> list[slice]:
+def cut(values: Array, width: float, floor: float, step: Array | None = None) -> list[slice]:
+    """Pieces that each stay within a share of their own mean, or within the floor."""
     declared = set() if step is None else set((np.flatnonzero(np.diff(step)) + 1).tolist())
     cuts, total = [0], 0.0
-    for index, value in enumerate(smoothed(load, 2).tolist()):
+    for index, value in enumerate(smoothed(values, 2).tolist()):
         level = total / (index - cuts[-1]) if index else value
-        if index in declared or abs(value - level) > max(PLATEAU_WIDTH * abs(level), floor):
+        if index in declared or abs(value - level) > max(width * abs(level), floor):
             cuts.append(index)
             total = 0.0
         total += value
-    return [slice(*ends) for ends in pairwise([*cuts, len(load)])]
+    return [slice(*ends) for ends in pairwise([*cuts, len(values)])]
 
 
 def _piece(load: Array, part: slice, floor: float) -> _Piece:

@@ -89,8 +89,11 @@ def _require_channels(run: Run) -> None:
     for name in ("moment", "load"):
         if name not in run.channels:
             raise InputError(f"{run.source}: there is no {name} channel, so nothing to judge.")
-        if run.channels[name].info.unit is None:
-            raise InputError(f"{run.source}: the unit of {name} is unknown. Give it with --unit.")
+    for name in ("moment", "load", "speed"):
+        if name in run.channels and run.channels[name].info.unit is None:
+            raise InputError(
+                f"{run.source}: the unit of {name} is unknown. Import its table again with --unit."
+            )
     if run.header.layout == "points" and len(run.channels["moment"].raw) > MAX_ROWS:
         raise InputError(
             f"{run.source}: more than {MAX_ROWS:,} points for one bearing. "

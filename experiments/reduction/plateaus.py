@@ -1,106 +1,127 @@
 """Finding the measuring windows and their directions in a trace that has no events to say where."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from daq.storage.run import Run
 from experiments.reduction import levels
+from experiments.reduction.bins import Bins, binned
+from experiments.reduction.leftovers import leftover_faults
 from experiments.reduction.steady import Array
 from experiments.reduction.windows import Layout, Window, Zero
+from experiments.wording import listed
 
-MAX_BINS = 20_000
 UNLOADED = 0.01  # of the greatest load
-RESTING_MOMENT = 0.3  # of the plateau's running moment
-RUNNING_SPEED = 0.8  # of the plateau's speed
-SHORTEST_TURN = 0.2  # of the longest in its plateau; shorter ones are changeovers
-
-
-@dataclass(frozen=True)
-class _Bins:
-    """The trace averaged over equal numbers of samples, so its length does not matter."""
-
-    start_s: Array
-    end_s: Array
-    channels: dict[str, Array]
+HANGER = 0.1  # of the greatest load: the most that may rest on the bearing before and after
+RESTING_MOMENT = 0.3  # of the running moment
+RESTING_SPEED = 0.02  # of the greatest speed
+SPEED_WIDTH = 0.1  # of the speed; a larger change begins another window
+SHORTEST_TURN = 0.1  # of the longest in its plateau; shorter ones are changeovers
 
 
 def found_layout(run: Run, turns_unloaded: bool) -> Layout:
     """`turns_unloaded` says that the bearing has a moment at no load, which is then no zero."""
-    bins = _binned(run)
+    bins = binned(run)
     if not {"load", "moment"} <= bins.channels.keys():
         return Layout((), (), faults=("the load or the moment has no readings",))
     load, moment, step = bins.channels["load"], bins.channels["moment"], bins.channels.get("step")
     plateaus, brief = levels.plateaus(load, step)
-    noise = max(3 * levels.noise(load), levels.SMALLEST_STEP * float(np.abs(load).max()))
+    greatest = float(np.abs(load).max())
+    noise = max(3 * levels.noise(load), levels.SMALLEST_STEP * greatest)
 
     def is_unloaded(part: slice) -> bool:
-        level = abs(float(np.median(load[part])))
-        small = level <= UNLOADED * float(np.abs(load).max())
-        return level <= noise or (small and _two_levels(moment[part]) is None)
+        level = _level(load[part])
+        return level <= noise or (level <= UNLOADED * greatest and not _two_levels(moment[part]))
 
     resting = [part for part in plateaus if is_unloaded(part) and not turns_unloaded]
     turning = [part for part in plateaus if part not in resting]
     if not turning:
         return Layout((), (), faults=("no load stood still long enough to measure",))
-    offset = float(np.median(moment[resting[0]])) if resting else _offset(moment, turning)
+    if resting:
+        offset = _at_rest(moment[resting[0]], opening=resting[0].start < turning[0].start)
+    else:
+        offset = _offset(moment, turning)
 
     windows: list[Window] = []
     zeros: list[Zero] = []
-    notes = []
-    if brief:
-        where = ", ".join(f"{level:.0f}" for level in brief[:8]) + ", ..." * (len(brief) > 8)
-        notes.append(f"Left out, as the load did not stand there long enough: {where} N.")
+    still: list[float] = []
     for part in plateaus:
-        level, unloaded = abs(float(np.median(load[part]))), is_unloaded(part)
-        if part in resting and "speed" not in bins.channels:
+        level, unloaded = _level(load[part]), is_unloaded(part)
+        if "speed" in bins.channels:
+            states = _states_by_speed(bins, part, offset)
+        elif part in resting:
+            states = _resting_states(moment[part], opening=part.start < turning[0].start)
+        elif part in (plateaus[0], plateaus[-1]) and _is_hanger(bins, part, turning, offset):
             states = np.zeros(part.stop - part.start)
         else:
-            states = _states(bins, part, offset)
-        for state, stretch in _stretches(states, part.start):
-            core = levels.trimmed(moment, stretch, start_too=not state)
+            states = _states_by_moment(moment[part] - offset)
+        if (direction := bins.channels.get("direction")) is not None:
+            states = np.sign(direction[part]) * np.abs(states)
+        found = list(_stretches(states, part.start))
+        for sense, stretch in found:
+            core = levels.trimmed(moment, stretch, offset if sense else None)
             start_s, end_s = float(bins.start_s[core.start]), float(bins.end_s[core.stop - 1])
-            if state:
-                windows.append(
-                    Window(
-                        start_s,
-                        end_s,
-                        state,
-                        turn_s=bins.start_s[max(stretch.start - 1, part.start)],
-                        point=None if step is None else step[core.start],
-                        plateau_n=None if unloaded else level,
-                        unloaded=unloaded,
-                    )
-                )
+            if sense:
+                turn_s = bins.start_s[max(stretch.start - 1, part.start)]
+                point = None if step is None else step[core.start]
+                window = Window(start_s, end_s, sense, turn_s, point=point, unloaded=unloaded)
+                windows.append(window if unloaded else replace(window, plateau_n=level))
             elif unloaded:
                 zeros.append(Zero(start_s, end_s))
-        if not unloaded and not states.any():
-            notes.append(f"The shaft did not turn at {level:.5g} N, so that load is left out.")
+        if not unloaded and not any(sense for sense, _ in found):
+            still.append(level)
+    notes = [
+        f"Left out, as {why}: {listed(_distinct(left_out))} N."
+        for why, left_out in (
+            ("the load did not stand there long enough", brief),
+            ("the shaft did not turn there", still),
+        )
+        if left_out
+    ]
     if zeros and "speed" not in bins.channels:
         notes.append("The unloaded stretch is taken as the zero reading, with the shaft at rest.")
-    return Layout(tuple(windows), tuple(zeros), notes=tuple(notes), offset_nmm=offset)
+    faults = leftover_faults(run, bins, windows, offset)
+    return Layout(tuple(windows), tuple(zeros), tuple(faults), tuple(notes), offset)
 
 
-def _binned(run: Run) -> _Bins:
-    time_s = run.channels["moment"].time_s
-    starts = np.arange(0, len(time_s), max(len(time_s) // MAX_BINS, 1))
-    stops = np.append(starts[1:], len(time_s))[: len(starts)]
-    channels: dict[str, Array] = {}
-    for name in ("moment", "load", "speed", "direction", "step"):
-        if (channel := run.channels.get(name)) is None:
-            continue
-        values, known = channel.values, np.isfinite(channel.values)
-        if not (known.any() and len(time_s)):
-            continue
-        # Only to find the windows: their means are taken from the samples themselves.
-        if not (known.all() and np.array_equal(channel.time_s, time_s)):
-            values = np.interp(time_s, channel.time_s[known], values[known])
-        if name in ("direction", "step"):
-            channels[name] = values[starts]
-        else:
-            channels[name] = np.add.reduceat(values, starts) / (stops - starts)
-    return _Bins(time_s[starts], time_s[stops - 1], channels)
+def _distinct(loads: list[float]) -> list[str]:
+    return list(dict.fromkeys(f"{load:.0f}" for load in loads))
+
+
+def _level(values: Array) -> float:
+    return abs(float(np.median(values)))
+
+
+def _at_rest(moment: Array, opening: bool) -> float:
+    """An unloaded plateau's moment at rest. If it has two, a test begins and ends at rest."""
+    if _two_levels(moment):
+        count = len(moment) // 10 + 1
+        moment = moment[:count] if opening else moment[-count:]
+    return float(np.median(moment))
+
+
+def _resting_states(moment: Array, opening: bool) -> Array:
+    """Turning unloaded is no zero, for that would take a bearing's drag off its result."""
+    pair = _two_levels(moment)
+    if pair is None:
+        return np.zeros(len(moment))
+    away = moment - _at_rest(moment, opening)
+    return np.asarray(np.sign(away) * (np.abs(away) > (pair[1] - pair[0]) / 4))
+
+
+def _is_hanger(bins: Bins, part: slice, turning: list[slice], offset: float) -> bool:
+    """Whether a small load has far less moment than the largest gives in proportion."""
+    load, moment = bins.channels["load"], bins.channels["moment"] - offset
+    top = max(turning, key=lambda each: _level(load[each]))
+    share = _level(load[part]) / (_level(load[top]) or 1)
+    expected = share * np.percentile(np.abs(moment[top]), 90)
+    return bool(
+        share <= HANGER
+        and not _two_levels(moment[part])
+        and _level(moment[part]) < RESTING_MOMENT * expected
+    )
 
 
 def _two_levels(values: Array) -> tuple[float, float] | None:
@@ -133,22 +154,28 @@ def _offset(moment: Array, plateaus: list[slice]) -> float:
     return float(np.median(middles[reverses])) if reverses.any() else 0.0
 
 
-def _states(bins: _Bins, part: slice, offset: float) -> Array:
+def _states_by_moment(moment: Array) -> Array:
     """For each bin: 1 forward, -1 reverse, 0 at rest."""
-    half_width = max((part.stop - part.start) // 100, 1)
-    moment = levels.smoothed(bins.channels["moment"][part] - offset, half_width)
+    moment = levels.smoothed(moment, max(len(moment) // 100, 1))
     running = np.abs(moment) > RESTING_MOMENT * np.percentile(np.abs(moment), 90)
-    states = np.sign(moment) * running
-    if not any(state for state, _ in _stretches(states, 0)):
-        states = np.ones(len(moment))  # no moment to be seen is a result too
-    if (speed := bins.channels.get("speed")) is not None:
-        level = max(np.percentile(np.abs(speed[part]), 90), 0.02 * np.abs(speed).max())
-        signed = speed.min() < -0.1 * speed.max() < 0
-        sense = np.sign(speed[part]) if signed else np.where(moment < 0, -1, 1)
-        states = sense * (np.abs(speed[part]) > RUNNING_SPEED * level)
-    if (direction := bins.channels.get("direction")) is not None:
-        states = np.sign(direction[part]) * np.abs(states)
-    return np.asarray(states, dtype=float)
+    states = np.asarray(np.sign(moment) * running)
+    if any(sense for sense, _ in _stretches(states, 0)):
+        return states
+    return np.ones(len(moment))  # no moment to be seen is a result too
+
+
+def _states_by_speed(bins: Bins, part: slice, offset: float) -> Array:
+    """As by moment, but each steady speed has a size of its own."""
+    whole, half_width = bins.channels["speed"], max((part.stop - part.start) // 100, 1)
+    speed = levels.smoothed(whole[part], half_width)
+    moment = levels.smoothed(bins.channels["moment"][part] - offset, half_width)
+    signed = whole.min() < -0.1 * whole.max() < 0
+    sense = np.sign(speed) if signed else np.where(moment < 0, -1, 1)
+    sizes = np.zeros(len(speed))
+    resting_rpm = RESTING_SPEED * float(np.abs(whole).max())
+    for index, steady in enumerate(levels.cut(np.abs(speed), SPEED_WIDTH, resting_rpm), 1):
+        sizes[steady] = index * (_level(np.abs(speed[steady])) > resting_rpm)
+    return np.asarray(sense * sizes)
 
 
 def _stretches(states: Array, first: int) -> Iterator[tuple[int, slice]]:
@@ -157,4 +184,4 @@ def _stretches(states: Array, first: int) -> Iterator[tuple[int, slice]]:
     longest = max(lengths[kinds != 0], default=0)
     for start, length, kind in zip(cuts.tolist(), lengths.tolist(), kinds, strict=False):
         if length >= max(levels.MIN_LENGTH, SHORTEST_TURN * longest):
-            yield int(kind), slice(first + start, first + start + length)
+            yield int(np.sign(kind)), slice(first + start, first + start + length)

@@ -9,6 +9,7 @@ from GTC.lib import UncertainReal
 
 from daq.storage.run import Channel, Run
 from experiments.reduction.faults import value_faults, window_faults
+from experiments.reduction.plateaus import UNLOADED
 from experiments.reduction.steady import Array, Steady, plain_mean, steady_mean, target_u, turns_at
 from experiments.reduction.windows import Layout, Window
 from experiments.reduction.zeroing import Baseline, ZeroAt
@@ -68,10 +69,15 @@ def row_readings(run: Run, speed_rpm: float | None) -> list[Reading]:
     columns = {name: channel.values.tolist() for name, channel in run.channels.items()}
     moments, count = columns["moment"], len(columns["moment"])
     directions = columns.get("direction") or [-1 if moment < 0 else 1 for moment in moments]
-    if not min(moments) < 0 < max(moments):  # magnitudes, whatever the direction column says
+    loads = np.abs(columns["load"])
+    loaded = np.array(moments)[loads > UNLOADED * np.fmax.reduce(loads)]
+    if not ((loaded < 0).any() and (loaded > 0).any()):  # magnitudes, whatever their direction
         moments = [math.copysign(m, d) for m, d in zip(moments, directions, strict=True)]
     speeds = columns.get("speed", [speed_rpm] * count)
-    points = columns.get("step", [None] * count)
+    points = columns.get("step")
+    # Steps that only number the rows would keep the two directions apart.
+    if points is None or (len(set(points)) == count and len(set(directions)) > 1):
+        points = [None] * count
     return [
         Reading(
             Value(moments[row]),

@@ -13,11 +13,12 @@ from experiments.tables.names import words
 from experiments.tables.table import Table
 
 _NAMES_A_PIECE = {"id", "sample", "specimen", "part", "piece", "item", "unit", "образец", "изделие"}
-_MAY_COUNT_PIECES = _NAMES_A_PIECE | {"no", "nr", "number", "номер"}
+_MAY_COUNT_PIECES = _NAMES_A_PIECE | {"no", "nr", "number", "номер", "brg", "bearing", "ser"}
 _NAMES_NO_PIECE = re.compile(
     r"operator|inspector|date|day|comments?|notes?|remarks?|result|status|repeat|run|trial|cycle"
     r"|оператор|дата|примечани[ея]|комментарий|результат|повтор|замер"
 )
+_MOST_REPEATS = 10
 _LOGGED_ROWS = 200
 _AT_REST = 0.1  # of the usual moment for the load
 
@@ -30,7 +31,7 @@ def ask_about_serials(table: Table, used: Sequence[Column | None], loads: Array)
         said = set(words(column.name))
         if column in used or any(map(_NAMES_NO_PIECE.fullmatch, said)):
             continue
-        if column.is_numeric and not said & _MAY_COUNT_PIECES:
+        if column.is_numeric and not (said & _MAY_COUNT_PIECES or _holds_labels(column)):
             continue
         by_text = defaultdict(list)
         for text, load in zip(column.texts(), np.abs(loads).tolist(), strict=False):
@@ -47,6 +48,14 @@ def ask_about_serials(table: Table, used: Sequence[Column | None], loads: Array)
                 f"{table.path}: {column.label!r} may tell several bearings apart. If it does, give "
                 f'--column "serial={column.name}"; if all rows are of one, --column serial=none.'
             )
+
+
+def _holds_labels(column: Column) -> bool:
+    """Whole numbers with no unit, other than a short count such as that of repeats."""
+    values = column.numbers(blanks=True)
+    values = values[np.isfinite(values)]
+    whole = column.unit is None and len(values) and (values == values.round()).all()
+    return bool(whole and values.max() > _MOST_REPEATS)
 
 
 def ask_about_time(table: Table, loads: Array, moments: Array) -> None:

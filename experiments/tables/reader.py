@@ -14,6 +14,7 @@ from experiments.tables.options import TableOptions
 from experiments.tables.table import Table, columns_named
 
 TABLE_SUFFIXES = (
+    ".asc",
     *(".csv", ".tsv", ".txt", ".dat", ".prn"),
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".lvm", ".tdms"),
 )

@@ -19,6 +19,7 @@ from experiments.tables.cells import FORMULA
 Rows = Iterable[Sequence[object]]
 
 EXCEL_ROWS = 1_048_576
+_LONGEST_HEADER = 100_000
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*+"
 # What Excel would turn into a number, a date or a truth value.
@@ -34,6 +35,7 @@ def write_table(path: Path, header: Sequence[str], rows: Rows) -> None:
     if path.suffix.lower() == ".xlsx":
         write_workbook(path, {"Table": (header, rows)})
         return
+    _refuse_other_table(path, header)
     with (
         derived_file(path, (".csv", ".xlsx")) as temporary,
         tempfile.TemporaryFile("w+", encoding="utf-8", newline="", dir=path.parent) as text,
@@ -54,6 +56,7 @@ def write_workbook(path: Path, sheets: Mapping[str, tuple[Sequence[str], Rows]])
     """Write an .xlsx file with a header and rows for each sheet."""
     import xlsxwriter
 
+    _refuse_other_table(path, next(iter(sheets.values()))[0])
     with (
         derived_file(path, (".xlsx",)) as temporary,
         tempfile.TemporaryDirectory() as scratch,
@@ -80,6 +83,32 @@ def write_workbook(path: Path, sheets: Mapping[str, tuple[Sequence[str], Rows]])
                 sheet.set_column(column, column, min(max(width, 9), 60) + 3)
             sheet.freeze_panes(1, 0)
             sheet.autofilter(0, 0, number, len(header) - 1)
+
+
+def _refuse_other_table(path: Path, header: Sequence[str]) -> None:
+    """Only an earlier output of the same kind is replaced: any other table may be a lab's data."""
+    if (
+        path.suffix.lower() not in (".csv", ".xlsx")
+        or not path.is_file()
+        or not path.stat().st_size
+    ):
+        return
+    found = _first_row(path)
+    if len(found) != len(header) or found[0] != header[0]:
+        raise InputError(f"{path} holds another table, so it is not replaced. Choose a new name.")
+
+
+def _first_row(path: Path) -> Sequence[object]:
+    if path.suffix.lower() == ".csv":
+        with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+            return file.readline(_LONGEST_HEADER).split(",")
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        with CalamineWorkbook.from_path(path) as book:
+            return next(iter(book.get_sheet_by_index(0).to_python(nrows=1)), [])
+    except CalamineError:
+        return []
 
 
 def _plain(value: object) -> Any:

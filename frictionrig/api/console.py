@@ -22,7 +22,7 @@ class Service(Result):
     url: str
     data: Path
     simulated: bool
-    notices: tuple[str, ...]  # what was found and mended at the start
+    warnings: tuple[str, ...]  # what was found and mended at the start
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from calibration.errors import InputError
 from calibration.userfiles import new_file, refuse_existing
-from experiments.doe.planning import BOOKKEEPING, RESPONSE, Plan, make_plan, procedure_text
+from experiments.doe.planning import BOOKKEEPING, RESPONSE, FactorialPlan, make_plan, procedure_text
 from experiments.doe.regression import Regression, regress
 from experiments.doe.responses import read_responses
 from experiments.tables.options import TableOptions
@@ -23,7 +23,7 @@ def doe_plan(
     seed: int | None = None,
     out: str | Path | None = None,
     procedure: str | Path | None = None,
-) -> Plan:
+) -> FactorialPlan:
     """A two-level factorial plan in random order, for each factor's low and high level.
 
     `out` is a table to fill in. `procedure` is a file for `run`, if the factors are `load_n`

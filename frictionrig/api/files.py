@@ -17,7 +17,7 @@ from daq.storage.runfile import RUN_SUFFIXES, DamagedRunError, is_run_file, read
 from experiments.bearing_file import parse_bearing
 from experiments.inspection import Inspection, inspect_run, inspect_table
 from experiments.results import HIDDEN, Result
-from experiments.sources import expand, load_runs
+from experiments.sources import expand, load_runs, one_of
 from experiments.tables.options import TableOptions
 from experiments.tables.reader import read_table
 from experiments.tables.writing import write_table
@@ -99,11 +99,14 @@ def import_table(
     if bearing is not None:
         files["bearing"] = read_text(Path(bearing))
         parse_bearing(files["bearing"], str(bearing))
-    run = _chosen(load_runs(source, table, everything=True), serial)
+    runs = load_runs(source, table, everything=True)
+    run = _chosen(runs, serial)
     header = replace(
         run.header, lot=lot or run.header.lot, operator=operator, note=note, files=files
     )
-    origin = Event(0.0, "imported", {"file": source.name, "digest": run.digest})
+    origin = Event(
+        0.0, "imported", {"file": source.name, "digest": run.digest, "bearings": len(runs)}
+    )
     write_run(replace(run, header=header, events=(origin, *run.events)), target)
     return inspect(target)
 
@@ -177,11 +180,7 @@ def _chosen(runs: list[Run], serial: str | None) -> Run:
     first = runs[0]
     if serial and len(runs) == 1 and first.header.serial == first.source.stem:
         return replace(first, header=replace(first.header, serial=serial))
-    chosen = [run for run in runs if serial in (None, run.header.serial)]
-    if len(chosen) != 1:
-        some = ", ".join(str(run.header.serial) for run in runs[:8]) + ", ..." * (len(runs) > 8)
-        raise InputError(f"{first.source}: a run holds one bearing. Choose with --serial: {some}.")
-    return chosen[0]
+    return one_of(runs, serial)
 
 
 def _refuse_own_source(run: Run, out: Path) -> None:

@@ -4,14 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from experiments.sources import expand, load_runs
-
 from calibration.errors import InputError
-from daq.storage.run import Run
 from experiments.analysis.comparison import against_model
 from experiments.analysis.outcome import Comparison
 from experiments.analysis.rework import Rework
 from experiments.results import Result
+from experiments.sources import expand, load_runs, one_of
 from experiments.tables.options import TableOptions
 
 
@@ -49,7 +47,7 @@ def compare(
         certificates=certificates,
         tare=tare,
     )
-    run = _one_of(load_runs(Path(data), table or TableOptions()), serial)
+    run = one_of(load_runs(Path(data), table or TableOptions()), serial)
     comparison = rework.judge(run)
     others = tuple(against_model(comparison, name) for name in overlay)
     comparison = replace(comparison, other_models=others)
@@ -67,22 +65,34 @@ def compare(
 
 
 def overlay(
-    data: Iterable[str | Path],
+    data: str | Path | Iterable[str | Path],
     *,
     plot: str | Path,
     bearing: str | Path | None = None,
     model: str | None = None,
+    limit_pct: float | None = None,
+    rule: str | None = None,
     rpm: float | None = None,
+    certificates: Mapping[str, str | Path] | None = None,
+    tare: str | Path | None = None,
     table: TableOptions | None = None,
 ) -> Overlay:
     """Draw several runs of one bearing type over the theory's band."""
     from frictionrig.reports.figures import save_figure
     from frictionrig.reports.run_plots import overlay_figure
 
-    rework = Rework.from_files(bearing=bearing, model=model, rpm=rpm)
+    rework = Rework.from_files(
+        bearing=bearing,
+        model=model,
+        limit_pct=limit_pct,
+        rule=rule,
+        rpm=rpm,
+        certificates=certificates,
+        tare=tare,
+    )
     comparisons = tuple(
         rework.judge(run)
-        for path in expand([Path(each) for each in data])
+        for path in expand(map(Path, [data] if isinstance(data, str | Path) else data))
         for run in load_runs(path, table or TableOptions())
     )
     if not comparisons:
@@ -91,15 +101,3 @@ def overlay(
         raise InputError("the runs hold different bearing files. Choose one with --bearing.")
     save_figure(overlay_figure(comparisons), Path(plot))
     return Overlay(Path(plot), comparisons)
-
-
-def _one_of(runs: list[Run], serial: str | None) -> Run:
-    chosen = [run for run in runs if serial in (None, run.header.serial)]
-    if len(chosen) == 1:
-        return chosen[0]
-    serials = ", ".join(str(run.header.serial) for run in runs[:8]) + (", ..." * (len(runs) > 8))
-    problem = f"holds {len(runs)} bearings" if serial is None else f"holds no serial {serial}"
-    raise InputError(
-        f"{runs[0].source} {problem} ({serials}). "
-        "Choose one with --serial, or judge them all with `frictionrig batch`."
-    )

@@ -28,14 +28,14 @@ class Wedge(Result):
 
 @dataclass(frozen=True)
 class Film(Result):
-    """`capacity_n` is None unless a reading of the print was chosen."""
+    """`capacity_n` is None unless the factor of the unreadable term was chosen."""
 
     capacity_n: float | None
     min_capacity_n: float
     max_capacity_n: float
     min_capacity_kgf: float
     max_capacity_kgf: float
-    reading: str | None
+    unreadable_term: str | None
     size_ratio: float
     similar: Conditions
     extrapolated: tuple[str, ...]
@@ -74,32 +74,34 @@ def film(
     roller_load_n: float,
     flow_m_s: float,
     size_ratio: float = 1.0,
-    reading: str | None = None,
+    unreadable_term: str | None = None,
     extrapolate: bool = False,
 ) -> Film:
     """The amplitude of alternating load at which the film under a roller breaks down.
 
     `size_ratio` is this bearing's reduced radius of curvature over the tested bearing's.
     """
-    if reading not in (None, *READINGS):
-        raise InputError(f"--reading {reading}: give {' or '.join(READINGS)}.")
+    if unreadable_term not in (None, *READINGS):
+        raise InputError(f"--unreadable-term {unreadable_term}: give {' or '.join(READINGS)}.")
     given = Conditions(speed_m_s, viscosity_pa_s, clearance_um, roller_load_n, flow_m_s)
     similar = given.on_tested_bearing(size_ratio)
     untested = similar.untested()
     beyond = "; ".join(_tested_range(name, given, similar) for name in untested)
     if untested and not extrapolate:
         raise InputError(f"{beyond}. Add --extrapolate to use the regression there all the same.")
-    capacities = [capacity_n(similar, each) for each in ([reading] if reading else READINGS)]
+    capacities = [
+        capacity_n(similar, each) for each in ([unreadable_term] if unreadable_term else READINGS)
+    ]
     least, most = min(capacities), max(capacities)
     if not 0 < least <= most < float("inf"):
         raise InputError(f"{beyond}. So far out, the regression gives no capacity at all.")
     return Film(
-        capacity_n=least if reading else None,
+        capacity_n=least if unreadable_term else None,
         min_capacity_n=least,
         max_capacity_n=most,
         min_capacity_kgf=least / NEWTONS_PER_KGF,
         max_capacity_kgf=most / NEWTONS_PER_KGF,
-        reading=reading,
+        unreadable_term=unreadable_term,
         size_ratio=size_ratio,
         similar=similar,
         extrapolated=tuple(untested),

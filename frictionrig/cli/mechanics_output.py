@@ -8,7 +8,7 @@ from frictionrig.cli.output import number, print_table, stdout
 
 if TYPE_CHECKING:
     from experiments.angle_classes import AngleClass
-    from experiments.doe.planning import Plan
+    from experiments.doe.planning import FactorialPlan
     from experiments.doe.regression import Regression
     from frictionrig.api.lubrication import Film, Wedge
     from frictionrig.api.mechanics.angles import Angle
@@ -37,7 +37,7 @@ def with_remarks(show: Callable[[R], None], **files: Path | None) -> Callable[[R
 
 
 def prediction(result: "Prediction") -> None:
-    stdout.print(f"{result.name}: {result.arrangement}, model {result.model or 'none'}\n")
+    stdout.print(f"{result.bearing_name}: {result.arrangement}, model {result.model or 'none'}\n")
     rows = [
         {
             "Load\nN": f"{point.load_n:.6g}",
@@ -56,7 +56,7 @@ def prediction(result: "Prediction") -> None:
 
 
 def preload(result: "Preload") -> None:
-    stdout.print(f"{result.name}\n")
+    stdout.print(f"{result.bearing_name}\n")
     changed = result.unmounted_preload_n != result.preload_n
     _facts(
         ("Gap", result.gap_mm, "mm"),
@@ -70,7 +70,7 @@ def preload(result: "Preload") -> None:
 
 
 def loads(result: "Loads") -> None:
-    stdout.print(f"{result.name}\n")
+    stdout.print(f"{result.bearing_name}\n")
     if result.sweep is None:
         _balls(result)
     _facts(
@@ -147,7 +147,9 @@ def film(result: "Film") -> None:
         f"({' to '.join(kgf)} kgf)."
     )
     if len(newtons) > 1:
-        stdout.print("The range covers both readings of one unreadable term; see --reading.")
+        stdout.print(
+            "The range covers both readings of one unreadable term; see --unreadable-term."
+        )
     if result.size_ratio != 1:
         stdout.print(
             f"The similar test has a clearance of {result.similar.clearance_um:.4g} µm and a "
@@ -155,7 +157,7 @@ def film(result: "Film") -> None:
         )
 
 
-def plan(result: "Plan") -> None:
+def plan(result: "FactorialPlan") -> None:
     print_table(
         ("Run", *(factor.name for factor in result.factors)),
         ((str(run.run), *(f"{x:g}" for x in run.settings.values())) for run in result.runs),

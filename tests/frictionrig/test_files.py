@@ -112,7 +112,7 @@ def test_import_takes_one_bearing_of_many_only_when_told_which(tmp_path):
     for serial in ((), ("--serial", "C")):
         done = frictionrig("import", table, "--out", out, *serial)
         assert (done.code, out.exists()) == (2, False)
-        assert "--serial: A, B" in done.stderr
+        assert "(A, B). Choose one with --serial" in done.stderr
     assert api.import_table(table, out=out, serial="B").channels[0].mean == 19
 
 

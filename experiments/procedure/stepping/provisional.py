@@ -16,6 +16,8 @@ from experiments.procedure.job import Job
 from experiments.reduction.faults import value_faults, window_faults
 from experiments.reduction.windows import Window
 
+MAX_KEPT = 50_000  # samples of a channel in one window; the verdict itself uses them all
+
 Stretch = tuple[Event, Mapping[str, Samples]]
 
 
@@ -33,7 +35,7 @@ class Provisional:
         stretches = self._zero
         if event.kind == "window":
             stretches = self._windows.setdefault(event.data["step"], [])
-        stretches.append((event, {name: tap.read(name) for name in self._book.infos}))
+        stretches.append((event, {name: _thinned(tap.read(name)) for name in self._book.infos}))
 
     def points_after(self, step: Step) -> tuple[Point, ...]:
         repeats = [other for other in self._job.steps if other.point == step.point]
@@ -67,3 +69,9 @@ class Provisional:
         times, raws = zip(*(samples[name] for _, samples in stretches), strict=True)
         time_s = np.concatenate(times) - self._book.origin_s
         return Channel(self._book.infos[name], time_s, np.concatenate(raws))
+
+
+def _thinned(samples: Samples) -> Samples:
+    time_s, raw = samples
+    stride = len(raw) // MAX_KEPT + 1
+    return time_s[::stride].copy(), raw[::stride].copy()

@@ -16,6 +16,7 @@ from experiments.tables.layout.grid import (
 from experiments.tables.layout.header import Header
 from experiments.tables.limits import MIN_TRACE_ROWS
 from experiments.tables.names import words
+from experiments.wording import listed
 
 _SUMMARY = re.compile(
     r"mean|average|avg|totals?|subtotal|sum|median|stdev|stddev|deviation|variance"
@@ -78,8 +79,7 @@ def sift(grid: Grid, header: Header) -> tuple[dict[int, Row], list[str]]:
         "a summary": summaries,
     }
     notes = [
-        f"Left out as {why}: {grid.row_word} {', '.join(map(str, lines[:8]))}"
-        + (f" and {len(lines) - 8} more." if len(lines) > 8 else ".")
+        f"Left out as {why}: {grid.row_word} {listed(list(map(str, lines)))}."
         for why, lines in left_out.items()
         if lines
     ]

@@ -66,7 +66,7 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Loads(Result):
-    name: str
+    bearing_name: str
     axial_n: float
     radial_n: float
     tilt_nmm: float | None
@@ -118,7 +118,7 @@ def loads(
         moments = [point.moment_nmm for point in swept.points] if swept else None
         save_figure(sharing_figure(described.name, sharing, gaps, moments), Path(plot))
     return Loads(
-        name=described.name,
+        bearing_name=described.name,
         axial_n=axial_n,
         radial_n=radial_n,
         tilt_nmm=sharing.tilt_nmm,

@@ -52,7 +52,7 @@ class PredictedPoint(RowState, _Moments):
 
 @dataclass(frozen=True)
 class Prediction(Result):
-    name: str
+    bearing_name: str
     arrangement: str
     model: str | None
     speed_rpm: float | None

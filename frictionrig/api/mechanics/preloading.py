@@ -15,7 +15,7 @@ from models.contact.assembly import rows_under
 
 @dataclass(frozen=True)
 class Preload(Result):
-    name: str
+    bearing_name: str
     gap_mm: float
     preload_n: float
     moment_nmm: float | None
@@ -74,7 +74,7 @@ def preload(
             f"The moment is over the cap of {described.acceptance.max_moment_nmm:g} N·mm."
         )
     return Preload(
-        name=described.name,
+        bearing_name=described.name,
         gap_mm=state.gap_mm,
         preload_n=state.preload_n,
         moment_nmm=moment,

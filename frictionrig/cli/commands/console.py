@@ -54,7 +54,7 @@ def serve(
 def _show(service: "Service") -> None:
     if service.simulated:
         stdout.print("SIMULATED RIG", style="bold yellow")
-    for notice in service.notices:
-        stdout.print(notice, style="bold")
+    for warning in service.warnings:
+        stdout.print(warning, style="bold")
     stdout.print(f"Console: {service.url}\nAPI: {service.url}/openapi.json")
     stdout.print(f"Data: {service.data}\nCtrl-C stops any test, saves it and ends the service.")

@@ -69,7 +69,11 @@ def overlay(
     plot: Annotated[Path, typer.Option(help="Where to save it, as .png, .svg or .pdf.")],
     bearing: options.Bearing = None,
     model: options.Model = None,
+    limit_pct: options.LimitPct = None,
+    rule: options.Rule = None,
     rpm: options.Rpm = None,
+    certificate: options.Certificates = None,
+    tare: options.Tare = None,
     column: options.Columns = None,
     unit: options.Units = None,
     sheet: options.Sheet = None,
@@ -80,6 +84,16 @@ def overlay(
     """Draw several runs on one plot, over the theory's band."""
     from frictionrig.api import judging
 
-    table = options.table(column, unit, sheet, encoding, decimal)
-    result = judging.overlay(data, plot=plot, bearing=bearing, model=model, rpm=rpm, table=table)
+    result = judging.overlay(
+        data,
+        plot=plot,
+        bearing=bearing,
+        model=model,
+        limit_pct=limit_pct,
+        rule=rule,
+        rpm=rpm,
+        certificates=options.pairs("--certificate", certificate),
+        tare=tare,
+        table=options.table(column, unit, sheet, encoding, decimal),
+    )
     emit(result, as_json, lambda _: stdout.print(f"Plot of {len(result.runs)} runs: {plot}"))

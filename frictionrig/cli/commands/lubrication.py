@@ -35,7 +35,7 @@ def film(
     size_ratio: Annotated[
         float, Option(help="This bearing's reduced radius of curvature over the tested one's.")
     ] = 1.0,
-    reading: Annotated[
+    unreadable_term: Annotated[
         str | None, Option(help="How to read the print's unreadable term: speed or viscosity.")
     ] = None,
     extrapolate: Annotated[
@@ -53,7 +53,7 @@ def film(
         roller_load_n=roller_load_n,
         flow_m_s=flow_m_s,
         size_ratio=size_ratio,
-        reading=reading,
+        unreadable_term=unreadable_term,
         extrapolate=extrapolate,
     )
     emit(result, as_json, show.with_remarks(show.film))

@@ -39,7 +39,7 @@ class RunView(RunEntry):
     progress: Progress | None = None
     prompt: Prompt | None = None
     points: tuple[Point, ...] = ()  # provisional until it is done
-    notices: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     error: str | None = None
     summary: str | None = None
     resumable: bool = False

@@ -16,7 +16,7 @@ from frictionrig.console.service.refusal import Refusal
 from frictionrig.console.service.trace import Trace
 from frictionrig.console.service.views import Prompt, RunView
 
-MAX_NOTICES = 20
+MAX_WARNINGS = 20
 LOOK_S = 0.05
 
 
@@ -53,7 +53,7 @@ class Watch(Observer):
         self.states = states
 
     def notice(self, message: str) -> None:
-        self._change(notices=(*self.view.notices, message)[-MAX_NOTICES:])
+        self._change(warnings=(*self.view.warnings, message)[-MAX_WARNINGS:])
 
     def ask(self, prompt: str, stop: threading.Event) -> None:
         self._prompts += 1
@@ -73,7 +73,7 @@ class Watch(Observer):
 
     def end(self, view: RunView, warnings: tuple[str, ...] = ()) -> None:
         with self._lock:
-            self.view = replace(view, notices=tuple(dict.fromkeys(self.view.notices + warnings)))
+            self.view = replace(view, warnings=tuple(dict.fromkeys(self.view.warnings + warnings)))
 
     def _change(self, **fields: Any) -> None:
         with self._lock:

@@ -6,7 +6,8 @@ from datetime import UTC, datetime
 
 from experiments.lots.history import Attempt
 from experiments.lots.sampling import Plan
-from experiments.lots.verdict import Lot, listed
+from experiments.lots.verdict import Lot
+from experiments.wording import listed
 
 Facts = list[tuple[str, str]]
 

@@ -145,3 +145,20 @@ def test_another_model_is_shown_without_judging():
 def test_a_run_with_no_bearing_asks_for_one():
     with pytest.raises(InputError, match="--bearing"):
         compare_run(points_run([(1000, 32)]))
+
+
+def test_a_zero_row_does_not_make_magnitudes_signed():
+    run = points_run([(0, -0.02), (1000, 32), (1000, 32)], direction=[1, 1, -1])
+    assert compare_run(run, BEARING).points[1].measured_nmm == 32
+
+
+def test_steps_that_number_the_rows_do_not_part_the_directions():
+    run = points_run([(200, 6.4), (200, -4.6)], step=[1, 2])
+    assert [point.measured_nmm for point in compare_run(run, BEARING).points] == [5.5]
+
+
+def test_a_straying_repeat_and_a_reading_at_no_load_are_pointed_out():
+    rows = [(0, 3.0), (1000, 37), *[(1000, 32)] * 9]
+    notes = " ".join(compare_run(points_run(rows), BEARING).notes)
+    assert "a single repeat is beyond the limit" in notes
+    assert "3 N·mm is not taken off" in notes

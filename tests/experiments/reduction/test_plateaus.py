@@ -81,3 +81,47 @@ def test_an_overshoot_is_left_out_and_named():
 def test_a_trace_with_no_plateau_is_invalid(load):
     run = as_run(np.arange(len(load)), {"load": load, "moment": np.divide(load, 32)})
     assert compare_run(run, BEARING).verdict == "invalid"
+
+
+def stretches(*rows, speed=True, idle_n=0):
+    """A trace of (seconds, load, moment, rpm) stretches, between two rests."""
+    rows = np.array([(5, idle_n, 0, 0), *rows, (5, idle_n, 0, 0)], dtype=float)
+    load, moment, rpm = np.repeat(rows[:, 1:], (50 * rows[:, 0]).astype(int), axis=0).T
+    noise = np.random.default_rng(0).normal(0, 0.03, len(load))
+    columns = {"load": load, "moment": moment + noise} | ({"speed": rpm} if speed else {})
+    return as_run(np.arange(len(load)) / 50, columns)
+
+
+GOOD = [(30, 500, 14.8, 30), (30, 500, -14.8, -30), (30, 1000, 32, 30), (30, 1000, -32, -30)]
+
+
+@pytest.mark.parametrize(
+    ("rows", "verdict"),
+    [
+        pytest.param([(30, 2000, 70, 30)], "pass", id="sound"),
+        pytest.param([(30, 2000, 400, 0)], "invalid", id="seized"),
+        pytest.param([(1.2, 2000, 400, 30)], "invalid", id="stopped at once"),
+        pytest.param([(30, 2000, 70, 30), (2, 2000, -210, -30)], "invalid", id="jam in reverse"),
+        pytest.param([(30, 2000, 70, 30), (30, 2000, np.nan, -30)], "invalid", id="overload"),
+        pytest.param([(30, np.nan, 20, 30)], "invalid", id="load overloaded"),
+        pytest.param([(12, 2000, 70, 30), (48, 2000, 280, 20)], "fail", id="dragged down"),
+        pytest.param([(30, 2000, 112, 10), (30, 2000, 70, 30)], "fail", id="bad when slow"),
+    ],
+)
+def test_a_bad_stretch_is_never_left_out_of_a_pass(rows, verdict):
+    assert compare_run(stretches(*GOOD, *rows), BEARING).verdict == verdict
+
+
+def test_a_rise_at_the_end_of_a_window_stays_in_it():
+    run = stretches(*GOOD, (25, 2000, 70, 30), (5, 2000, 175, 30))
+    assert compare_run(run, BEARING).points[-1].peak_nmm == pytest.approx(175, rel=0.01)
+
+
+def test_drag_while_turning_unloaded_is_not_taken_for_the_zero():
+    run = stretches((20, 0, 4, 30), (30, 500, 18.8, 30), (30, 1000, 36, 30), speed=False)
+    assert compare_run(run, BEARING).max_deviation_pct == pytest.approx(27, abs=0.5)
+
+
+def test_a_hanger_at_rest_is_no_step():
+    comparison = compare_run(stretches(*GOOD, speed=False, idle_n=25), BEARING)
+    assert (comparison.verdict, len(comparison.points)) == ("pass", 2)

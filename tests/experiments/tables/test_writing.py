@@ -70,10 +70,11 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, name):
         yield [1]
         raise InputError("no more")
 
-    (tmp_path / name).write_text("old")
+    write_table(tmp_path / name, ["a"], [["old"]])
+    old = (tmp_path / name).read_bytes()
     with pytest.raises(InputError, match="no more"):
         write_table(tmp_path / name, ["a"], rows())
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [old]
 
 
 def test_rows_that_excel_would_drop_are_refused(tmp_path):

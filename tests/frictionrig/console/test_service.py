@@ -45,7 +45,7 @@ def test_a_restart_stops_the_rig_recovers_the_run_and_carries_on(simulator, rig_
         state = desk.read("/api/state")
         run = state["run"]
         assert (state["lot_id"], run["status"], run["verdict"]) == (lot_id, "recovered", "invalid")
-        assert run["resumable"] and "was recovered" in service.notices[0]
+        assert run["resumable"] and "was recovered" in service.warnings[0]
         lot = desk.read(f"/api/lots/{lot_id}")
         assert (lot["to_retest"], lot["more_to_test"]) == (["S1"], 4)
 

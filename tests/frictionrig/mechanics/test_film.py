@@ -47,7 +47,9 @@ def test_the_unreadable_term_gives_a_range_unless_a_reading_is_chosen():
     assert (found["min_capacity_kgf"], found["max_capacity_kgf"]) == approx((rest - 1.4931, rest))
     assert found["capacity_n"] is None
     assert "29.23 to 30.72 kgf" in film(**corner).stdout
-    assert film("--json", "--reading=viscosity", **corner).json["capacity_n"] == approx(rest * KGF)
+    assert film("--json", "--unreadable-term=viscosity", **corner).json["capacity_n"] == approx(
+        rest * KGF
+    )
 
 
 def test_similarity_matches_the_printed_example():
@@ -76,7 +78,7 @@ def test_extrapolation_must_be_asked_for():
         (["--extrapolate"], {"roller_load_n": 5000}, "no capacity"),
         (["--extrapolate"], {"flow_m_s": math.nan}, "above zero"),
         (["--size-ratio=0"], {}, "above zero"),
-        (["--reading=load"], {}, "speed or viscosity"),
+        (["--unreadable-term=load"], {}, "speed or viscosity"),
     ],
 )
 def test_nonsense_is_refused(more, changes, cause):
@@ -95,7 +97,7 @@ def test_a_planned_experiment_recovers_the_published_coefficients(
     header, *rows = csv.reader(path.read_text().splitlines())
     for row in rows:
         settings = dict(zip(RANGES, map(float, row[2:7]), strict=True))
-        row[-1] = api.film(**settings, reading=reading).capacity_n / KGF
+        row[-1] = api.film(**settings, unreadable_term=reading).capacity_n / KGF
     path.write_text("\n".join(",".join(map(str, row)) for row in (header, *rows)))
     terms = frictionrig("doe", "fit", path, "--json").json["terms"]
     found = {term["name"]: term["coefficient"] for term in terms if abs(term["coefficient"]) > 1e-9}

@@ -28,7 +28,7 @@ function tell(text) {
 function showAlarms() {
   const { problems = [], run = null } = seen.state ?? {};
   const offline = seen.online ? null : "No contact with the service. Stop cannot reach the rig.";
-  const texts = [offline, message, lotProblem, ...problems, ...(run?.notices ?? [])].filter(Boolean);
+  const texts = [offline, message, lotProblem, ...problems, ...(run?.warnings ?? [])].filter(Boolean);
   fill("alarms", texts, () => texts.map(alarm));
 }
 

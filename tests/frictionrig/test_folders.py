@@ -1,0 +1,68 @@
+"""No bearing is overlooked in a folder, and no lab's table is written over."""
+
+import pytest
+
+import frictionrig as api
+from tests.traces import BEARING_TEXT, scaled
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "bearing.toml").write_text(BEARING_TEXT)
+    return tmp_path
+
+
+def table(path, factor=1.0, before="", cell=""):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    rows = "".join(f"{cell}{load},{moment:.3f}\n" for load, moment in scaled(factor).items())
+    path.write_text(f"{before}Load (N),Moment (N*mm)\n{rows}")
+    return path
+
+
+def test_tables_are_found_at_any_depth(folder):
+    table(folder / "lot/A1.csv")
+    table(folder / "lot/tuesday/A2.asc", 1.5)
+    assert api.batch("lot", bearing="bearing.toml").verdict == "fail"
+
+
+def test_runs_do_not_hide_the_tables_beside_them(folder):
+    api.import_table(table(folder / "lot/A1.csv"), out="lot/A1.h5")
+    bad = table(folder / "lot/A2.csv", 1.5)
+    with pytest.raises(api.InputError, match=r"also tables of load and moment \(A2.csv\)"):
+        api.batch("lot", bearing="bearing.toml")
+    api.import_table(bad, out="lot/A2.h5")
+    api.reanalyze("lot", bearing="bearing.toml", out="lot/summary.csv")
+    api.export("lot/A1.h5", out="lot/moment.csv")
+    api.batch("lot", bearing="bearing.toml", reports=["lot/lot.xlsx"])
+    lot = api.batch("lot", bearing="bearing.toml")
+    assert [bearing.verdict for bearing in lot.bearings] == ["pass", "fail"]
+
+
+def test_numbered_bearings_under_any_header_are_not_averaged(folder):
+    rows = [f"{n},{load},{m}\n" for n in (1001, 1002) for load, m in scaled().items()]
+    (folder / "many.csv").write_text("Barcode,Load (N),Moment (N*mm)\n" + "".join(rows))
+    with pytest.raises(api.InputError, match="serial=Barcode"):
+        api.batch("many.csv", bearing="bearing.toml")
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_an_output_replaces_its_own_kind_and_no_other_table(folder, suffix):
+    api.import_table(table(folder / "A1.csv"), out="runs/A1.h5", bearing="bearing.toml")
+    data = table(folder / f"data.{suffix}")
+    before = data.read_bytes()
+    for _ in range(2):
+        api.reanalyze("runs", out=f"summary.{suffix}")
+    for out in (data, f"summary.{suffix}"):
+        with pytest.raises(api.InputError, match="holds another table"):
+            api.export("runs/A1.h5", out=out)
+    assert data.read_bytes() == before
+
+
+def test_a_reference_of_a_fit_is_known_under_another_name(folder):
+    for index, factor in enumerate((1, 1.01, 0.99)):
+        table(folder / f"references/R{index}.csv", factor)
+    api.fit("references", bearing="bearing.toml", out="fitted.toml")
+    again = table(folder / "new.csv", 1.01, before="Humidity (%),", cell="45.5,")
+    assert api.compare(again, bearing="fitted.toml").used_in_fit
+    assert not api.compare(table(folder / "other.csv", 1.02), bearing="fitted.toml").used_in_fit
