@@ -57,6 +57,11 @@ def parse_toml(text: str, model: type[Model], source: str) -> Model:
         raise InputError(f"{source}: a value is far too long or too deeply nested.") from error
     if slip := next(silent_slips(text), None):
         raise InputError(f"{source}: {slip}")
+    if len(data) > 2 and 3 * len(data.keys() & model.model_fields) <= len(data):
+        raise InputError(
+            f"{source}: it holds {', '.join(list(data)[:4])}, so it seems to be another kind of "
+            f"file (known here: {', '.join(model.model_fields)}). Are two files swapped?"
+        )
     return validate(data, model, source)
 
 

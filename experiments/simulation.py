@@ -1,12 +1,14 @@
 """A simulated bearing of a given type, sound or with one thing wrong."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from calibration.errors import InputError
 from calibration.userfiles import suggestion
 from daq.sim.bearing import SimulatedBearing
+from daq.sim.rig import SimulatedRig
 from models.bearing import Bearing
 from models.moment import friction_moment
 from models.orders import bearing_orders
@@ -24,6 +26,12 @@ CONDITIONS = ("good", *_FACTORS, "drag", *_RIPPLES)
 _SPREAD = 0.02  # the most by which one sound bearing differs from theory
 _DRAG_SHARE = 0.5  # of the moment at the typical load and speed
 _TYPICAL_LOAD_N, _TYPICAL_RPM = 1000.0, 60.0
+PATIENCE_S = 10.0
+
+
+def practice_rig(bearing: SimulatedBearing, **options: Any) -> SimulatedRig:
+    """A rig for the demo and the console. It shares their process, which a busy PC may pause."""
+    return SimulatedRig(bearing, limits={"stale_s": PATIENCE_S}, watchdog_s=PATIENCE_S, **options)
 
 
 def simulated_bearing(bearing: Bearing, condition: str = "good", seed: int = 0) -> SimulatedBearing:

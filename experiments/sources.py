@@ -10,7 +10,7 @@ from calibration.errors import InputError
 from daq.storage.run import Run
 from experiments.tables.options import TableOptions
 from experiments.tables.reader import TABLE_SUFFIXES, read_table
-from experiments.tables.runs import table_runs
+from experiments.tables.side_by_side import runs_in
 from experiments.wording import listed
 
 
@@ -27,7 +27,7 @@ def load_runs(
 
         if runfile.is_run_file(path) or path.suffix in (*runfile.RUN_SUFFIXES, journal.SUFFIX):
             return [runfile.read_run(path)]
-    return table_runs(read_table(path, options), everything)
+    return runs_in(read_table(path, options), everything)
 
 
 def expand(paths: Iterable[Path]) -> list[Path]:

@@ -1,5 +1,6 @@
 """The limits, watched on a path that touches neither the disk nor an observer."""
 
+import gc
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -90,6 +91,7 @@ def guarded(live: LiveRig, book: Logbook, stop: threading.Event) -> Iterator[Non
 
     thread = threading.Thread(target=patrol, name="rig guard", daemon=True)
     with live.listening(watch, first=True):
+        gc.freeze()  # a full collection of all that is imported would hold up a trip
         thread.start()
         try:
             yield
@@ -99,6 +101,7 @@ def guarded(live: LiveRig, book: Logbook, stop: threading.Event) -> Iterator[Non
         finally:
             leaving.set()
             thread.join()
+            gc.unfreeze()
 
 
 def _look_round(live: LiveRig, watch: LimitWatch) -> None:

@@ -12,6 +12,7 @@ from experiments.reduction.measurement import Measurement
 from experiments.wording import listed
 
 BEYOND_FIT = 0.10
+HIGH_WHILE_SETTLING = 1.3  # of the mean
 UNLOADED_MOMENT = 0.02  # of the least judged moment
 UNLIKE_DIRECTIONS = 0.25  # of the moment
 
@@ -58,6 +59,16 @@ def _on_points(points: Sequence[Point], bearing: BearingFile) -> Iterator[str]:
         if point.low_nmm < least or point.high_nmm > most
     ]:
         yield f"At {listed(straying)} N the mean passes, but a single repeat is beyond the limit."
+    if unsettled := [
+        f"{point.load_n:.5g}"
+        for point in judged
+        if point.peak_nmm is not None and point.hash_nmm is not None
+        if point.peak_nmm - point.hash_nmm > HIGH_WHILE_SETTLING * point.measured_nmm
+    ]:
+        yield (
+            f"At {listed(unsettled)} N the moment stayed well above its mean before it settled. "
+            "That part is not averaged; `max_peak_nmm` can limit it."
+        )
     for point in points:
         if point.verdict is None:
             yield f"The theory gives no moment at {point.load_n:g} N: that point is not judged."

@@ -12,6 +12,8 @@ from daq.storage.run import Run
 from experiments.reduction.steady import Array
 
 MAX_BINS = 20_000
+RESTING_MOMENT = 0.3  # of the running moment
+RESTING_SPEED = 0.02  # of the greatest speed
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from statistics import median
 
 import numpy as np
+from numpy.typing import NDArray
 
 from daq.storage.run import Run
 from experiments.reduction import levels
-from experiments.reduction.bins import Bins
+from experiments.reduction.bins import RESTING_MOMENT, RESTING_SPEED, Bins
 from experiments.reduction.steady import Array
 from experiments.reduction.windows import Window
 
@@ -15,6 +16,7 @@ SUSTAINED = 0.03  # of an ordinary window
 STARTING = 0.1  # of an ordinary window: how long a starting torque may last before it
 # Of the running moment at that load. A shaft at rest can hold about its starting torque.
 TOO_HIGH = 1.6
+UNLIKE = 1.15
 STEEPEST_POWER = 4 / 3  # of the load, in any of the friction models
 
 
@@ -37,30 +39,65 @@ def leftover_faults(run: Run, bins: Bins, windows: Sequence[Window], offset: flo
         if gap.data["channel"] in bins.missing
         and gap.data["end_s"] - gap.data["start_s"] > ordinary_s / 2
     ]
+    load = np.abs(bins.channels["load"])
+    faults += [
+        f"the load rose to {load[bins.between(start_s, end_s)].max():.5g} N from {start_s:.5g} s, "
+        "and was not measured there. Hold it steady while the shaft turns"
+        for start_s, end_s in _sustained(
+            bins, load > UNLIKE * max(load[part].max() for part in parts), ordinary_s / 2
+        )
+        if start_s > windows[0].start_s  # before that, it only seats the bearing
+    ]
     for window in windows:
         outside[bins.between(window.start_s - STARTING * ordinary_s, window.start_s)] = False
     moment = np.abs(levels.smoothed(bins.channels["moment"], 2) - offset)
-    high = outside & (moment > _allowed(bins, parts, moment))
-    faults += [
+    _, most = _running(bins, parts, moment, percentile=90)
+    high = outside & (moment > TOO_HIGH * most + 6 * levels.noise(bins.channels["moment"]))
+    jams = [
         f"the moment rose to {moment[bins.between(start_s, end_s)].max():.4g} N·mm from "
         f"{start_s:.5g} to {end_s:.5g} s, outside any steady stretch. Did the bearing jam?"
         for start_s, end_s in _sustained(bins, high, SUSTAINED * ordinary_s)
     ]
-    return faults[:5]
+    strays = [
+        f"from {start_s:.5g} to {end_s:.5g} s the load did not stand still, and the moment is "
+        "unlike that of the steps. Hold that load steady"
+        for start_s, end_s in _sustained(
+            bins, outside & _unlike_the_steps(bins, parts, offset), ordinary_s / 4
+        )
+    ]
+    return [*(jams or strays), *faults][:5]
 
 
-def _allowed(bins: Bins, parts: list[slice], moment: Array) -> Array:
-    """The most that the measured windows explain, at each bin's load."""
+def _unlike_the_steps(bins: Bins, parts: list[slice], offset: float) -> NDArray[np.bool_]:
+    """Where the shaft seems to turn with a moment that the steps do not lead one to expect."""
+    half_width = max(int(median(part.stop - part.start for part in parts)) // 20, 1)
+    moment = levels.smoothed(np.abs(bins.channels["moment"] - offset), half_width)
+    least, most = _running(bins, parts, moment, percentile=50)
+    if (speed := bins.channels.get("speed")) is not None:
+        turning = np.abs(speed) > RESTING_SPEED * np.abs(speed).max()
+    else:
+        turning = moment > RESTING_MOMENT * most + 3 * levels.noise(bins.channels["moment"])
+    return np.asarray(turning & ((moment < least / UNLIKE) | (moment > most * UNLIKE)))
+
+
+def _running(bins: Bins, parts: list[slice], moment: Array, percentile: int) -> tuple[Array, Array]:
+    """The least and the greatest moment that the windows explain, at each bin's load."""
     load = np.abs(bins.channels["load"])
     loads, moments = np.array(
-        sorted((np.median(load[part]), np.percentile(moment[part], 90)) for part in parts)
+        sorted((np.median(load[part]), np.percentile(moment[part], percentile)) for part in parts)
     ).T
-    running = np.interp(load, loads, np.maximum.accumulate(moments))
-    beyond = np.maximum(load / loads[-1], 1) ** STEEPEST_POWER if loads[-1] else 1.0
-    return np.asarray(TOO_HIGH * running * beyond + 6 * levels.noise(bins.channels["moment"]))
+    least = np.interp(load, loads, np.minimum.accumulate(moments[::-1])[::-1])
+    most = np.interp(load, loads, np.maximum.accumulate(moments))
+    if loads[0]:
+        least *= np.minimum(load / loads[0], 1) ** STEEPEST_POWER
+    if loads[-1]:
+        most *= np.maximum(load / loads[-1], 1) ** STEEPEST_POWER
+    return least, most
 
 
-def _sustained(bins: Bins, marked: np.ndarray, least_s: float) -> Iterator[tuple[float, float]]:
+def _sustained(
+    bins: Bins, marked: NDArray[np.bool_], least_s: float
+) -> Iterator[tuple[float, float]]:
     edges = np.flatnonzero(np.diff(marked, prepend=False, append=False))
     for first, stop in edges.reshape(-1, 2).tolist():
         start_s, end_s = float(bins.start_s[first]), float(bins.end_s[stop - 1])

@@ -7,7 +7,7 @@ import numpy as np
 
 from daq.storage.run import Run
 from experiments.reduction import levels
-from experiments.reduction.bins import Bins, binned
+from experiments.reduction.bins import RESTING_MOMENT, RESTING_SPEED, Bins, binned
 from experiments.reduction.leftovers import leftover_faults
 from experiments.reduction.steady import Array
 from experiments.reduction.windows import Layout, Window, Zero
@@ -15,8 +15,6 @@ from experiments.wording import listed
 
 UNLOADED = 0.01  # of the greatest load
 HANGER = 0.1  # of the greatest load: the most that may rest on the bearing before and after
-RESTING_MOMENT = 0.3  # of the running moment
-RESTING_SPEED = 0.02  # of the greatest speed
 SPEED_WIDTH = 0.1  # of the speed; a larger change begins another window
 SHORTEST_TURN = 0.1  # of the longest in its plateau; shorter ones are changeovers
 
@@ -47,6 +45,7 @@ def found_layout(run: Run, turns_unloaded: bool) -> Layout:
     windows: list[Window] = []
     zeros: list[Zero] = []
     still: list[float] = []
+    faults: list[str] = []
     for part in plateaus:
         level, unloaded = _level(load[part]), is_unloaded(part)
         if "speed" in bins.channels:
@@ -57,6 +56,8 @@ def found_layout(run: Run, turns_unloaded: bool) -> Layout:
             states = np.zeros(part.stop - part.start)
         else:
             states = _states_by_moment(moment[part] - offset)
+            if not any(sense for sense, _ in _stretches(states, 0)):
+                faults.append(f"no steady moment shows at {level:.5g} N. Did the shaft turn?")
         if (direction := bins.channels.get("direction")) is not None:
             states = np.sign(direction[part]) * np.abs(states)
         found = list(_stretches(states, part.start))
@@ -82,7 +83,7 @@ def found_layout(run: Run, turns_unloaded: bool) -> Layout:
     ]
     if zeros and "speed" not in bins.channels:
         notes.append("The unloaded stretch is taken as the zero reading, with the shaft at rest.")
-    faults = leftover_faults(run, bins, windows, offset)
+    faults += leftover_faults(run, bins, windows, offset)
     return Layout(tuple(windows), tuple(zeros), tuple(faults), tuple(notes), offset)
 
 
@@ -156,12 +157,11 @@ def _offset(moment: Array, plateaus: list[slice]) -> float:
 
 def _states_by_moment(moment: Array) -> Array:
     """For each bin: 1 forward, -1 reverse, 0 at rest."""
-    moment = levels.smoothed(moment, max(len(moment) // 100, 1))
-    running = np.abs(moment) > RESTING_MOMENT * np.percentile(np.abs(moment), 90)
-    states = np.asarray(np.sign(moment) * running)
-    if any(sense for sense, _ in _stretches(states, 0)):
-        return states
-    return np.ones(len(moment))  # no moment to be seen is a result too
+    smooth = levels.smoothed(moment, max(len(moment) // 100, 1))
+    level = np.percentile(np.abs(smooth), 90)
+    if level <= 1.5 * levels.noise(moment):
+        return np.zeros(len(moment))
+    return np.asarray(np.sign(smooth) * (np.abs(smooth) > RESTING_MOMENT * level))
 
 
 def _states_by_speed(bins: Bins, part: slice, offset: float) -> Array:

@@ -18,6 +18,10 @@ _NAMES_NO_PIECE = re.compile(
     r"operator|inspector|date|day|comments?|notes?|remarks?|result|status|repeat|run|trial|cycle"
     r"|оператор|дата|примечани[ея]|комментарий|результат|повтор|замер"
 )
+_MORE_READINGS = re.compile(
+    r"rev|reversed?|back(?:wards?)?|c?cw|repeat|rep|trial|run|reading|реверс\w*|обрат\w+|назад"
+    r"|повтор\w*|замер"
+)
 _MOST_REPEATS = 10
 _LOGGED_ROWS = 200
 _AT_REST = 0.1  # of the usual moment for the load
@@ -48,6 +52,31 @@ def ask_about_serials(table: Table, used: Sequence[Column | None], loads: Array)
                 f"{table.path}: {column.label!r} may tell several bearings apart. If it does, give "
                 f'--column "serial={column.name}"; if all rows are of one, --column serial=none.'
             )
+
+
+def unused_columns(table: Table, used: Sequence[Column | None], moment: Column) -> list[str]:
+    """Notes on other moments and forces, one of which may be what the bearing fails by."""
+    others = [column for column in table.columns if column not in used and not column.is_empty]
+    further = [
+        column
+        for column in others
+        if column.measures("moment") and any(map(_MORE_READINGS.fullmatch, words(column.name)))
+    ]
+    if further and "moment" not in table.options.columns:
+        numbers = "+".join(str(column.number) for column in (moment, *further))
+        raise InputError(
+            f"{table.path}: {further[0].label!r} may hold more readings of the moment. If so, give "
+            f"--column moment={numbers}; if not, --column moment={moment.number}."
+        )
+    return [
+        f"{column.label!r} is not used. {why}"
+        for column in others
+        for quantity, why in (
+            ("moment", f"The moment is {moment.label!r} alone."),
+            ("load", "The theory is for the axial load alone."),
+        )
+        if column.measures(quantity)
+    ]
 
 
 def _holds_labels(column: Column) -> bool:

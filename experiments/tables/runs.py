@@ -13,7 +13,7 @@ from calibration.userfiles import suggestion
 from daq.storage.run import Channel, ChannelInfo, Event, Header, Run
 from experiments.tables import codes, limits
 from experiments.tables.column import Array, Column
-from experiments.tables.doubts import ask_about_serials, ask_about_time
+from experiments.tables.doubts import ask_about_serials, ask_about_time, unused_columns
 from experiments.tables.names import ROLES, words
 from experiments.tables.table import Table
 
@@ -47,14 +47,21 @@ def table_runs(table: Table, everything: bool) -> list[Run]:
     can_be_judged = all(role in sources for role in _JUDGED)
     if can_be_judged and len(groups) == 1:
         ask_about_serials(table, [*found.values(), serial, lot, time], sources["load"].raw)
+    if can_be_judged:
+        notes += unused_columns(table, list(found.values()), found["moment"])
     times = _times(sources, time, groups)
+    is_trace = times is not None
     if time and times is None:
-        notes.append(f"Each row is taken as one point; {time.label!r} is not used.")
+        notes.append(f"Each row is taken as one point; {time.label!r} plays no part.")
     if times is None:
         _require_whole_rows(table, sources)
     if times is None and can_be_judged and len(groups) == 1:
         ask_about_time(table, sources["load"].raw, sources["moment"].raw)
     used = {name: source.column.label for name, source in sources.items()}
+    if time and times is None:
+        times = _noted_times(sources, time)
+    if time and times:
+        used["time"] = time.label
     event = Event(0.0, "table", {"columns": used, "notes": notes})
     lots = np.array(lot.texts(), object) if lot else None
     runs = []
@@ -69,7 +76,7 @@ def table_runs(table: Table, everything: bool) -> list[Run]:
                 f"{table.path}: serial {name} stands in lots {' and '.join(sorted(in_lots)[:2])}. "
                 "Give each bearing a serial of its own."
             )
-        header = Header(name, next(iter(in_lots), None), layout="trace" if times else "points")
+        header = Header(name, next(iter(in_lots), None), layout="trace" if is_trace else "points")
         runs.append(Run(header, channels, _digest(name, channels), table.path, (event,)))
     return runs
 
@@ -200,6 +207,16 @@ def _times(
     few = may_be_points and count <= MAX_NOTED_ROWS
     slow = few and np.nanmedian(np.diff(times["moment"][rows])) >= MAX_TRACE_STEP_S
     return None if slow else times
+
+
+def _noted_times(sources: dict[str, _Source], time: Column) -> dict[str, Array] | None:
+    """The times of a table of points are kept where they can be, though no verdict needs them."""
+    try:
+        seconds = codes.seconds(time)
+    except InputError:
+        return None
+    whole = len(seconds) == len(sources["moment"].raw) and np.isfinite(seconds).all()
+    return dict.fromkeys(sources, seconds) if whole and (np.diff(seconds) > 0).all() else None
 
 
 def _require_whole_rows(table: Table, sources: dict[str, _Source]) -> None:

@@ -67,9 +67,13 @@ class Table:
         """The one candidate. Two are a question for the user."""
         found = self.candidates(role, *names)
         if len(found) > 1:
+            numbers = "+".join(str(column.number) for column in found)
+            both = f" If they are directions or repeats, give --column moment={numbers}."
             raise InputError(
                 f"{self.path}: the {role} could be {_listed(found, 'or')}. "
                 f"Choose one with --column {role}=NAME or --column {role}=NUMBER."
+                + both
+                * (role == "moment")
             )
         return found[0] if found else None
 

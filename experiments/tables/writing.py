@@ -101,7 +101,7 @@ def _refuse_other_table(path: Path, header: Sequence[str]) -> None:
 def _first_row(path: Path) -> Sequence[object]:
     if path.suffix.lower() == ".csv":
         with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
-            return file.readline(_LONGEST_HEADER).split(",")
+            return file.readline(_LONGEST_HEADER).rstrip().split(",")
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:

@@ -126,7 +126,8 @@ def export(
         samples = replace(samples, info=as_read)
     unit = _UNIT_KEYS.get(samples.info.unit or "", samples.info.unit or "")
     parts = (channel, "raw" * raw, re.sub(r"\W", "", unit.replace("/", "_per_")).lower())
-    time = "row" if source.header.layout == "points" else "time_s"
+    timed = any("time" in event.data["columns"] for event in source.events_of("table"))
+    time = "time_s" if timed or source.header.layout == "trace" else "row"
     columns = (time, "_".join(filter(None, parts)))
     if out is not None:
         _refuse_own_source(source, Path(out))

@@ -107,16 +107,15 @@ def demo(
     stop: threading.Event | None = None,
 ) -> RunResult:
     """Test a simulated bearing on the simulated rig, through the real drivers."""
-    from daq.sim.rig import SimulatedRig
     from experiments.bearing_file import read_bearing
-    from experiments.simulation import simulated_bearing
+    from experiments.simulation import practice_rig, simulated_bearing
 
     bearing = EXAMPLES / "cageless-pair.toml"
     fitted = simulated_bearing(read_bearing(bearing), condition, seed)
     # A polled gauge is too slow to show the balls passing a defect.
     sensor, rate_hz = ("gsv8", 2000) if condition.endswith("defect") else ("mark10", 200)
     with (
-        SimulatedRig(fitted, moment_sensor=sensor, rate_hz=rate_hz) as rig,
+        practice_rig(fitted, moment_sensor=sensor, rate_hz=rate_hz) as rig,
         tempfile.TemporaryDirectory() as folder,
     ):
         return run(

@@ -62,7 +62,7 @@ def test_folders_and_wildcards(tmp_path):
     saved(tmp_path, "", "~$a.xlsx"), saved(tmp_path, "", "notes.md")
     assert expand([tmp_path]) == expand([tmp_path / "a*", tmp_path / "[ab].*"]) == tables
     run = write_run(load_runs(tables[0])[0], tmp_path / "deep" / "run.h5")
-    assert expand([tmp_path, run]) == [run]
+    assert expand([run.parent, run]) == [run]
 
 
 def test_nothing_found_is_an_error(tmp_path):

@@ -22,6 +22,7 @@ from experiments.analysis.outcome import Comparison
 from experiments.archive import summary, workers
 from experiments.archive.reworking import Row
 from experiments.lots.records import RECORDS_NAME, record_verdict
+from frictionrig.api.archive import COLUMNS
 from tests.command import frictionrig
 from tests.traces import BEARING_TEXT, THEORY, scaled, trace_run
 
@@ -211,7 +212,7 @@ def test_bad_files_are_listed_and_stop_nothing(archive):
 )
 def test_a_slip_keeps_the_last_summary(archive, tmp_path, monkeypatch, options, message):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "summary.csv").write_text("earlier")
+    (tmp_path / "summary.csv").write_text(",".join(COLUMNS) + "\nearlier")
     before = state_of(tmp_path)
     done = frictionrig("reanalyze", "archive", "--out", "summary.csv", *options.split())
     assert (done.code, message in done.stderr) == (2, True), done.stderr

@@ -67,6 +67,9 @@ def sift(grid: Grid, header: Header) -> tuple[dict[int, Row], list[str]]:
     summaries = _summaries(kept, labels)
     for line in summaries:
         del kept[line]
+    numbering = [line for line in list(kept)[:1] if _numbers_the_columns(kept[line], header)]
+    for line in numbering:
+        del kept[line]
     if not kept:
         raise InputError(f"{grid.source}: each row of numbers is marked as a comment.")
     left_out = {
@@ -77,6 +80,7 @@ def sift(grid: Grid, header: Header) -> tuple[dict[int, Row], list[str]]:
         ],
         "a comment": comments,
         "a summary": summaries,
+        "the columns' numbers": numbering,
     }
     notes = [
         f"Left out as {why}: {grid.row_word} {listed(list(map(str, lines)))}."
@@ -100,6 +104,13 @@ def _summaries(rows: dict[int, Row], labels: dict[int, tuple[int, bool]]) -> lis
             return []  # a lone "max" with a value of its own is a reading
     found = [line for line, (column, _) in labels.items() if column in sure]
     return [] if len(found) == len(rows) else found  # a gauge's mode may be "Average" on each row
+
+
+def _numbers_the_columns(row: Row, header: Header) -> bool:
+    """Russian forms put 1, 2, 3 under the names. Two such numbers could well be readings."""
+    cells = [cell for cell in row if cell]
+    is_form = "moment" in header.roles.values() and len(cells) > 2
+    return is_form and cells == [str(number + 1) for number in range(len(cells))]
 
 
 def _has_serials(header: Header) -> bool:

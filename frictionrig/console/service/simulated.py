@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from daq.sim.rig import SimulatedRig
 from experiments.bearing_file import BearingFile, parse_bearing, read_bearing
 from experiments.lots.records import LotRecord
 from experiments.procedure.file import parse_procedure
-from experiments.simulation import CONDITIONS, simulated_bearing
+from experiments.simulation import CONDITIONS, practice_rig, simulated_bearing
 from frictionrig.api.running import EXAMPLES
 from frictionrig.console.service.station import Bench
 
@@ -28,7 +27,7 @@ def simulated_bench() -> Iterator[Bench]:
             condition = next((name for name in CONDITIONS if name in serial.lower()), "good")
             mounted = simulated_bearing(bearing, condition, zlib.crc32(serial.encode()))
             current.close()
-            simulator = SimulatedRig(mounted, max_load_n=max(load_n, LEAST_CAPACITY_N))
+            simulator = practice_rig(mounted, max_load_n=max(load_n, LEAST_CAPACITY_N))
             current.enter_context(simulator).write_rig_file(rig)
 
         def mount(lot: LotRecord, serial: str) -> None:

@@ -71,6 +71,8 @@ async def _explain(_request: Request, error: Exception) -> Response:
             return refused(Refusal("not_found", "No such address. /openapi.json lists them all."))
         case HTTPException():
             return refused(Refusal("bad_input", f"{error.detail}."), error.status_code)
+        case RequestValidationError() if isinstance(error.body, bytes):
+            return refused(Refusal("bad_input", "Send the header Content-Type: application/json."))
         case RequestValidationError():
             faults = (
                 f"{'.'.join(map(str, fault['loc'][1:])) or 'the JSON body'}: "

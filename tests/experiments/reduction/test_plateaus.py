@@ -104,6 +104,11 @@ GOOD = [(30, 500, 14.8, 30), (30, 500, -14.8, -30), (30, 1000, 32, 30), (30, 100
         pytest.param([(30, 2000, 70, 30), (2, 2000, -210, -30)], "invalid", id="jam in reverse"),
         pytest.param([(30, 2000, 70, 30), (30, 2000, np.nan, -30)], "invalid", id="overload"),
         pytest.param([(30, np.nan, 20, 30)], "invalid", id="load overloaded"),
+        pytest.param([(1, 2000 - 15 * s, 98 - s, 30) for s in range(30)], "invalid", id="sagging"),
+        pytest.param(
+            [(0.2, 900 - 2 * s, 40 - s / 10, 30) for s in range(99)], "invalid", id="sweep"
+        ),
+        pytest.param([(60, 2000, 70, 30), (10, 2000, -112, -30)], "fail", id="short reverse"),
         pytest.param([(12, 2000, 70, 30), (48, 2000, 280, 20)], "fail", id="dragged down"),
         pytest.param([(30, 2000, 112, 10), (30, 2000, 70, 30)], "fail", id="bad when slow"),
     ],

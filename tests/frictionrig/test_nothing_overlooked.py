@@ -1,4 +1,4 @@
-"""No bearing is overlooked in a folder, and no lab's table is written over."""
+"""No bearing or reading is overlooked in a folder or table, and no lab's table is written over."""
 
 import pytest
 
@@ -66,3 +66,39 @@ def test_a_reference_of_a_fit_is_known_under_another_name(folder):
     again = table(folder / "new.csv", 1.01, before="Humidity (%),", cell="45.5,")
     assert api.compare(again, bearing="fitted.toml").used_in_fit
     assert not api.compare(table(folder / "other.csv", 1.02), bearing="fitted.toml").used_in_fit
+
+
+@pytest.mark.parametrize(
+    "header", ["Torque CW (N*mm);Torque CCW (N*cm)", "Момент, Н·мм;При реверсе, Н·см"]
+)
+def test_moments_side_by_side_are_a_question_and_then_all_count(folder, header):
+    (folder / "wide.csv").write_text(f"Load (N);{header}\n1000;32,0;-4,8\n", encoding="utf-8")
+    with pytest.raises(api.InputError, match=r"--column moment=2\+3"):
+        api.compare("wide.csv", bearing="bearing.toml")
+    both, one = (
+        api.compare("wide.csv", bearing="bearing.toml", table=api.TableOptions({"moment": given}))
+        for given in ("2+3", "2")
+    )
+    assert (both.verdict, both.points[0].measured_nmm) == ("fail", 40)
+    assert any("is not used" in note for note in one.notes)
+
+
+def test_a_row_of_column_numbers_is_no_point_and_a_radial_load_is_noted(folder):
+    text = "Нагрузка, Н;Момент, Н·мм;Радиальная нагрузка, Н\n1;2;3\n1000;32;800\n"
+    (folder / "form.csv").write_text(text, encoding="cp1251")
+    result = api.compare("form.csv", bearing="bearing.toml")
+    assert [point.load_n for point in result.points] == [1000]
+    assert any("axial load alone" in note for note in result.notes)
+
+
+def test_a_short_table_keeps_its_times(folder):
+    (folder / "few.csv").write_text("time_s,load_n,moment_nmm\n0.5,500,15\n2.5,1000,32\n")
+    api.import_table("few.csv", out="few.h5")
+    api.export("few.h5", out="out.csv")
+    assert (folder / "out.csv").read_text().split() == ["time_s,moment_nmm", "0.5,15.0", "2.5,32.0"]
+
+
+def test_swapped_files_are_named_as_such(folder):
+    api.init("lab")
+    with pytest.raises(api.InputError, match="two files swapped"):
+        api.predict("lab/procedure.toml", loads_n=[500])
