@@ -67,7 +67,7 @@ def sift(grid: Grid, header: Header) -> tuple[dict[int, Row], list[str]]:
     summaries = _summaries(kept, labels)
     for line in summaries:
         del kept[line]
-    numbering = [line for line in list(kept)[:1] if _numbers_the_columns(kept[line], header)]
+    numbering = [line for line in list(kept)[:-1][:1] if _numbers_the_columns(kept[line], header)]
     for line in numbering:
         del kept[line]
     if not kept:
@@ -109,8 +109,8 @@ def _summaries(rows: dict[int, Row], labels: dict[int, tuple[int, bool]]) -> lis
 def _numbers_the_columns(row: Row, header: Header) -> bool:
     """Russian forms put 1, 2, 3 under the names. Two such numbers could well be readings."""
     cells = [cell for cell in row if cell]
-    is_form = "moment" in header.roles.values() and len(cells) > 2
-    return is_form and cells == [str(number + 1) for number in range(len(cells))]
+    is_form = re.search("[а-я]", " ".join(header.labels).casefold()) and len(cells) > 2
+    return bool(is_form) and cells == [str(number + 1) for number in range(len(cells))]
 
 
 def _has_serials(header: Header) -> bool:
