@@ -35,7 +35,9 @@ def run_report(run: Run, comparison: Comparison) -> str:
         tare=measurement.tare,
         bearing_tables={
             name: table
-            for name, table in bearing.model_dump(exclude_none=True, exclude={"fit"}).items()
+            for name, table in bearing.model_dump(
+                exclude_none=True, exclude={"fit", "endurance"}
+            ).items()
             if isinstance(table, dict) and table
         },
         theory_plot=inline_svg(theory_figure(comparison)) if points else None,
