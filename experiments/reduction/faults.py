@@ -49,10 +49,9 @@ def window_faults(run: Run, inside: Channel, window: Window) -> list[str]:
         and gap.data["end_s"] > window.start_s
     ][:1]
     silences = np.diff(inside.time_s, prepend=window.start_s, append=window.end_s)
-    length_s = window.end_s - window.start_s
     if not len(inside.raw):
         faults.append(f"no samples of {name}")
-    elif not faults and silences.max() > max(LONGEST_SILENCE, 5 / len(silences)) * length_s:
+    elif not faults and silences.max() > max(LONGEST_SILENCE, 5 / len(silences)) * window.length_s:
         faults.append(f"a gap of {silences.max():.3g} s in {name}")
     return faults + value_faults(inside)
 

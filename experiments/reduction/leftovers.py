@@ -20,10 +20,11 @@ UNLIKE = 1.15
 STEEPEST_POWER = 4 / 3  # of the load, in any of the friction models
 
 
-def leftover_faults(run: Run, bins: Bins, windows: Sequence[Window], offset: float) -> list[str]:
+def leftover_faults(
+    run: Run, bins: Bins, windows: Sequence[Window], offset: float, ordinary_s: float
+) -> list[str]:
     if not windows:
         return []
-    ordinary_s = median(window.end_s - window.start_s for window in windows)
     parts = [bins.between(window.start_s, window.end_s) for window in windows]
     outside = np.ones(len(bins.start_s), bool)
     for part in parts:

@@ -16,6 +16,8 @@ from experiments.wording import listed
 UNLOADED = 0.01  # of the greatest load
 HANGER = 0.1  # of the greatest load: the most that may rest on the bearing before and after
 SPEED_WIDTH = 0.1  # of the speed; a larger change begins another window
+TRANSIENT = 0.15  # of an ordinary window's length, and of its load
+SURELY_A_STEP_S = 10.0
 SHORTEST_TURN = 0.1  # of the longest in its plateau; shorter ones are changeovers
 
 
@@ -45,7 +47,7 @@ def found_layout(run: Run, turns_unloaded: bool) -> Layout:
     windows: list[Window] = []
     zeros: list[Zero] = []
     still: list[float] = []
-    faults: list[str] = []
+    silent: list[slice] = []
     for part in plateaus:
         level, unloaded = _level(load[part]), is_unloaded(part)
         if "speed" in bins.channels:
@@ -57,7 +59,7 @@ def found_layout(run: Run, turns_unloaded: bool) -> Layout:
         else:
             states = _states_by_moment(moment[part] - offset)
             if not any(sense for sense, _ in _stretches(states, 0)):
-                faults.append(f"no steady moment shows at {level:.5g} N. Did the shaft turn?")
+                silent.append(part)
         if (direction := bins.channels.get("direction")) is not None:
             states = np.sign(direction[part]) * np.abs(states)
         found = list(_stretches(states, part.start))
@@ -83,8 +85,35 @@ def found_layout(run: Run, turns_unloaded: bool) -> Layout:
     ]
     if zeros and "speed" not in bins.channels:
         notes.append("The unloaded stretch is taken as the zero reading, with the shaft at rest.")
-    faults += leftover_faults(run, bins, windows, offset)
+    ordinary_s = _ordinary_s(windows)
+    windows = [window for window in windows if not _is_transient(window, windows, ordinary_s)]
+    faults = [
+        f"no steady moment shows at {_level(load[part]):.5g} N. Did the shaft turn?"
+        for part in silent
+        if bins.end_s[part.stop - 1] - bins.start_s[part.start] > TRANSIENT * ordinary_s
+    ]
+    faults += leftover_faults(run, bins, windows, offset, ordinary_s)
     return Layout(tuple(windows), tuple(zeros), tuple(faults), tuple(notes), offset)
+
+
+def _ordinary_s(windows: list[Window]) -> float:
+    """How long a step lasts. The longest window alone may be a running-in of hours."""
+    lengths = sorted(window.length_s for window in windows) or [0.0]
+    return max(lengths[-2:][0], min(lengths[-1], SURELY_A_STEP_S))
+
+
+def _is_transient(window: Window, windows: list[Window], ordinary_s: float) -> bool:
+    """Whether it is only an overshoot, coasting unloaded, or the way into a longer window."""
+    if window.length_s >= TRANSIENT * ordinary_s:
+        return False
+    if window.plateau_n is None or window.length_s < levels.FLEETING * ordinary_s:
+        return True
+    return any(
+        other.length_s >= TRANSIENT * ordinary_s
+        and other.direction == window.direction
+        and abs((other.plateau_n or 0) / window.plateau_n - 1) < TRANSIENT
+        for other in windows
+    )
 
 
 def _distinct(loads: list[float]) -> list[str]:
@@ -158,8 +187,10 @@ def _offset(moment: Array, plateaus: list[slice]) -> float:
 def _states_by_moment(moment: Array) -> Array:
     """For each bin: 1 forward, -1 reverse, 0 at rest."""
     smooth = levels.smoothed(moment, max(len(moment) // 100, 1))
-    level = np.percentile(np.abs(smooth), 90)
-    if level <= 1.5 * levels.noise(moment):
+    # The second is for a plateau that is nearly all rest.
+    candidates = np.percentile(np.abs(smooth), [90, 98])
+    level = next((each for each in candidates if each > 1.5 * levels.noise(moment)), None)
+    if level is None:
         return np.zeros(len(moment))
     return np.asarray(np.sign(smooth) * (np.abs(smooth) > RESTING_MOMENT * level))
 

@@ -25,6 +25,10 @@ class Window:
     target_pct: float = 0.0  # of an early stop
     session: int = 0  # a resumed run has several, each with its own zeros
 
+    @property
+    def length_s(self) -> float:
+        return self.end_s - self.start_s
+
 
 @dataclass(frozen=True)
 class Zero:

@@ -130,3 +130,14 @@ def test_drag_while_turning_unloaded_is_not_taken_for_the_zero():
 def test_a_hanger_at_rest_is_no_step():
     comparison = compare_run(stretches(*GOOD, speed=False, idle_n=25), BEARING)
     assert (comparison.verdict, len(comparison.points)) == ("pass", 2)
+
+
+def test_a_shaft_coasting_down_unloaded_makes_no_steps():
+    coasting = [(0.14, 0, 0, -30 * 0.8**turn) for turn in range(1, 16)]
+    comparison = compare_run(stretches(*GOOD, *coasting), BEARING)
+    assert (comparison.verdict, len(comparison.points)) == ("pass", 2)
+
+
+def test_a_short_turn_after_a_long_rest_is_found():
+    run = stretches((200, 500, 0, 0), (20, 500, 14.8, 30), speed=False)
+    assert moments_by_load(run)[1] == pytest.approx([14.8], rel=0.005)
