@@ -43,6 +43,11 @@ class BearingFile(Bearing):
     acceptance: Acceptance = Acceptance()
     fit: FitRecord | None = None
 
+    @property
+    def turns_unloaded(self) -> bool:
+        """Whether it has a moment with no outside load, which is then no zero reading."""
+        return self.arrangement == "preloaded"
+
     def changed(self, table: str, **keys: Any) -> Self:
         """A checked copy with some keys of one table replaced. A key given as None stays."""
         given = {key: value for key, value in keys.items() if value is not None}

@@ -30,6 +30,10 @@ def load_runs(
     return runs_in(read_table(path, options), everything)
 
 
+def as_paths(given: str | Path | Iterable[str | Path]) -> list[Path]:
+    return [Path(given)] if isinstance(given, str | Path) else [Path(each) for each in given]
+
+
 def expand(paths: Iterable[Path]) -> list[Path]:
     """The files that these paths mean, each once.
 

@@ -39,7 +39,7 @@ def compare_run(
     if bearing.friction is None:
         raise InputError(f"{bearing.name}: no [friction] table, so no theory to judge by. Add one.")
     acceptance = bearing.acceptance
-    measurement = measure(run, speed_rpm, turns_unloaded=bearing.arrangement == "preloaded")
+    measurement = measure(run, speed_rpm, bearing.turns_unloaded)
     points = tuple(
         judge_point(measured, theory, acceptance)
         for measured, theory in zip(

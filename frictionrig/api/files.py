@@ -17,7 +17,7 @@ from daq.storage.runfile import RUN_SUFFIXES, DamagedRunError, is_run_file, read
 from experiments.bearing_file import parse_bearing
 from experiments.inspection import Inspection, inspect_run, inspect_table
 from experiments.results import HIDDEN, Result
-from experiments.sources import expand, load_runs, one_of
+from experiments.sources import as_paths, expand, load_runs, one_of
 from experiments.tables.options import TableOptions
 from experiments.tables.reader import read_table
 from experiments.tables.writing import write_table
@@ -151,7 +151,7 @@ def recover(folder: str | Path) -> Recovery:
 
 def verify(runs: str | Path | Iterable[str | Path]) -> Verification:
     """Check run files, and the runs in folders, against their digests."""
-    given = [Path(runs)] if isinstance(runs, str | Path) else [Path(each) for each in runs]
+    given = as_paths(runs)
     checked = tuple(result for path in given for result in _verified(path))
     if not checked:
         raise InputError(f"no run file in {', '.join(map(str, given))}. Check the path.")

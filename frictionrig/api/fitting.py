@@ -9,7 +9,7 @@ from experiments.analysis.rework import Rework
 from experiments.bearing_file import read_bearing
 from experiments.fitting.outcome import Fit, fit_references
 from experiments.fitting.references import gather
-from experiments.sources import expand, load_runs
+from experiments.sources import as_paths, expand, load_runs
 from experiments.tables.options import TableOptions
 
 DEFAULT_MODEL = "cageless"
@@ -36,10 +36,10 @@ def fit(
         refuse_existing(Path(out))
     described = read_bearing(Path(bearing))
     rework = Rework.from_files(rpm=rpm, certificates=certificates, tare=tare)
-    paths = expand([Path(each) for each in ([data] if isinstance(data, str | Path) else data)])
+    paths = expand(as_paths(data))
     references = gather(
-        (rework.applied_to(run) for p in paths for run in load_runs(p, table or TableOptions())),
-        turns_unloaded=described.arrangement == "preloaded",
+        (rework.applied_to(run) for p in paths for run in load_runs(p, table)),
+        turns_unloaded=described.turns_unloaded,
         speed_rpm=rpm,
         skip_invalid=skip_invalid,
     )

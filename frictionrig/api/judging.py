@@ -9,7 +9,7 @@ from experiments.analysis.comparison import against_model
 from experiments.analysis.outcome import Comparison
 from experiments.analysis.rework import Rework
 from experiments.results import Result
-from experiments.sources import expand, load_runs, one_of
+from experiments.sources import as_paths, expand, load_runs, one_of
 from experiments.tables.options import TableOptions
 
 
@@ -47,7 +47,7 @@ def compare(
         certificates=certificates,
         tare=tare,
     )
-    run = one_of(load_runs(Path(data), table or TableOptions()), serial)
+    run = one_of(load_runs(Path(data), table), serial)
     comparison = rework.judge(run)
     others = tuple(against_model(comparison, name) for name in overlay)
     comparison = replace(comparison, other_models=others)
@@ -91,9 +91,7 @@ def overlay(
         tare=tare,
     )
     comparisons = tuple(
-        rework.judge(run)
-        for path in expand(map(Path, [data] if isinstance(data, str | Path) else data))
-        for run in load_runs(path, table or TableOptions())
+        rework.judge(run) for path in expand(as_paths(data)) for run in load_runs(path, table)
     )
     if not comparisons:
         raise InputError("there is no run to plot. Name run files, tables or a folder of runs.")

@@ -16,7 +16,7 @@ from experiments.lots.records import LotRecord, Records, read_records
 from experiments.lots.rulings import find_bearing, opening_of, record_retest, record_withdrawal
 from experiments.lots.sampling import Plan, Sampling
 from experiments.lots.verdict import Lot
-from experiments.sources import expand
+from experiments.sources import as_paths, expand
 from experiments.tables.options import TableOptions
 from frictionrig.reports.lot.formats import check_report_name, write_lot_report
 
@@ -65,9 +65,9 @@ def batch(
     `retest` and `withdraw` give a reason by serial number, which is stored beside the runs.
     """
     asked = Sampling(lot_size, aql, level, confidence_pct, defective_pct).plan()
-    named, report_paths = _paths(data), _paths(reports)
+    named, report_paths = as_paths(data), as_paths(reports)
     # The table of clearances may lie in a folder of tables.
-    aside = [path.resolve() for path in _paths(clearances or ())]
+    aside = [path.resolve() for path in as_paths(clearances or ())]
     paths = [path for path in expand(named) if path.resolve() not in aside]
     for report in report_paths:
         check_report_name(report, [*paths, *aside])
@@ -103,10 +103,6 @@ def batch(
     for report in report_paths:
         write_lot_report(result, report)
     return result
-
-
-def _paths(given: str | Path | Iterable[str | Path]) -> list[Path]:
-    return [Path(given)] if isinstance(given, str | Path) else [Path(each) for each in given]
 
 
 def _folders(files: list[Path], named: list[Path]) -> list[Path]:

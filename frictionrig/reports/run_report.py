@@ -17,7 +17,7 @@ def run_report(run: Run, comparison: Comparison) -> str:
     """`run` is the run as it was judged, under any other certificate or tare."""
     bearing, points = comparison.bearing, comparison.points
     speed_rpm = points[0].speed_rpm if points else None
-    measurement = measure(run, speed_rpm, turns_unloaded=bearing.arrangement == "preloaded")
+    measurement = measure(run, speed_rpm, bearing.turns_unloaded)
     traced = run.header.layout == "trace"
     spectrum = spectrum_figure(run, measurement, bearing) if traced else None
     bounds = outer_ring_bound_nmm(bearing, np.nan_to_num([point.load_n for point in points]))
