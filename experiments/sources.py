@@ -2,7 +2,7 @@
 
 import contextlib
 import glob
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -102,11 +102,17 @@ def _not_imported(tables: list[Path], runs: list[Path]) -> list[Path]:
     from daq.storage.runfile import read_run
 
     digests: dict[str, set[str]] = defaultdict(set)
-    whole = set()
+    bearings: dict[str, int] = {}
     for path in runs if tables else []:
         with contextlib.suppress(InputError):  # the caller names a damaged run
             for event in read_run(path).events_of("imported"):
-                digests[event.data["file"]].add(event.data["digest"])
-                if len(digests[event.data["file"]]) >= event.data["bearings"]:
-                    whole.add(event.data["file"])
-    return [table for table in tables if table.name not in whole]
+                name = event.data["file"]
+                digests[name].add(event.data["digest"])
+                bearings[name] = max(bearings.get(name, 0), event.data["bearings"])
+    # A run knows its table by name alone, and two subfolders may each hold one of that name.
+    namesakes = Counter(table.name for table in tables)
+    return [
+        table
+        for table in tables
+        if len(digests[table.name]) < bearings.get(table.name, 1) * namesakes[table.name]
+    ]

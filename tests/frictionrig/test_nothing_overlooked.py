@@ -102,3 +102,12 @@ def test_swapped_files_are_named_as_such(folder):
     api.init("lab")
     with pytest.raises(api.InputError, match="two files swapped"):
         api.predict("lab/procedure.toml", loads_n=[500])
+
+
+def test_an_imported_table_does_not_stand_for_its_namesake_in_another_folder(folder):
+    api.import_table(table(folder / "lot/monday/data.csv"), out="lot/A1.h5", serial="A1")
+    bad = table(folder / "lot/tuesday/data.csv", 1.5)
+    with pytest.raises(api.InputError, match="also tables of load and moment"):
+        api.batch("lot", bearing="bearing.toml")
+    api.import_table(bad, out="lot/A2.h5", serial="A2")
+    assert api.batch("lot", bearing="bearing.toml").verdict == "fail"
