@@ -8,6 +8,7 @@ import numpy as np
 from calibration.errors import InputError
 from daq.storage.run import Run
 from experiments.analysis.decision import worst
+from experiments.analysis.glimpses import glimpse_faults
 from experiments.analysis.judging import deviation_pct, judge_point
 from experiments.analysis.notes import notes_on
 from experiments.analysis.outcome import Comparison, OtherModel
@@ -49,6 +50,8 @@ def compare_run(
     verdicts = [point.verdict for point in points if point.verdict]
     valid = [point for point in points if point.verdict not in (None, "invalid")]
     faults = measurement.faults or (() if verdicts else ("there is no point to judge",))
+    if not faults and worst(verdicts) == "pass":
+        faults = glimpse_faults(measurement, bearing)
     reasons = [*faults, *(f"at {p.load_n:.5g} N: {why}" for p in points for why in p.reasons)]
     used_in_fit = _took_part(run, bearing.fit.runs) if bearing.fit else False
     unguarded = bool(valid) and all(point.uncertainty_pct is None for point in valid)

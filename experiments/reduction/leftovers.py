@@ -9,14 +9,19 @@ from numpy.typing import NDArray
 from daq.storage.run import Run
 from experiments.reduction import levels
 from experiments.reduction.bins import RESTING_MOMENT, RESTING_SPEED, Bins
+from experiments.reduction.holds import holds_between, outside, spans
 from experiments.reduction.steady import Array
-from experiments.reduction.windows import Window
+from experiments.reduction.windows import Glimpse, Window
 
 SUSTAINED = 0.03  # of an ordinary window
 STARTING = 0.1  # of an ordinary window: how long a starting torque may last before it
 # Of the running moment at that load. A shaft at rest can hold about its starting torque.
 TOO_HIGH = 1.6
 UNLIKE = 1.15
+GLIMPSE = 0.1  # of an ordinary window
+SURELY_A_GLIMPSE_S = 1.0
+TRANSIENT_S = 2.0
+SAME_STEP = 0.05  # of the load: the way into a window, or out of it
 STEEPEST_POWER = 4 / 3  # of the load, in any of the friction models
 
 
@@ -26,13 +31,11 @@ def leftover_faults(
     if not windows:
         return []
     parts = [bins.between(window.start_s, window.end_s) for window in windows]
-    outside = np.ones(len(bins.start_s), bool)
-    for part in parts:
-        outside[part] = False
+    left_out = outside(len(bins.start_s), parts)
     faults = [
         f"{name} has no readings from {start_s:.5g} to {end_s:.5g} s"
         for name, missing in bins.missing.items()
-        for start_s, end_s in _sustained(bins, missing & outside, SUSTAINED * ordinary_s)
+        for start_s, end_s in _sustained(bins, missing & left_out, SUSTAINED * ordinary_s)
     ]
     faults += [
         f"a gap in {gap.data['channel']} from {gap.data['start_s']:.5g} s could hide a step"
@@ -50,10 +53,10 @@ def leftover_faults(
         if start_s > windows[0].start_s  # before that, it only seats the bearing
     ]
     for window in windows:
-        outside[bins.between(window.start_s - STARTING * ordinary_s, window.start_s)] = False
+        left_out[bins.between(window.start_s - STARTING * ordinary_s, window.start_s)] = False
     moment = np.abs(levels.smoothed(bins.channels["moment"], 2) - offset)
     _, most = _running(bins, parts, moment, percentile=90)
-    high = outside & (moment > TOO_HIGH * most + 6 * levels.noise(bins.channels["moment"]))
+    high = left_out & (moment > TOO_HIGH * most + 6 * levels.noise(bins.channels["moment"]))
     jams = [
         f"the moment rose to {moment[bins.between(start_s, end_s)].max():.4g} N·mm from "
         f"{start_s:.5g} to {end_s:.5g} s, outside any steady stretch. Did the bearing jam?"
@@ -63,10 +66,45 @@ def leftover_faults(
         f"from {start_s:.5g} to {end_s:.5g} s the load did not stand still, and the moment is "
         "unlike that of the steps. Hold that load steady"
         for start_s, end_s in _sustained(
-            bins, outside & _unlike_the_steps(bins, parts, offset), ordinary_s / 4
+            bins, left_out & _unlike_the_steps(bins, parts, offset), ordinary_s / 4
         )
     ]
     return [*(jams or strays), *faults][:5]
+
+
+def glimpses_outside(
+    bins: Bins, windows: Sequence[Window], offset: float, ordinary_s: float, unloaded_n: float
+) -> tuple[Glimpse, ...]:
+    """What looks like a step and has no window: a hold of the load, or a turn between two rests."""
+    if not windows:
+        return ()
+    parts = [bins.between(window.start_s, window.end_s) for window in windows]
+    load, speed = np.abs(bins.channels["load"]), bins.channels.get("speed")
+    moment = np.abs(bins.channels["moment"] - offset)
+    measured_n = np.array([np.median(load[part]) for part in parts])
+    left_out = outside(len(load), parts)
+    least, _ = _running(bins, parts, moment, percentile=50)
+    turning = _turning(bins, levels.smoothed(moment, 2), least)
+    held = ~outside(len(load), holds_between(bins.channels["load"], parts))
+    lone_turns = [turn for turn in spans(turning) if left_out[turn].all() and not held[turn].any()]
+    stretches = [*spans(held & turning), *lone_turns]
+    glimpses = []
+    for part in sorted(stretches, key=lambda each: each.start):
+        start_s, end_s = float(bins.start_s[part.start]), float(bins.end_s[part.stop - 1])
+        load_n = float(np.median(load[part]))
+        if (
+            part.stop - part.start >= levels.MIN_LENGTH
+            and end_s - start_s >= min(GLIMPSE * ordinary_s, SURELY_A_GLIMPSE_S)
+            and load_n > unloaded_n
+            and np.abs(measured_n / load_n - 1).min() > SAME_STEP
+        ):
+            rpm = None if speed is None else float(np.median(np.abs(speed[part])))
+            # Where the shaft starts or stops, only a third of it need show the running moment.
+            under_way = turning[bins.between(start_s - TRANSIENT_S, end_s + TRANSIENT_S)].all()
+            pieces = np.array_split(moment[part], 1 if under_way else 3)
+            moments = [float(np.median(piece)) for piece in pieces]
+            glimpses.append(Glimpse(start_s, end_s, load_n, rpm, min(moments), max(moments)))
+    return tuple(glimpses)
 
 
 def _unlike_the_steps(bins: Bins, parts: list[slice], offset: float) -> NDArray[np.bool_]:
@@ -74,11 +112,13 @@ def _unlike_the_steps(bins: Bins, parts: list[slice], offset: float) -> NDArray[
     half_width = max(int(median(part.stop - part.start for part in parts)) // 20, 1)
     moment = levels.smoothed(np.abs(bins.channels["moment"] - offset), half_width)
     least, most = _running(bins, parts, moment, percentile=50)
+    return _turning(bins, moment, most) & ((moment < least / UNLIKE) | (moment > most * UNLIKE))
+
+
+def _turning(bins: Bins, moment: Array, running: Array) -> NDArray[np.bool_]:
     if (speed := bins.channels.get("speed")) is not None:
-        turning = np.abs(speed) > RESTING_SPEED * np.abs(speed).max()
-    else:
-        turning = moment > RESTING_MOMENT * most + 3 * levels.noise(bins.channels["moment"])
-    return np.asarray(turning & ((moment < least / UNLIKE) | (moment > most * UNLIKE)))
+        return np.asarray(np.abs(speed) > RESTING_SPEED * np.abs(speed).max())
+    return moment > RESTING_MOMENT * running + 3 * levels.noise(bins.channels["moment"])
 
 
 def _running(bins: Bins, parts: list[slice], moment: Array, percentile: int) -> tuple[Array, Array]:
@@ -99,8 +139,7 @@ def _running(bins: Bins, parts: list[slice], moment: Array, percentile: int) -> 
 def _sustained(
     bins: Bins, marked: NDArray[np.bool_], least_s: float
 ) -> Iterator[tuple[float, float]]:
-    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False))
-    for first, stop in edges.reshape(-1, 2).tolist():
-        start_s, end_s = float(bins.start_s[first]), float(bins.end_s[stop - 1])
-        if end_s - start_s >= least_s and stop - first >= levels.MIN_LENGTH:
+    for span in spans(marked):
+        start_s, end_s = float(bins.start_s[span.start]), float(bins.end_s[span.stop - 1])
+        if end_s - start_s >= least_s and span.stop - span.start >= levels.MIN_LENGTH:
             yield start_s, end_s

@@ -25,31 +25,26 @@ class _Piece:
         return int(self.part.stop - self.part.start)
 
 
-def plateaus(load: Array, step: Array | None) -> tuple[list[slice], list[float]]:
-    """Where the load stands still, and the levels that it passed without standing long enough."""
+def plateaus(load: Array, step: Array | None) -> list[slice]:
+    """Where the load stands still for long enough."""
     floor = max(6 * noise(load), SMALLEST_STEP * float(np.abs(load).max()), 1e-9)
     pieces = [_piece(load, part, floor) for part in cut(load, PLATEAU_WIDTH, floor, step)]
     loaded = sorted(p.length for p in pieces if p.change < 1 and abs(p.level) > 5 * floor)
     # Not the longest, which may be a running-in of hours.
     ordinary = loaded[-2:][0] if loaded else MIN_LENGTH
-    kept, brief = [], []
+    kept = []
     for index, piece in enumerate(pieces):
         if piece.change >= 1:
             beside = pieces[max(index - 1, 0) : index] + pieces[index + 1 : index + 2]
             in_ramp = any(p.change >= 1 and p.length > piece.length / 2 for p in beside)
-            if piece.length < ordinary / 2:
-                continue
-            if in_ramp:  # otherwise it is a plateau that creeps
-                brief.append(abs(piece.level))
-                continue
-        elif piece.change > 0.3 and piece.length < ordinary / 4:
-            continue
-        elif piece.length < max(FLEETING * ordinary, MIN_LENGTH) and abs(piece.level) > 5 * floor:
-            brief.append(abs(piece.level))
-            continue
-        if piece.length >= MIN_LENGTH:
+            least = np.inf if in_ramp else ordinary / 2  # alone, it is a plateau that creeps
+        elif piece.change > 0.3:
+            least = ordinary / 4
+        else:
+            least = FLEETING * ordinary if abs(piece.level) > 5 * floor else 0
+        if piece.length >= max(least, MIN_LENGTH):
             kept.append(trimmed(load, piece.part))
-    return kept, brief
+    return kept
 
 
 def noise(values: Array) -> float:

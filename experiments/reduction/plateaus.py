@@ -8,7 +8,8 @@ import numpy as np
 from daq.storage.run import Run
 from experiments.reduction import levels
 from experiments.reduction.bins import RESTING_MOMENT, RESTING_SPEED, Bins, binned
-from experiments.reduction.leftovers import leftover_faults
+from experiments.reduction.holds import holds_between
+from experiments.reduction.leftovers import glimpses_outside, leftover_faults
 from experiments.reduction.steady import Array
 from experiments.reduction.windows import Layout, Window, Zero
 from experiments.wording import listed
@@ -27,7 +28,7 @@ def found_layout(run: Run, turns_unloaded: bool) -> Layout:
     if not {"load", "moment"} <= bins.channels.keys():
         return Layout((), (), faults=("the load or the moment has no readings",))
     load, moment, step = bins.channels["load"], bins.channels["moment"], bins.channels.get("step")
-    plateaus, brief = levels.plateaus(load, step)
+    plateaus = levels.plateaus(load, step)
     greatest = float(np.abs(load).max())
     noise = max(3 * levels.noise(load), levels.SMALLEST_STEP * greatest)
 
@@ -35,6 +36,9 @@ def found_layout(run: Run, turns_unloaded: bool) -> Layout:
         level = _level(load[part])
         return level <= noise or (level <= UNLOADED * greatest and not _two_levels(moment[part]))
 
+    # A short zero reading runs into a slow ramp, and makes no plateau of its own.
+    plateaus += [hold for hold in holds_between(load, plateaus) if _level(load[hold]) <= noise]
+    plateaus.sort(key=lambda part: part.start)
     resting = [part for part in plateaus if is_unloaded(part) and not turns_unloaded]
     turning = [part for part in plateaus if part not in resting]
     if not turning:
@@ -75,25 +79,26 @@ def found_layout(run: Run, turns_unloaded: bool) -> Layout:
                 zeros.append(Zero(start_s, end_s))
         if not unloaded and not any(sense for sense, _ in found):
             still.append(level)
+    ordinary_s = _ordinary_s(windows)
+    windows = [window for window in windows if not _is_transient(window, windows, ordinary_s)]
+    glimpses = glimpses_outside(bins, windows, offset, ordinary_s, max(noise, UNLOADED * greatest))
     notes = [
         f"Left out, as {why}: {listed(_distinct(left_out))} N."
         for why, left_out in (
-            ("the load did not stand there long enough", brief),
+            ("the load did not stand there long enough", [each.load_n for each in glimpses]),
             ("the shaft did not turn there", still),
         )
         if left_out
     ]
     if zeros and "speed" not in bins.channels:
         notes.append("The unloaded stretch is taken as the zero reading, with the shaft at rest.")
-    ordinary_s = _ordinary_s(windows)
-    windows = [window for window in windows if not _is_transient(window, windows, ordinary_s)]
     faults = [
         f"no steady moment shows at {_level(load[part]):.5g} N. Did the shaft turn?"
         for part in silent
         if bins.end_s[part.stop - 1] - bins.start_s[part.start] > TRANSIENT * ordinary_s
     ]
     faults += leftover_faults(run, bins, windows, offset, ordinary_s)
-    return Layout(tuple(windows), tuple(zeros), tuple(faults), tuple(notes), offset)
+    return Layout(tuple(windows), tuple(zeros), tuple(faults), tuple(notes), offset, glimpses)
 
 
 def _ordinary_s(windows: list[Window]) -> float:

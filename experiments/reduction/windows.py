@@ -38,12 +38,25 @@ class Zero:
 
 
 @dataclass(frozen=True)
+class Glimpse:
+    """Turning under a load that no window measured."""
+
+    start_s: float
+    end_s: float
+    load_n: float
+    speed_rpm: float | None
+    least_nmm: float
+    most_nmm: float
+
+
+@dataclass(frozen=True)
 class Layout:
     windows: tuple[Window, ...]
     zeros: tuple[Zero, ...]
     faults: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     offset_nmm: float = 0.0  # a guess at the sensor's offset, for a trace with no zero
+    glimpses: tuple[Glimpse, ...] = ()
 
 
 def planned_layout(run: Run) -> Layout:
