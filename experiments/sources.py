@@ -2,7 +2,7 @@
 
 import contextlib
 import glob
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from daq.storage.run import Run
 from experiments.tables.options import TableOptions
 from experiments.tables.reader import TABLE_SUFFIXES, read_table
 from experiments.tables.side_by_side import runs_in
+from experiments.tables.table import file_digest
 from experiments.wording import listed
 
 
@@ -99,20 +100,16 @@ def _holds_bearings(path: Path) -> bool:
 
 
 def _not_imported(tables: list[Path], runs: list[Path]) -> list[Path]:
+    """Tables are known by their bytes as well: one may have grown since, or have a namesake."""
     from daq.storage.runfile import read_run
 
-    digests: dict[str, set[str]] = defaultdict(set)
-    bearings: dict[str, int] = {}
+    digests: dict[tuple[str, str], set[str]] = defaultdict(set)
+    whole = set()
     for path in runs if tables else []:
         with contextlib.suppress(InputError):  # the caller names a damaged run
             for event in read_run(path).events_of("imported"):
-                name = event.data["file"]
-                digests[name].add(event.data["digest"])
-                bearings[name] = max(bearings.get(name, 0), event.data["bearings"])
-    # A run knows its table by name alone, and two subfolders may each hold one of that name.
-    namesakes = Counter(table.name for table in tables)
-    return [
-        table
-        for table in tables
-        if len(digests[table.name]) < bearings.get(table.name, 1) * namesakes[table.name]
-    ]
+                origin = event.data["file"], event.data["file_digest"]
+                digests[origin].add(event.data["digest"])
+                if len(digests[origin]) >= event.data["bearings"]:
+                    whole.add(origin)
+    return [table for table in tables if (table.name, file_digest(table)) not in whole]

@@ -23,8 +23,7 @@ class Table:
 
     @cached_property
     def digest(self) -> str:
-        with self.path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        return file_digest(self.path)
 
     def named(self, name: str) -> Column:
         """The column with this header, with or without its unit, or with this number."""
@@ -104,3 +103,8 @@ def _listed(columns: Sequence[Column], word: str) -> str:
     if len(columns) > len(names):
         names.append(f"{len(columns) - len(names)} more")
     return f" {word} ".join([", ".join(names[:-1]), names[-1]] if len(names) > 1 else names)
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

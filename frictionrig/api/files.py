@@ -20,6 +20,7 @@ from experiments.results import HIDDEN, Result
 from experiments.sources import as_paths, expand, load_runs, one_of
 from experiments.tables.options import TableOptions
 from experiments.tables.reader import read_table
+from experiments.tables.table import file_digest
 from experiments.tables.writing import write_table
 
 if TYPE_CHECKING:
@@ -104,9 +105,8 @@ def import_table(
     header = replace(
         run.header, lot=lot or run.header.lot, operator=operator, note=note, files=files
     )
-    origin = Event(
-        0.0, "imported", {"file": source.name, "digest": run.digest, "bearings": len(runs)}
-    )
+    table_file = {"file": source.name, "file_digest": file_digest(source), "bearings": len(runs)}
+    origin = Event(0.0, "imported", table_file | {"digest": run.digest})
     write_run(replace(run, header=header, events=(origin, *run.events)), target)
     return inspect(target)
 

@@ -111,3 +111,12 @@ def test_an_imported_table_does_not_stand_for_its_namesake_in_another_folder(fol
         api.batch("lot", bearing="bearing.toml")
     api.import_table(bad, out="lot/A2.h5", serial="A2")
     assert api.batch("lot", bearing="bearing.toml").verdict == "fail"
+
+
+def test_a_table_that_grew_since_its_import_is_not_passed_over(folder):
+    grown = table(folder / "lot/data.csv", before="Serial,", cell="A1,")
+    api.import_table(grown, out="lot/A1.h5")
+    assert api.batch("lot", bearing="bearing.toml").verdict == "pass"
+    grown.write_text(grown.read_text() + "A2,1000,48\n")
+    with pytest.raises(api.InputError, match="also tables of load and moment"):
+        api.batch("lot", bearing="bearing.toml")
