@@ -66,5 +66,6 @@ def test_a_starting_torque_on_the_way_to_a_step_bars_no_pass():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_a_short_zero_before_a_slow_ramp_takes_the_offset_off(seed):
-    run = ramped([(60, 200, 0.8), (60, 2000, 1)], ramp_s=40, load_noise=3, seed=seed)
+    holds = [(60, 200, 0.8), (60, 500, 1)]
+    run = ramped(holds, ramp_s=60, turns_on_ramps=True, load_noise=3, seed=seed)
     assert compare_run(run, BEARING).points[0].deviation_pct == pytest.approx(-20, abs=3)
