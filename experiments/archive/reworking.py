@@ -37,7 +37,7 @@ class Row:
     max_deviation_pct: float | None = None
     previous_max_deviation_pct: float | None = None
     limit_pct: float | None = None
-    bearing: str | None = None
+    bearing_name: str | None = None
     model: str | None = None
     rule: str | None = None
     used_in_fit: bool | None = None
@@ -98,7 +98,7 @@ class Job:
             changed=changed,
             max_deviation_pct=now.max_deviation_pct,
             limit_pct=now.limit_pct,
-            bearing=now.bearing.name,
+            bearing_name=now.bearing.name,
             model=now.model,
             rule=now.rule,
             used_in_fit=now.used_in_fit,
