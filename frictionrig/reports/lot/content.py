@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 
 from experiments.lots.history import Attempt
 from experiments.lots.sampling import Plan
+from experiments.lots.spread import MIN_FOR_OUTLIERS
 from experiments.lots.verdict import Lot
 from experiments.wording import listed
 
@@ -72,7 +73,9 @@ def result_facts(lot: Lot) -> Facts:
     else:
         interval = f"95 % interval {lot.cpk_low:.2f} to {lot.cpk_high:.2f}"
         facts.append(("Cpk", f"{lot.cpk:.2f} at the worst load ({interval})"))
-    return [*facts, ("Outliers", listed(lot.outliers) or "None found")]
+    sought = any(row.count >= MIN_FOR_OUTLIERS for row in lot.capability)
+    otherwise = "None found" if sought else f"Needs {MIN_FOR_OUTLIERS} bearings that differ"
+    return [*facts, ("Outliers", listed(lot.outliers) or otherwise)]
 
 
 def facts(lot: Lot) -> Facts:

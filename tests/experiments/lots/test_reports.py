@@ -35,6 +35,7 @@ def test_the_page(made):
     assert page.count("<svg") == 3
     for words in ("SIMULATED", "75.0 % of those", "95 % interval", "АБ-$x^$", *made["digests"]):
         assert words in page
+    assert "Needs 5 bearings" in page  # four are too few to say that there is no outlier
     assert "&lt;script&gt;" in page
     assert not any(markup in page for markup in ("<script", "<b>", "<i>", "src=", 'href="http'))
 
