@@ -203,11 +203,11 @@ def _facts(*facts: Fact) -> None:
     known = [(label, value, unit) for label, value, unit in facts if value is not None]
     for label, value, unit in known:
         width = max(len(fact[0]) for fact in known)
-        stdout.print(f"{label:<{width}}  {value + 0.0:>10.5g} {unit}".rstrip())
+        stdout.print(f"{label:<{width}}  {number(value + 0.0):>10} {unit}".rstrip())
 
 
 def _revolutions(hours: float | None) -> str:
-    return "million revolutions" + ("" if hours is None else f", {hours:.4g} h")
+    return "million revolutions" + ("" if hours is None else f", {number(hours, '.4g')} h")
 
 
 def _balls(result: "Loads") -> None:
@@ -241,7 +241,7 @@ def _sweep(sweep: "Sweep") -> None:
             f"{row.preload_n:.0f}",
             number(row.moment_nmm, ".4g"),
             number(row.peak_stress_mpa, ".0f"),
-            missing if row.life_mrev is None else f"{row.life_mrev:.4g}",
+            missing if row.life_mrev is None else number(row.life_mrev, ".4g"),
             number(row.l10r_mrev, ".4g"),
         ]
 

@@ -37,7 +37,10 @@ def emit(result: R, as_json: bool, show: Callable[[R], None], verdict: str = "pa
 
 
 def number(value: float | None, style: str = ".5g") -> str:
-    return "-" if value is None or math.isnan(value) else format(value, style)
+    if value is None or math.isnan(value):
+        return "-"
+    text = format(value, style)
+    return f"{float(text):.0f}" if "e+" in text and abs(value) < 1e9 else text
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

@@ -121,6 +121,7 @@ def test_the_sweep_gives_life_and_moment_against_the_gap(tmp_path):
     assert (second["gap_mm"], second["preload_n"]) == approx((0.01, 3240), rel=5e-4)
     assert second["moment_nmm"] == approx(api.preload(PAIR).moment_nmm)
     assert sweep["best"]["life_mrev"] >= max(point["life_mrev"] for point in sweep["points"])
+    assert "e+" not in frictionrig(*case).stdout
     shown = frictionrig(*case, "--max-gap-mm", 0.005, "--plot", tmp_path / "a.svg").stdout
     assert "Widen it" in shown
     assert "Moment at assembly" in (tmp_path / "a.svg").read_text(encoding="utf-8")
