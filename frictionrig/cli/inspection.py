@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from frictionrig.cli.output import number, print_table, stdout
+from frictionrig.cli.output import number, print_notes, print_simulated, print_table, stdout
 
 if TYPE_CHECKING:
     from experiments.inspection import Inspection
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 def show_inspection(found: "Inspection") -> None:
     if found.simulated:
-        stdout.print("SIMULATED DATA", style="bold yellow")
+        print_simulated()
     facts = {
         found.kind.capitalize(): found.file,
         "Status": found.status,
@@ -40,5 +40,4 @@ def show_inspection(found: "Inspection") -> None:
             for each in found.channels
         ),
     )
-    for note in found.notes:
-        stdout.print(f"Note: {note}")
+    print_notes(found.notes)

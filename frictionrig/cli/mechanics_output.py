@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from frictionrig.cli.output import number, print_table, stdout
+from frictionrig.cli.output import number, print_notes, print_paths, print_table, stdout
 
 if TYPE_CHECKING:
     from experiments.angle_classes import AngleClass
@@ -25,13 +25,10 @@ def with_remarks(show: Callable[[R], None], **files: Path | None) -> Callable[[R
 
     def show_all(result: R) -> None:
         show(result)
-        for note in getattr(result, "notes", ()):
-            stdout.print(f"Note: {note}", style="dim")
+        print_notes(getattr(result, "notes", ()), "dim")
         for warning in getattr(result, "warnings", ()):
             stdout.print(f"Warning: {warning}", style="yellow")
-        for title, path in files.items():
-            if path:
-                stdout.print(f"{title}: {path}")
+        print_paths(**files)
 
     return show_all
 
@@ -201,8 +198,8 @@ def regression(result: "Regression") -> None:
 def _facts(*facts: Fact) -> None:
     """A line for each value that exists."""
     known = [(label, value, unit) for label, value, unit in facts if value is not None]
+    width = max((len(label) for label, _, _ in known), default=0)
     for label, value, unit in known:
-        width = max(len(fact[0]) for fact in known)
         stdout.print(f"{label:<{width}}  {number(value + 0.0):>10} {unit}".rstrip())
 
 

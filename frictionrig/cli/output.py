@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 import typer
@@ -50,6 +51,22 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     for row in rows:
         table.add_row(*row)
     stdout.print(table)
+
+
+def print_simulated(what: str = "DATA") -> None:
+    stdout.print(f"SIMULATED {what}", style="bold yellow")
+
+
+def print_notes(notes: Iterable[str], style: str | None = None) -> None:
+    for note in notes:
+        stdout.print(f"Note: {note}", style=style)
+
+
+def print_paths(**paths: Path | None) -> None:
+    """Where each file went, of those that were written."""
+    for title, path in paths.items():
+        if path:
+            stdout.print(f"{title}: {path}")
 
 
 def print_verdict(verdict: str, detail: str) -> None:

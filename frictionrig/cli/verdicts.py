@@ -2,7 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from frictionrig.cli.output import number, print_table, print_verdict, stdout
+from frictionrig.cli.output import (
+    number,
+    print_notes,
+    print_simulated,
+    print_table,
+    print_verdict,
+    stdout,
+)
 from frictionrig.reports.wording import moment_text, preload_advice, verdict_summary
 
 if TYPE_CHECKING:
@@ -11,7 +18,7 @@ if TYPE_CHECKING:
 
 def show_comparison(comparison: "Comparison") -> None:
     if comparison.simulated:
-        stdout.print("SIMULATED DATA", style="bold yellow")
+        print_simulated()
     stdout.print(f"{comparison.serial}: {comparison.bearing.name}, model {comparison.model}\n")
     print_table(
         ("Load, N", "Measured, N·mm", "Theory, N·mm", "Deviation, %", "U95, %", "Verdict"),
@@ -30,8 +37,7 @@ def show_comparison(comparison: "Comparison") -> None:
     stdout.print()
     for other in comparison.other_models:
         stdout.print(f"Against {other.model}: {number(other.max_deviation_pct, '.1f')} % at most.")
-    for note in comparison.notes:
-        stdout.print(f"Note: {note}", style="dim")
+    print_notes(comparison.notes, "dim")
     for hint in comparison.hints:
         stdout.print(f"Hint: {hint.text}")
     if comparison.implied_preload:

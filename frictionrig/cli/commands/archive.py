@@ -9,7 +9,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from frictionrig.cli import options
-from frictionrig.cli.output import VERDICT_COLOURS, emit, stderr, stdout
+from frictionrig.cli.output import (
+    VERDICT_COLOURS,
+    emit,
+    print_notes,
+    print_simulated,
+    stderr,
+    stdout,
+)
 
 if TYPE_CHECKING:
     from experiments.archive.summary import Reanalysis
@@ -98,7 +105,7 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
 
 def _show(result: "Reanalysis") -> None:
     if result.simulated_count:
-        stdout.print(f"SIMULATED DATA in {result.simulated_count} of the runs", style="bold yellow")
+        print_simulated(f"DATA in {result.simulated_count} of the runs")
     for row in result.changed[:MAX_SHOWN]:
         stdout.print(f"{row.serial} ({row.file}): {row.previous_verdict} -> ", end="")
         stdout.print(row.verdict, style=f"bold {VERDICT_COLOURS[row.verdict or '']}")
@@ -112,8 +119,7 @@ def _show(result: "Reanalysis") -> None:
             named = problem.file.name in problem.message
             stdout.print(f"{title}: {'' if named else f'{problem.file}: '}{problem.message}")
         _show_rest(count, title.lower())
-    for note in result.notes:
-        stdout.print(f"Note: {note}")
+    print_notes(result.notes)
     verdicts = ", ".join(f"{count} {verdict}" for verdict, count in result.verdicts.items())
     stdout.print(f"\nJudged: {result.judged_count} ({verdicts})")
     stdout.print(f"Changed: {result.changed_count}", style="bold")

@@ -1,7 +1,6 @@
 """Commands that calibrate a sensor and find the rig's tare."""
 
 import threading
-from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from datetime import datetime
 from pathlib import Path
@@ -11,7 +10,16 @@ import typer
 from typer import Argument, Option
 
 from frictionrig.cli import options
-from frictionrig.cli.output import emit, number, print_table, print_verdict, stdout
+from frictionrig.cli.output import (
+    emit,
+    number,
+    print_notes,
+    print_paths,
+    print_simulated,
+    print_table,
+    print_verdict,
+    stdout,
+)
 
 if TYPE_CHECKING:
     from experiments.calibrating.outcome import Calibration
@@ -81,7 +89,7 @@ def calibrate(
 
     def show(_: object) -> None:
         _show_calibration(result)
-        _show_paths(Points=result.points_file, Plot=plot, Certificate=result.certificate)
+        print_paths(Points=result.points_file, Plot=plot, Certificate=result.certificate)
         if result.certificate:
             stdout.print(
                 f"It is due on {result.due}. In the rig file, give the channel "
@@ -140,7 +148,7 @@ def tare(
 
     def show(_: object) -> None:
         _show_tare(result)
-        _show_paths(Run=result.run, Plot=plot, Tare=result.out)
+        print_paths(Run=result.run, Plot=plot, Tare=result.out)
 
     emit(result, as_json, show)
 
@@ -157,7 +165,7 @@ def _operator_at(
 
 def _show_calibration(result: "Calibration") -> None:
     if result.simulated:
-        stdout.print("SIMULATED DATA", style="bold yellow")
+        print_simulated()
     of_reading, of_reference = (
         f" {unit}" if unit else "" for unit in (result.reading_unit, result.reference_unit)
     )
@@ -188,14 +196,14 @@ def _show_calibration(result: "Calibration") -> None:
             f"That reading means {result.value:.7g}{of_reference}, with a standard uncertainty "
             f"of {number(result.value_u, '.3g')} from the curve."
         )
-    _show_notes(result.notes)
+    print_notes(result.notes, "yellow")
     if result.verdict:
         print_verdict(result.verdict, "; ".join(result.reasons) or "within the class limits")
 
 
 def _show_tare(result: "TareResult") -> None:
     if result.simulated:
-        stdout.print("SIMULATED DATA", style="bold yellow")
+        print_simulated()
     variable = {"speed": "rpm", "load": "load_n"}.get(result.against or "")
     constant, *others = result.coefficients
     terms = "".join(
@@ -204,15 +212,4 @@ def _show_tare(result: "TareResult") -> None:
     )
     stdout.print(f"Tare in N·mm = {constant:.6g}{terms}, from {len(result.points)} points")
     stdout.print(f"Its standard uncertainty is at most {result.u_nmm:.3g} N·mm.")
-    _show_notes(result.notes)
-
-
-def _show_notes(notes: Sequence[str]) -> None:
-    for note in notes:
-        stdout.print(f"Note: {note}", style="yellow")
-
-
-def _show_paths(**paths: Path | None) -> None:
-    for title, path in paths.items():
-        if path:
-            stdout.print(f"{title}: {path}")
+    print_notes(result.notes, "yellow")

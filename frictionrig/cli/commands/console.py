@@ -8,7 +8,7 @@ import typer
 from typer import Option
 
 from frictionrig.cli import options
-from frictionrig.cli.output import emit, stdout
+from frictionrig.cli.output import emit, print_simulated, stdout
 
 if TYPE_CHECKING:
     from frictionrig.api.console import Service
@@ -53,7 +53,7 @@ def serve(
 
 def _show(service: "Service") -> None:
     if service.simulated:
-        stdout.print("SIMULATED RIG", style="bold yellow")
+        print_simulated("RIG")
     for warning in service.warnings:
         stdout.print(warning, style="bold")
     stdout.print(f"Console: {service.url}\nAPI: {service.url}/openapi.json")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from frictionrig.cli import options
-from frictionrig.cli.output import emit, number, print_table, stdout
+from frictionrig.cli.output import emit, number, print_notes, print_paths, print_table, stdout
 
 if TYPE_CHECKING:
     from experiments.fitting.outcome import Fit
@@ -54,8 +54,7 @@ def fit(
         _show_coefficients(result)
         _show_ranking(result)
         _show_conclusion(result)
-        if plot:
-            stdout.print(f"Plot: {plot}")
+        print_paths(Plot=plot)
 
     emit(result, as_json, show)
 
@@ -112,8 +111,7 @@ def _show_conclusion(result: "Fit") -> None:
     stdout.print()
     for each in result.skipped:
         stdout.print(f"Left out: {each.serial} in {each.file}: {each.reason}.", style="yellow")
-    for note in result.notes:
-        stdout.print(f"Note: {note}", style="yellow")
+    print_notes(result.notes, "yellow")
     finding = {
         True: "holds for every bearing when it is held out",
         False: "does NOT hold for every bearing when it is held out",

@@ -13,7 +13,7 @@ import typer
 
 from calibration.errors import InputError
 from frictionrig.cli import options
-from frictionrig.cli.output import emit, number, print_table, stderr, stdout
+from frictionrig.cli.output import emit, number, print_simulated, print_table, stderr, stdout
 
 if TYPE_CHECKING:
     from frictionrig.api.instruments import Checkup, Simulation
@@ -120,7 +120,7 @@ def _take_controls(simulation: "Simulation") -> None:
 
 
 def _show_simulation(simulation: "Simulation") -> None:
-    stdout.print("SIMULATED RIG", style="bold yellow")
+    print_simulated("RIG")
     stdout.print(f"Bearing: {simulation.bearing} ({simulation.condition}, seed {simulation.seed})")
     stdout.print(f"Rig file: {simulation.rig}")
     stdout.print("Give it as --rig in another terminal. Ctrl-C ends the simulator.")

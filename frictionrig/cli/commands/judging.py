@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from frictionrig.cli import options
-from frictionrig.cli.output import emit, stdout
+from frictionrig.cli.output import emit, print_paths, stdout
 from frictionrig.cli.verdicts import show_comparison
 
 commands = typer.Typer()
@@ -56,9 +56,7 @@ def compare(
 
     def show(_: object) -> None:
         show_comparison(comparison)
-        for title, path in (("Report", report), ("Plot", plot)):
-            if path:
-                stdout.print(f"{title}: {path}")
+        print_paths(Report=report, Plot=plot)
 
     emit(comparison, as_json, show, comparison.verdict)
 

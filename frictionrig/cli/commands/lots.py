@@ -7,7 +7,7 @@ import typer
 from typer import Option
 
 from frictionrig.cli import options
-from frictionrig.cli.output import emit, number, print_table, print_verdict, stdout
+from frictionrig.cli.output import emit, number, print_simulated, print_table, print_verdict, stdout
 
 if TYPE_CHECKING:
     from experiments.lots.sampling import Plan
@@ -139,7 +139,7 @@ def _show_lot(lot: "Lot") -> None:
     from frictionrig.reports.lot import content
 
     if lot.simulated:
-        stdout.print("SIMULATED DATA", style="bold yellow")
+        print_simulated()
     stdout.print(content.printable(f"{content.title(lot)}\n"))
     print_table(
         ("Serial", "Largest deviation, %", "Runs", "Verdict"),

@@ -7,7 +7,7 @@ import typer
 
 from frictionrig.cli import options
 from frictionrig.cli.inspection import show_inspection
-from frictionrig.cli.output import emit, stdout
+from frictionrig.cli.output import emit, print_paths, stdout
 from frictionrig.cli.verdicts import show_comparison
 
 if TYPE_CHECKING:
@@ -131,6 +131,4 @@ def _show_run(result: "RunResult") -> None:
         stdout.print(f"Warning: {warning}", style="bold yellow")
     if result.dwell_saved_s:
         stdout.print(f"Stopping early saved {result.dwell_saved_s:.0f} s of dwell.")
-    stdout.print(f"Run: {result.run}")
-    if result.report:
-        stdout.print(f"Report: {result.report}")
+    print_paths(Run=result.run, Report=result.report)
