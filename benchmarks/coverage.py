@@ -10,7 +10,6 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
-from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
@@ -19,14 +18,13 @@ from scipy.signal import lfilter
 from calibration.issuing import certificate_text
 from daq.storage.run import Channel, ChannelInfo, Event, Header, Run
 from experiments.analysis.comparison import compare_run
-from experiments.bearing_file import parse_bearing
+from experiments.bearing_file import read_bearing
 from experiments.procedure.early_stop import StopRule
 from experiments.procedure.file import EarlyStop
+from frictionrig.api.starting import EXAMPLES
 from models.moment import friction_moment
 
-BEARING = parse_bearing(
-    files("frictionrig").joinpath("examples/cageless-pair.toml").read_text("utf-8"), "the example"
-)
+BEARING = read_bearing(EXAMPLES / "cageless-pair.toml")
 LOADS_N = (200.0, 500.0, 1000.0, 2000.0)
 RATE_HZ, RPM, TURN_S = 50, 30.0, 2
 DWELL_S, ZERO_S = 60, 6

@@ -36,7 +36,7 @@ from experiments.procedure.job import new_job
 from experiments.procedure.observer import Observer
 from experiments.procedure.session import conduct_test
 from experiments.simulation import simulated_bearing
-from frictionrig.api.running import EXAMPLES
+from frictionrig.api.starting import EXAMPLES
 from models.moment import friction_moment
 
 BEARING = EXAMPLES / "cageless-pair.toml"

@@ -1,6 +1,7 @@
 """How time and memory grow with the size of the work."""
 
 import multiprocessing
+import os
 import re
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -28,8 +29,12 @@ def cost_of(work: Callable[..., float], *arguments: object) -> Cost:
 def _weighed(work: Callable[..., float], *arguments: object) -> Cost:
     seconds = work(*arguments)
     # getrusage would count what the parent held when it started this process.
-    peak_kb = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
-    return Cost(seconds, int(peak_kb) * 1024 / 1e6)
+    return Cost(seconds, memory_mb(os.getpid(), "VmHWM"))
+
+
+def memory_mb(pid: int, key: str) -> float:
+    status = Path(f"/proc/{pid}/status").read_text()
+    return int(re.findall(rf"{key}:\s*(\d+)", status)[0]) * 1024 / 1e6
 
 
 def tenfold_rows(work: str, once: Cost, tenfold: Cost) -> list[Row]:

@@ -7,8 +7,6 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-import numpy as np
-
 from calibration.errors import InputError
 from daq.channels import channel_info
 from daq.devices import Block, Identity, Sensor
@@ -17,9 +15,10 @@ from daq.drivers.sensors.clock import joined
 from daq.drivers.settings import DeviceSettings, DriveSettings, LoaderSettings
 from daq.errors import RigError
 from daq.live.locks import lock_rig
+from daq.live.logbook import overloaded
+from daq.live.rig import FIRST_SAMPLE_S
 from daq.rigfile import RigFile
 
-_FIRST_SAMPLE_S = 5.0
 _SLOW = 0.8  # of the rate asked for
 
 
@@ -128,7 +127,7 @@ def _check_sensor(rig: RigFile, seconds: float, check: DeviceCheck) -> Checks:
 
 def _listen(sensor: Sensor, seconds: float, name: str) -> Block:
     started_s, blocks = time.perf_counter(), list[Block]()
-    while time.perf_counter() - started_s < seconds + (0 if blocks else _FIRST_SAMPLE_S):
+    while time.perf_counter() - started_s < seconds + (0 if blocks else FIRST_SAMPLE_S):
         if len((block := sensor.read()).time_s):
             blocks.append(block)
     if not blocks:
@@ -141,7 +140,7 @@ def _with_channel(
 ) -> DeviceCheck:
     info = channel_info(rig, name, identity)
     values = info.convert(block.raw[:, rig.channels[name].input - 1])
-    sound = values[np.abs(values) <= (info.capacity or np.inf)]
+    sound = values[~overloaded(info, values)]
     channel = ChannelCheck(
         name,
         info.unit,

@@ -6,8 +6,9 @@ from typing import Any, Literal, Self
 import tomli_w
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
+from calibration.errors import InputError
 from calibration.userfiles import Section, parse_toml, read_text, validate
-from models.bearing import Bearing
+from models.bearing import Bearing, Friction
 
 
 class Acceptance(Section):
@@ -47,6 +48,11 @@ class BearingFile(Bearing):
     def turns_unloaded(self) -> bool:
         """Whether it has a moment with no outside load, which is then no zero reading."""
         return self.arrangement == "preloaded"
+
+    def require_friction(self, source: str) -> Friction:
+        if self.friction is None:
+            raise InputError(f"{source}: no [friction] table, so no theory to judge by. Add one.")
+        return self.friction
 
     def changed(self, table: str, **keys: Any) -> Self:
         """A checked copy with some keys of one table replaced. A key given as None stays."""

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from daq.storage.run import Run
 from experiments.results import Result
-from experiments.tables.table import Table
+from experiments.tables.table import Table, file_digest
 
 MAX_NOTES = 20
 
@@ -85,7 +85,7 @@ def inspect_table(table: Table) -> Inspection:
     return Inspection(
         file=table.path,
         kind="table",
-        digest=table.digest,
+        digest=file_digest(table.path),
         channels=tuple(
             _summary(column.name, column.unit, [column.numbers(blanks=True)])
             for column in table.columns

@@ -10,7 +10,8 @@ from .api.judging import compare, overlay
 from .api.lots import batch, plan
 from .api.lubrication import film, wedge
 from .api.mechanics import angle, loads, predict, preload
-from .api.running import Observer, demo, init, record, run
+from .api.running import Observer, demo, record, run
+from .api.starting import init
 
 __all__ = [
     "InputError",

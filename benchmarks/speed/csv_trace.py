@@ -3,16 +3,16 @@
 import subprocess
 import sys
 import tempfile
-from importlib import resources
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.harness import Row, best_seconds
 from experiments.bearing_file import read_bearing
+from frictionrig.api.starting import EXAMPLES
 from models.moment import friction_moment
 
-BEARING = Path(str(resources.files("frictionrig") / "examples" / "cageless-pair.toml"))
+BEARING = EXAMPLES / "cageless-pair.toml"
 LOADS_N = (200.0, 500.0, 1000.0, 2000.0)
 # `import scipy` alone loads none of SciPy, so the target is set against a part that works.
 BASELINE = "import sys, {}, pandas; pandas.read_csv(sys.argv[1])"

@@ -1,10 +1,10 @@
 """One load case of a double-row bearing, from its file to each ball's result and both lives."""
 
 from functools import partial
-from importlib.resources import as_file, files
 
 from benchmarks.harness import Row, best_seconds
 from frictionrig.api.mechanics import loads
+from frictionrig.api.starting import EXAMPLES
 
 _TARGET_S = 0.020
 _CASES = (
@@ -15,10 +15,8 @@ _CASES = (
 
 
 def measure(short: bool) -> list[Row]:
-    with as_file(files("frictionrig") / "examples/swashplate-preloaded.toml") as path:
-        slowest = max(
-            best_seconds(partial(loads, path, **case), 3 if short else 20) for case in _CASES
-        )
+    path = EXAMPLES / "swashplate-preloaded.toml"
+    slowest = max(best_seconds(partial(loads, path, **case), 3 if short else 20) for case in _CASES)
     return [
         Row(
             f"One load case, 2 × 44 balls with centrifugal force (slowest of {len(_CASES)})",

@@ -1,17 +1,16 @@
 """The `cageless` moment at many loads, against a scalar root-finder for each."""
 
-from importlib.resources import files
-
 import numpy as np
 
 from benchmarks.harness import Row, best_seconds
 from benchmarks.scalar_moment import cageless_moment
 from experiments.bearing_file import parse_bearing
+from frictionrig.api.starting import EXAMPLES
 from models.moment import friction_moment
 
 
 def measure(short: bool) -> list[Row]:
-    text = (files("frictionrig") / "examples/cageless-pair.toml").read_text(encoding="utf-8")
+    text = (EXAMPLES / "cageless-pair.toml").read_text(encoding="utf-8")
     bearing = parse_bearing(text.replace('"opposed"', '"single"'), "the example")
     count, sampled = (10_000, 20) if short else (100_000, 500)
     loads = np.linspace(10, 5000, count)

@@ -20,7 +20,7 @@ from experiments.bearing_file import parse_bearing
 from experiments.lots.records import RECORDS_NAME, record_verdict
 from experiments.simulation import simulated_bearing
 from frictionrig.api.archive import reanalyze
-from frictionrig.api.running import EXAMPLES
+from frictionrig.api.starting import EXAMPLES
 
 TARGET = 8
 BEARING_TEXT = (EXAMPLES / "cageless-pair.toml").read_text("utf-8")

@@ -5,7 +5,6 @@ Linux's /proc, from its start to the lot's verdict.
 """
 
 import json
-import re
 import shutil
 import subprocess
 import sys
@@ -18,9 +17,10 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.growth import memory_mb
 from benchmarks.harness import Row
 from daq.storage.runfile import read_run
-from frictionrig.api.running import EXAMPLES
+from frictionrig.api.starting import EXAMPLES
 
 RATE_HZ = 20_000
 LIMIT_MB, FLAT_MB = 300, 10
@@ -47,7 +47,7 @@ def measure(short: bool) -> list[Row]:
             rig.write_text(rig.read_text() + COUNTER)
             with _started("serve", "--rig", rig, "--data", folder, "--port", 0) as (pid, service):
                 verdict, while_recording_mb = _test_at_the_console(chromium, service["url"], pid)
-                peak_mb = _memory_mb(pid, "VmHWM")
+                peak_mb = memory_mb(pid, "VmHWM")
         samples, lost, gaps = _count(next(folder.glob("*.h5")))
     _, second, _, last = (part.max() for part in np.array_split(while_recording_mb, 4))
     ours = (
@@ -74,7 +74,7 @@ def _started(*arguments: object) -> Iterator[tuple[int, dict[str, str]]]:
 def _test_at_the_console(chromium: str, url: str, pid: int) -> tuple[str, list[float]]:
     from playwright.sync_api import sync_playwright
 
-    memory_mb = []
+    used_mb = []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
         page = browser.new_page(viewport={"width": 1366, "height": 768})
@@ -88,17 +88,12 @@ def _test_at_the_console(chromium: str, url: str, pid: int) -> tuple[str, list[f
         page.keyboard.press("Enter")
         while (word := page.inner_text("#word")) in ("READY", "STARTING", "TESTING"):
             if page.inner_text("#detail").startswith("Step"):
-                memory_mb.append(_memory_mb(pid, "VmRSS"))
+                used_mb.append(memory_mb(pid, "VmRSS"))
             time.sleep(0.25)
-        if len(memory_mb) < 4:
+        if len(used_mb) < 4:
             raise RuntimeError(f"the test did not get under way: {page.inner_text('#panel')}")
         page.locator("#tray li").wait_for()
-    return word.lower(), memory_mb
-
-
-def _memory_mb(pid: int, key: str) -> float:
-    status = Path(f"/proc/{pid}/status").read_text()
-    return int(re.findall(rf"{key}:\s*(\d+)", status)[0]) * 1024 / 1e6
+    return word.lower(), used_mb
 
 
 def _count(path: Path) -> tuple[int, int, int]:

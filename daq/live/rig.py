@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from calibration.errors import InputError
 from daq.channels import channel_info
 from daq.devices import Identity
-from daq.drivers.registry import make_drive, make_loader, make_sensor
+from daq.drivers.registry import MANUAL, make_drive, make_loader, make_sensor
 from daq.errors import RigError
 from daq.live.actuators import Motor, Ram
 from daq.live.halt import Halt
@@ -60,9 +60,9 @@ class LiveRig:
         # Each is None where the operator does that job by hand.
         self.motor: Motor | None = None
         self.ram: Ram | None = None
-        if control and rig.drive and rig.drive.driver != "manual":
+        if control and rig.drive and rig.drive.driver != MANUAL:
             self.motor = Motor(make_drive(rig.drive), *shared)
-        if control and rig.loader and rig.loader.driver != "manual":
+        if control and rig.loader and rig.loader.driver != MANUAL:
             self.ram = Ram(make_loader(rig.loader), self.motor, *shared)
         self._actuators = [actuator for actuator in (self.motor, self.ram) if actuator]
         self.workers: list[Worker[Any]] = [*self._actuators, *self._readers.values()]

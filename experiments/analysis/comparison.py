@@ -37,8 +37,7 @@ def compare_run(
     Without `diagnose` there are no hints and no implied preload, which no verdict depends on.
     """
     bearing = bearing or own_bearing(run)
-    if bearing.friction is None:
-        raise InputError(f"{bearing.name}: no [friction] table, so no theory to judge by. Add one.")
+    friction = bearing.require_friction(bearing.name)
     acceptance = bearing.acceptance
     measurement = measure(run, speed_rpm, bearing.turns_unloaded)
     points = tuple(
@@ -71,7 +70,7 @@ def compare_run(
         simulated=is_simulated(run, measurement) or bool(bearing.fit and bearing.fit.simulated),
         status=run.status,
         digest=run.digest,
-        model=bearing.friction.model,
+        model=friction.model,
         rule="simple" if unguarded else acceptance.rule,
         relative_to=acceptance.relative_to,
         bearing=bearing,

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from calibration.budget import student_t
 from calibration.certificate import Characteristics
 from calibration.characteristics import characterise, falling_points
 from calibration.curve import Curve, Floats, fit_curve
@@ -146,13 +147,11 @@ def _notes(curve: Curve, x: Floats, residual: Floats, value: float | None) -> It
 
 def _stray_point(curve: Curve, x: Floats, residual: Floats) -> int | None:
     """By the studentised residual: a wrong point swells the scatter that would hide it."""
-    from scipy.special import stdtrit
-
     if curve.dof < 3 or curve.residual_sd < 1e-9 * np.ptp(curve.at(x)):
         return None
     leverage = np.minimum((curve.u_at(x) / curve.residual_sd) ** 2, 1 - 1e-9)
     explained = residual**2 / (1 - leverage)
     place = int(explained.argmax())
     others = (residual @ residual - explained[place]) / (curve.dof - 1)
-    by_chance = max(_STRAY, -stdtrit(curve.dof - 1, 0.0005 / len(x)))
+    by_chance = max(_STRAY, -student_t(0.0005 / len(x), curve.dof - 1))
     return place if explained[place] > by_chance**2 * others else None

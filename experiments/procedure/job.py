@@ -90,10 +90,7 @@ def resumed_job(
 
 def _job(rig: RigFile, header: Header, bearing_source: str, procedure_source: str) -> Job:
     bearing = parse_bearing(header.files["bearing"], bearing_source)
-    if bearing.friction is None:
-        raise InputError(
-            f"{bearing_source}: no [friction] table, so no theory to judge by. Add one."
-        )
+    bearing.require_friction(bearing_source)
     procedure = parse_procedure(header.files["procedure"], procedure_source)
     tare = None
     if rig.tare:

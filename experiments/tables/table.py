@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 from calibration.errors import InputError
@@ -20,10 +19,6 @@ class Table:
     columns: tuple[Column, ...]
     options: TableOptions
     notes: tuple[str, ...] = ()  # what was left out or decided, for the user to see
-
-    @cached_property
-    def digest(self) -> str:
-        return file_digest(self.path)
 
     def named(self, name: str) -> Column:
         """The column with this header, with or without its unit, or with this number."""

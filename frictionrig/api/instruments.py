@@ -16,9 +16,9 @@ from daq.transports.wirelog import logging_to
 from experiments.bearing_file import read_bearing
 from experiments.results import HIDDEN, Result
 from experiments.simulation import simulated_bearing
+from frictionrig.api.starting import EXAMPLES
 from models.errors import ModelError
 
-_EXAMPLE_BEARING = Path(__file__).parents[1] / "examples" / "cageless-pair.toml"
 _LONGEST_CHECK_S = 600
 
 
@@ -98,7 +98,7 @@ def simulate(
     max_load_n: float = 5000.0,
 ) -> Simulation:
     """Start a simulated rig with a bearing of this type in it, and write its rig file."""
-    bearing_path = Path(bearing or _EXAMPLE_BEARING)
+    bearing_path = Path(bearing or EXAMPLES / "cageless-pair.toml")
     bearing_file = read_bearing(bearing_path)
     try:
         served = SimulatedRig(

@@ -1,15 +1,14 @@
-"""Testing a bearing on the rig, recording without a test, and the files to start from."""
+"""Testing a bearing on the rig, and recording without a test."""
 
 import math
 import tempfile
 import threading
 from dataclasses import dataclass, field
-from importlib import resources
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from calibration.errors import InputError
-from calibration.userfiles import new_file, refuse_existing
+from calibration.userfiles import refuse_existing
 from daq.live.signals import stop_on_signals
 from daq.rigfile import read_rig
 from daq.storage.naming import run_path
@@ -20,12 +19,11 @@ from experiments.lots.records import record_verdict
 from experiments.procedure.job import labels, new_job, resumed_job
 from experiments.procedure.observer import Observer as Observer
 from experiments.procedure.session import conduct_recording, conduct_test
-from experiments.results import Result
+from frictionrig.api.starting import EXAMPLES
 
 if TYPE_CHECKING:
     from experiments.inspection import Inspection
 
-EXAMPLES = Path(str(resources.files("frictionrig") / "examples"))
 MAX_RECORD_S = 31 * 24 * 3600
 
 
@@ -37,11 +35,6 @@ class RunResult(Comparison):
     report: Path | None = field(kw_only=True)  # None if it could not be written
     warnings: tuple[str, ...] = field(kw_only=True)
     dwell_saved_s: float = field(kw_only=True)  # by stopping early
-
-
-@dataclass(frozen=True)
-class StartingFiles(Result):
-    files: tuple[Path, ...]
 
 
 def run(
@@ -151,28 +144,6 @@ def record(
     with stop_on_signals(stop, pass_on=True):
         conduct_recording(rig_file, seconds, header, path, observer or Observer(), stop)
     return inspect(path)
-
-
-def init(folder: str | Path = ".") -> StartingFiles:
-    """Write rig, bearing and procedure files to edit, and the manual's other examples."""
-    sources = {
-        "rig.toml": EXAMPLES / "rig.toml",
-        "bearing.toml": EXAMPLES / "cageless-pair.toml",
-        "procedure.toml": EXAMPLES / "procedure.toml",
-    }
-    sources |= {
-        f"examples/{path.relative_to(EXAMPLES)}": path
-        for path in sorted(EXAMPLES.rglob("*"))
-        if path.is_file() and path.name not in sources
-    }
-    targets = {Path(folder) / name: source for name, source in sources.items()}
-    for target in targets:
-        if target.exists():
-            raise InputError(f"{target} already exists and is never overwritten. Use a new folder.")
-    for target, source in targets.items():
-        with new_file(target) as temporary:
-            temporary.write_bytes(source.read_bytes())
-    return StartingFiles(tuple(targets))
 
 
 def _path(given: str | Path | None) -> Path | None:

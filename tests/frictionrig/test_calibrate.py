@@ -6,7 +6,7 @@ import pytest
 
 from calibration.certificate import parse_certificate
 from calibration.userfiles import read_text
-from frictionrig.api.running import EXAMPLES
+from frictionrig.api.starting import EXAMPLES
 from tests.calibration.samples import write, write_rows
 from tests.command import frictionrig
 

@@ -11,7 +11,8 @@ from frictionrig.cli.output import emit, print_paths, stdout
 from frictionrig.cli.verdicts import show_comparison
 
 if TYPE_CHECKING:
-    from frictionrig.api.running import RunResult, StartingFiles
+    from frictionrig.api.running import RunResult
+    from frictionrig.api.starting import StartingFiles
 
 commands = typer.Typer()
 
@@ -44,7 +45,7 @@ def init(
     as_json: options.Json = False,
 ) -> None:
     """Write commented rig, bearing and procedure files to edit."""
-    from frictionrig.api import running
+    from frictionrig.api import starting
 
     def show(result: "StartingFiles") -> None:
         rig, bearing, procedure, *examples = result.files
@@ -54,7 +55,7 @@ def init(
             f"  frictionrig run --rig {rig} --bearing {bearing} --procedure {procedure} --serial S"
         )
 
-    emit(running.init(folder), as_json, show)
+    emit(starting.init(folder), as_json, show)
 
 
 @commands.command(rich_help_panel=options.AT_THE_RIG)

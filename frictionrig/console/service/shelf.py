@@ -64,8 +64,7 @@ class Shelf:
 
 def setup_of(record: LotRecord) -> Setup:
     bearing = parse_bearing(record.bearing_text, record.bearing_file)
-    if bearing.friction is None:
-        raise InputError(f"{record.bearing_file}: no [friction] table, so no theory. Add one.")
+    bearing.require_friction(record.bearing_file)
     procedure = parse_procedure(record.procedure_text, record.procedure_file)
     steps = procedure.plan()
     # Closer together near no load, where the curve bends most.

@@ -10,7 +10,7 @@ from experiments.bearing_file import BearingFile, parse_bearing, read_bearing
 from experiments.lots.records import LotRecord
 from experiments.procedure.file import parse_procedure
 from experiments.simulation import CONDITIONS, practice_rig, simulated_bearing
-from frictionrig.api.running import EXAMPLES
+from frictionrig.api.starting import EXAMPLES
 from frictionrig.console.service.station import Bench
 
 LEAST_CAPACITY_N = 5000.0

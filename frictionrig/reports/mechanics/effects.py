@@ -2,8 +2,8 @@
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
-from scipy.special import stdtrit
 
+from calibration.budget import student_t
 from experiments.doe.regression import Regression
 from frictionrig.reports.figures import BAND, INK, THEORY, dress, new_figure, plain
 
@@ -14,7 +14,7 @@ def effects_figure(regression: Regression) -> Figure:
     terms = sorted(regression.terms[1:], key=lambda term: abs(term.coefficient))[-_MOST_TERMS:]
     figure = new_figure(10, 4.5)
     sizes, residuals = figure.subplots(1, 2)
-    student = stdtrit(max(regression.dof, 1), 1 - regression.alpha / 2)
+    student = student_t(1 - regression.alpha / 2, max(regression.dof, 1))
     sizes.barh(
         [plain(term.name) for term in terms],
         [term.coefficient for term in terms],

@@ -10,7 +10,7 @@ from calibration.errors import InputError
 from daq.storage.runfile import read_run
 from experiments.lots.records import RECORDS_NAME
 from frictionrig import TableOptions, batch
-from frictionrig.api.running import EXAMPLES
+from frictionrig.api.starting import EXAMPLES
 from tests.command import frictionrig
 from tests.experiments.lots.trays import BAD, BEARING, BEARING_TEXT, BORDERLINE
 

@@ -10,7 +10,7 @@ from daq.storage.runfile import read_run, write_run
 from experiments.analysis.comparison import compare_run
 from experiments.bearing_file import parse_bearing
 from experiments.lots.records import record_verdict
-from frictionrig.api.running import EXAMPLES
+from frictionrig.api.starting import EXAMPLES
 from models.moment import friction_moment
 
 BEARING = EXAMPLES / "cageless-pair.toml"

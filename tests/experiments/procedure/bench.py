@@ -16,7 +16,7 @@ from experiments.procedure.job import new_job
 from experiments.procedure.observer import Observer
 from experiments.procedure.session import conduct_test
 from experiments.simulation import simulated_bearing
-from frictionrig.api.running import EXAMPLES
+from frictionrig.api.starting import EXAMPLES
 
 BEARING = EXAMPLES / "cageless-pair.toml"
 # A busy machine may pause a test, which the rig then rightly takes for a gap.

@@ -4,7 +4,7 @@ import pytest
 
 from calibration.errors import InputError
 from experiments.procedure.file import parse_procedure
-from frictionrig.api.running import EXAMPLES
+from frictionrig.api.starting import EXAMPLES
 
 SHORTEST = "loads_n = [200, 500]\nspeed_rpm = 30\n"
 

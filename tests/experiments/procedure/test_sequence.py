@@ -9,7 +9,7 @@ from calibration.errors import InputError
 from daq.storage.run import Header
 from experiments.procedure.job import resumed_job
 from experiments.procedure.observer import Observer
-from frictionrig.api.running import EXAMPLES
+from frictionrig.api.starting import EXAMPLES
 from tests.experiments.procedure.bench import BEARING, Bench, When
 
 

@@ -6,7 +6,7 @@ import frictionrig
 from daq.sim.rig import SimulatedRig
 from experiments.bearing_file import read_bearing
 from experiments.simulation import simulated_bearing
-from frictionrig.api.running import EXAMPLES
+from frictionrig.api.starting import EXAMPLES
 from tests.frictionrig.console.desk import BEARING, Desk, stocked
 
 
