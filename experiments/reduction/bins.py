@@ -27,6 +27,9 @@ class Bins:
         first = int(self.end_s.searchsorted(start_s))
         return slice(first, int(self.start_s.searchsorted(end_s, "right")))
 
+    def span_s(self, part: slice) -> tuple[float, float]:
+        return float(self.start_s[part.start]), float(self.end_s[part.stop - 1])
+
 
 def binned(run: Run) -> Bins:
     time_s = run.channels["moment"].time_s

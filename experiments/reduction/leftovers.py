@@ -90,14 +90,10 @@ def glimpses_outside(
     stretches = [*spans(held & turning), *lone_turns]
     glimpses = []
     for part in sorted(stretches, key=lambda each: each.start):
-        start_s, end_s = float(bins.start_s[part.start]), float(bins.end_s[part.stop - 1])
-        load_n = float(np.median(load[part]))
-        if (
-            part.stop - part.start >= levels.MIN_LENGTH
-            and end_s - start_s >= min(GLIMPSE * ordinary_s, SURELY_A_GLIMPSE_S)
-            and load_n > unloaded_n
-            and np.abs(measured_n / load_n - 1).min() > SAME_STEP
-        ):
+        if not _lasts(bins, part, min(GLIMPSE * ordinary_s, SURELY_A_GLIMPSE_S)):
+            continue
+        (start_s, end_s), load_n = bins.span_s(part), float(np.median(load[part]))
+        if load_n > unloaded_n and np.abs(measured_n / load_n - 1).min() > SAME_STEP:
             rpm = None if speed is None else float(np.median(np.abs(speed[part])))
             # Where the shaft starts or stops, only a third of it need show the running moment.
             under_way = turning[bins.between(start_s - TRANSIENT_S, end_s + TRANSIENT_S)].all()
@@ -139,7 +135,9 @@ def _running(bins: Bins, parts: list[slice], moment: Array, percentile: int) -> 
 def _sustained(
     bins: Bins, marked: NDArray[np.bool_], least_s: float
 ) -> Iterator[tuple[float, float]]:
-    for span in spans(marked):
-        start_s, end_s = float(bins.start_s[span.start]), float(bins.end_s[span.stop - 1])
-        if end_s - start_s >= least_s and span.stop - span.start >= levels.MIN_LENGTH:
-            yield start_s, end_s
+    return (bins.span_s(part) for part in spans(marked) if _lasts(bins, part, least_s))
+
+
+def _lasts(bins: Bins, part: slice, least_s: float) -> bool:
+    start_s, end_s = bins.span_s(part)
+    return bool(end_s - start_s >= least_s and part.stop - part.start >= levels.MIN_LENGTH)

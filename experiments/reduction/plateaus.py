@@ -69,7 +69,7 @@ def found_layout(run: Run, turns_unloaded: bool) -> Layout:
         found = list(_stretches(states, part.start))
         for sense, stretch in found:
             core = levels.trimmed(moment, stretch, offset if sense else None)
-            start_s, end_s = float(bins.start_s[core.start]), float(bins.end_s[core.stop - 1])
+            start_s, end_s = bins.span_s(core)
             if sense:
                 turn_s = bins.start_s[max(stretch.start - 1, part.start)]
                 point = None if step is None else step[core.start]
