@@ -49,7 +49,7 @@ class Provisional:
         plan = Event(0.0, "plan", {"steps": [asdict(other) for other in done]})
         channels = {name: self._channel(name, stretches) for name in self._book.infos}
         run = self._run(channels, plan, *(event for event, _ in stretches))
-        return compare_run(run, self._job.bearing).points
+        return compare_run(run, self._job.bearing, diagnose=False).points
 
     def holes(self, tap: Tap, window: Window) -> list[str]:
         """Silences that no driver reported, as on a busy PC, but that the analysis would refuse."""

@@ -64,8 +64,9 @@ class StepSequence:
         tap = self._live.collect(self._procedure.zero_s)
         end_s = tap.start_s + self._procedure.zero_s
         _require_whole(tap, end_s)
-        self._loading.require_none(self._mean(tap, "load"))
-        self._loading.zero_n, self._zero_nmm = self._mean(tap, "load"), self._mean(tap, "moment")
+        zero_n = self._mean(tap, "load")
+        self._loading.require_none(zero_n)
+        self._loading.zero_n, self._zero_nmm = zero_n, self._mean(tap, "moment")
         self._provisional.add(self._book.span("zero", tap.start_s, end_s), tap)
 
     def _step(self, step: Step) -> None:
