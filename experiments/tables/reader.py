@@ -30,6 +30,8 @@ _NOT_TABLES = {
 def read_table(path: Path, options: TableOptions | None = None) -> Table:
     """The table in a text file, a workbook, or a LabVIEW or TDMS file."""
     options = options or TableOptions()
+    roles = {role.casefold(): name for role, name in options.columns.items()}
+    options = replace(options, columns=roles)
     if options.decimal is not None:
         words = {mark: word for word, mark in MARKS.items()}
         decimal = words.get(options.decimal, options.decimal.casefold())

@@ -83,7 +83,7 @@ def table_runs(table: Table, everything: bool) -> list[Run]:
 
 def _columns(table: Table, everything: bool) -> dict[str, Column]:
     for role in table.options.columns:
-        if role.casefold() not in ROLES:
+        if role not in ROLES:
             raise InputError(f"--column {role}: no such role ({suggestion(role, ROLES)}).")
     found: dict[str, Column] = {}
     for role in ROLES:

@@ -13,7 +13,7 @@ from experiments.tables.table import Table, columns_named
 
 def runs_in(table: Table, everything: bool) -> list[Run]:
     """As `table_runs`, but `--column moment=A+B` makes a reading of each of those columns."""
-    columns = {role.casefold(): name for role, name in table.options.columns.items()}
+    columns = dict(table.options.columns)
     given = columns.get("moment", "")
     if "+" not in given or columns_named(table.columns, given):
         return table_runs(table, everything)

@@ -37,7 +37,7 @@ class Table:
 
     def candidates(self, role: str, *names: str) -> list[Column]:
         """The column that `--column` gives this role, else those with a usual name for it."""
-        chosen = {key.casefold(): name for key, name in self.options.columns.items()}
+        chosen = self.options.columns
         if (name := chosen.get(role.casefold())) is not None:
             return [] if name.casefold() == NO_COLUMN else [self.named(name)]
         taken = [each for name in chosen.values() for each in columns_named(self.columns, name)]

@@ -120,3 +120,10 @@ def test_a_table_that_grew_since_its_import_is_not_passed_over(folder):
     grown.write_text(grown.read_text() + "A2,1000,48\n")
     with pytest.raises(api.InputError, match="also tables of load and moment"):
         api.batch("lot", bearing="bearing.toml")
+
+
+def test_a_role_settles_its_question_in_any_letter_case(folder):
+    rows = [f"{n},{load},{m}\n" for n in (1001, 1002) for load, m in scaled().items()]
+    (folder / "one.csv").write_text("Barcode,Load (N),Moment (N*mm)\n" + "".join(rows))
+    options = api.TableOptions({"Serial": "none"})
+    assert api.compare("one.csv", bearing="bearing.toml", table=options).points[0].repeats == 2
