@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-import frictionrig
 from calibration.errors import InputError
 from daq.channels import channel_info
 from daq.devices import Identity
 from daq.drivers.registry import make_sensor
 from daq.rigfile import read_rig
+from frictionrig.api.starting import EXAMPLES
 from tests.calibration.samples import straight_certificate
 
 GAUGE = '[instruments.gauge]\ndriver = "mark10"\nport = "COM3"\n'
@@ -35,7 +35,7 @@ def rig_of(tmp_path):
 
 
 def test_the_example_is_a_manual_rig_and_its_commented_tables_are_sound(rig_of):
-    text = (Path(frictionrig.__file__).parent / "examples" / "rig.toml").read_text("utf-8")
+    text = (EXAMPLES / "rig.toml").read_text("utf-8")
     rig = rig_of(text)
     assert (rig.drive.driver, rig.loader.driver, rig.simulated) == ("manual", "manual", False)
     automatic = text[text.index("# [drive]") :].replace("\n#", "\n").removeprefix("#")

@@ -1,14 +1,12 @@
-from importlib import resources
-
 import pytest
 
 from calibration.errors import InputError
 from daq.storage.runfile import write_run
 from experiments.sources import expand, load_runs
 from experiments.tables.options import TableOptions
+from frictionrig.api.starting import EXAMPLES
 from tests.command import frictionrig
 
-EXAMPLES = resources.files("frictionrig") / "examples"
 LOT = "Зав. №;Партия;F, кН;M, Н·см\n0012;L1;0,2;1,1\n12;L1;0,2;1,2\n0012;L1;1;6\n"
 
 

@@ -2,13 +2,13 @@
 
 import re
 from dataclasses import replace
-from importlib.resources import files
 
 import numpy as np
 import pytest
 
 import frictionrig as api
 from daq.storage.runfile import write_run
+from frictionrig.api.starting import EXAMPLES
 from tests.command import frictionrig
 from tests.traces import BEARING_TEXT, THEORY, scaled, trace_run
 
@@ -44,7 +44,7 @@ def test_the_verdict_is_the_exit_code(tmp_path, bearing, factors, verdict, code)
 
 
 def test_the_published_swashplate_ceiling_is_plausible(tmp_path):
-    swashplate = files("frictionrig") / "examples" / "swashplate.toml"
+    swashplate = EXAMPLES / "swashplate.toml"
     result = api.compare(table(tmp_path, [(3500, 350)]), bearing=swashplate)
     assert result.points[0].theory_nmm == pytest.approx(342.8, rel=5e-4)
     assert result.max_deviation_pct == pytest.approx(2.1, abs=0.05)

@@ -1,13 +1,9 @@
 """The bearings that the reference figures belong to."""
 
-from pathlib import Path
-
 import tomli_w
 
-import frictionrig
 from experiments.bearing_file import BearingFile
 
-EXAMPLES = Path(frictionrig.__file__).parent / "examples"
 _SIZES = (
     "balls",
     "ball_diameter_mm",

@@ -4,7 +4,7 @@ import pytest
 
 from calibration.errors import InputError
 from experiments.bearing_file import parse_bearing
-from tests.models.bearings import EXAMPLES
+from frictionrig.api.starting import EXAMPLES
 
 TEXT = (EXAMPLES / "cageless-pair.toml").read_text(encoding="utf-8")
 ANGLE = "contact_angle_deg = 26"

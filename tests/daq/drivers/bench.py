@@ -12,9 +12,9 @@ from daq.drivers.settings import DriveSettings, SensorSettings
 from daq.errors import LinkError
 from daq.sim.instruments.base import Instrument
 from daq.sim.wire import Wire
+from tests.waiting import eventually
 
 HAS_TERMINALS = os.name == "posix"
-PATIENCE_S = 30
 
 
 class Scripted(Instrument):
@@ -78,14 +78,6 @@ def wired(driver, instrument, *, pty=HAS_TERMINALS, timeout_s=5.0, **keys):
         address = {"port" if instrument.is_serial else "resource": wire.address}
         with closing(make(driver, **address, timeout_s=timeout_s, **keys)) as device:
             yield device, wire
-
-
-def eventually(condition):
-    deadline = time.monotonic() + PATIENCE_S
-    while not (found := condition()):
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.001)
-    return found
 
 
 def persistently(action):

@@ -17,7 +17,8 @@ from daq.sim.instruments.modbus import DeltaDrive, LaumasTransmitter
 from daq.sim.instruments.scpi import Supply, TruevoltMeter
 from daq.sim.machine import Machine
 from daq.sim.wire import WIRE_FAULTS
-from tests.daq.drivers.bench import Counter, Log, Scripted, eventually, make, persistently, wired
+from tests.daq.drivers.bench import Counter, Log, Scripted, make, persistently, wired
+from tests.waiting import eventually
 
 SHORT_S = 0.12  # a busy machine may miss it by itself, which only adds to the faults
 

@@ -22,11 +22,11 @@ from tests.daq.drivers.bench import (
     Counter,
     Log,
     Scripted,
-    eventually,
     make,
     persistently,
     wired,
 )
+from tests.waiting import eventually
 
 needs_terminals = pytest.mark.skipif(not HAS_TERMINALS, reason="no pseudo-terminals here")
 READING = b"-18.78 Nm\r\n"

@@ -7,7 +7,8 @@ import pytest
 
 from daq.errors import LinkError, RigError
 from daq.transports.modbus import with_crc
-from tests.daq.drivers.bench import Log, Scripted, eventually, hexes, persistently, wired
+from tests.daq.drivers.bench import Log, Scripted, hexes, persistently, wired
+from tests.waiting import eventually
 
 MARK10_QUESTIONS = dict.fromkeys([b"LIST\r", b"RN\r", b"RM\r", b"RV\r", b"RS\r"], b"*10\r\n")
 MARK10_SETTINGS = [b"AOUT0\r", b"FULL\r", b"IPOL0\r", b"OPOL0\r", b"AOFF0\r"]

@@ -12,7 +12,8 @@ from pymodbus.simulator import DataType, SimData, SimDevice
 
 from daq.errors import RigError
 from daq.transports.modbus import Refused
-from tests.daq.drivers.bench import PATIENCE_S, Log, make
+from tests.daq.drivers.bench import Log, make
+from tests.waiting import PATIENCE_S
 
 REGISTERS = {
     0: [100, 1, 2020, 77, 0, 0, 0x0980, 1, 0x86A0, 0, 250],

@@ -12,7 +12,8 @@ from daq.rigfile import read_rig
 from daq.sim.bearing import SimulatedBearing
 from daq.sim.controls import obey
 from daq.sim.rig import SimulatedRig
-from tests.daq.drivers.bench import HAS_TERMINALS, Log, eventually
+from tests.daq.drivers.bench import HAS_TERMINALS, Log
+from tests.waiting import eventually
 
 ALL_ON_THE_AMPLIFIER = {
     "moment_sensor": "gsv8",

@@ -2,7 +2,6 @@ import errno
 import os
 import shutil
 import threading
-import time
 import tracemalloc
 from contextlib import contextmanager
 from dataclasses import replace
@@ -19,6 +18,7 @@ from daq.storage.recovery import find_journals, recover_journal
 from daq.storage.run import Event
 from daq.storage.runfile import read_run
 from tests.daq.storage.samples import CHANNELS, EVENTS, HEADER, RAW, TIME_S, fill, sealed_run
+from tests.waiting import eventually
 
 
 @pytest.fixture
@@ -36,11 +36,6 @@ def files_limited_to(size):
         yield
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, before)
-
-
-def wait_for(condition):
-    while not condition():
-        time.sleep(0.01)
 
 
 def test_threads_record_at_once_and_may_reuse_their_buffers(recorder):
@@ -63,7 +58,7 @@ def test_threads_record_at_once_and_may_reuse_their_buffers(recorder):
 
 def test_samples_reach_the_journal_unasked(recorder):
     recorder.append("moment", [0.0], [1234.5])
-    wait_for(lambda: np.float64(1234.5).tobytes() in journal_of(recorder.out).read_bytes())
+    eventually(lambda: np.float64(1234.5).tobytes() in journal_of(recorder.out).read_bytes())
     assert read_run(recorder.seal("complete")).channels["moment"].raw.tolist() == [1234.5]
 
 
@@ -107,7 +102,7 @@ def test_a_full_disk_keeps_what_was_written_for_later(recorder, tmp_path):
     fill(recorder)
     with files_limited_to(journal_of(recorder.out).stat().st_size + 100):
         recorder.append("moment", 2 + np.arange(100), np.ones(100))
-        wait_for(lambda: recorder.failure)
+        eventually(lambda: recorder.failure)
         with pytest.raises(RigError, match=r"kept in .*journal.*frictionrig recover"):
             recorder.seal("fault")
     (journal,) = find_journals(tmp_path)
@@ -157,7 +152,7 @@ def test_a_stuck_sync_is_a_failure_and_holds_up_no_sample(recorder, monkeypatch)
     monkeypatch.setattr(os, "fsync", lambda _: freed.wait())
     with monkeypatch.context() as impatient:
         impatient.setattr(spool, "STUCK_AFTER_S", 0.05)
-        wait_for(lambda: recorder.failure)
+        eventually(lambda: recorder.failure)
     assert "has not answered" in str(recorder.failure)
     fill(recorder)
     freed.set()
@@ -170,6 +165,6 @@ def test_a_failed_sync_is_a_failure(recorder, monkeypatch):
 
     with monkeypatch.context() as broken:
         broken.setattr(os, "fsync", refuse)
-        wait_for(lambda: recorder.failure)
+        eventually(lambda: recorder.failure)
     assert "Input/output error" in str(recorder.failure)
     assert read_run(recorder.seal("complete")).status == "fault"

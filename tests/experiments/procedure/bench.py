@@ -2,8 +2,8 @@
 
 import os
 import threading
-import time
 import tomllib
+from functools import partial
 
 import tomli_w
 
@@ -17,6 +17,7 @@ from experiments.procedure.observer import Observer
 from experiments.procedure.session import conduct_test
 from experiments.simulation import simulated_bearing
 from frictionrig.api.starting import EXAMPLES
+from tests.waiting import eventually
 
 BEARING = EXAMPLES / "cageless-pair.toml"
 # A busy machine may pause a test, which the rig then rightly takes for a gap.
@@ -31,11 +32,7 @@ BRIEF = {
 }
 
 
-def wait_for(condition, seconds=60):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.005)
+wait_for = partial(eventually, patience_s=60, pause_s=0.005)
 
 
 class Bench(SimulatedRig):

@@ -1,9 +1,11 @@
 """A client of the HTTP API, and what the console's tests share."""
 
-import time
+from functools import partial
 from urllib.parse import quote
 
 import httpx
+
+from tests.waiting import eventually
 
 PATIENCE_S = 90
 BEARING = "cageless-pair.toml"
@@ -24,12 +26,7 @@ def stocked(folder):
     return folder
 
 
-def until(condition):
-    deadline = time.monotonic() + PATIENCE_S
-    while not (found := condition()):
-        assert time.monotonic() < deadline, "it never came about"
-        time.sleep(0.03)
-    return found
+until = partial(eventually, patience_s=PATIENCE_S, pause_s=0.03)
 
 
 class Desk(httpx.Client):

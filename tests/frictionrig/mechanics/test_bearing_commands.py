@@ -6,8 +6,9 @@ import pytest
 from pytest import approx
 
 import frictionrig as api
+from frictionrig.api.starting import EXAMPLES
 from tests.command import frictionrig
-from tests.models.bearings import EXAMPLES, angular, cageless, deep_groove, saved, swashplate
+from tests.models.bearings import angular, cageless, deep_groove, saved, swashplate
 
 PAIR = EXAMPLES / "swashplate-preloaded.toml"
 

@@ -8,8 +8,8 @@ import tomli_w
 from pytest import approx
 
 import frictionrig as api
+from frictionrig.api.starting import EXAMPLES
 from tests.command import frictionrig
-from tests.models.bearings import EXAMPLES
 
 EXAMPLE = EXAMPLES / "oil-wedge.toml"
 FIXED = {"kind": "fixed", "pressure_mpa": 0.4, "inset_mm": None, "oil_column_mm": None}
