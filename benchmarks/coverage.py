@@ -17,10 +17,10 @@ from scipy.signal import lfilter
 
 from calibration.issuing import certificate_text
 from daq.storage.run import Channel, ChannelInfo, Event, Header, Run
-from experiments.analysis.comparison import compare_run
-from experiments.bearing_file import read_bearing
 from experiments.procedure.early_stop import StopRule
 from experiments.procedure.file import EarlyStop
+from experiments.specification.bearing_file import read_bearing
+from experiments.verdicts.judge import compare_run
 from frictionrig.api.starting import EXAMPLES
 from models.moment import friction_moment
 

@@ -18,7 +18,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from calibration.decoding import decode
 from calibration.errors import InputError
-from calibration.slips import silent_slips, syntax_fault
+from calibration.toml_mistakes import silent_slips, syntax_fault
 
 MAX_TOML_BYTES = 1_000_000
 _MOST_FAULTS = 12

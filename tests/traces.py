@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from daq.storage.run import Channel, ChannelInfo, Event, Header, Run
-from experiments.bearing_file import parse_bearing
+from experiments.specification.bearing_file import parse_bearing
 
 BEARING_TEXT = """
 name = "Cageless 35 mm"

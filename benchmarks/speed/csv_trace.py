@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.harness import Row, best_seconds
-from experiments.bearing_file import read_bearing
+from experiments.specification.bearing_file import read_bearing
 from frictionrig.api.starting import EXAMPLES
 from models.moment import friction_moment
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from benchmarks.harness import Row, best_seconds
 from benchmarks.scalar_moment import cageless_moment
-from experiments.bearing_file import parse_bearing
+from experiments.specification.bearing_file import parse_bearing
 from frictionrig.api.starting import EXAMPLES
 from models.moment import friction_moment
 

@@ -15,10 +15,10 @@ from benchmarks.growth import Cost, cost_of, tenfold_rows
 from benchmarks.harness import Row
 from daq.storage.run import Channel, ChannelInfo, Event, Header, Run
 from daq.storage.runfile import read_run, write_run
-from experiments.analysis.comparison import compare_run
-from experiments.bearing_file import parse_bearing
 from experiments.lots.records import RECORDS_NAME, record_verdict
-from experiments.simulation import simulated_bearing
+from experiments.procedure.simulation import simulated_bearing
+from experiments.specification.bearing_file import parse_bearing
+from experiments.verdicts.judge import compare_run
 from frictionrig.api.archive import reanalyze
 from frictionrig.api.starting import EXAMPLES
 

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 from calibration.errors import InputError
 from daq.storage.run import Run
 from daq.version import __version__
-from experiments.analysis.comparison import own_bearing
-from experiments.analysis.outcome import Comparison, Verdict
-from experiments.analysis.rework import Rework
-from experiments.bearing_file import BearingFile
+from experiments.specification.bearing_file import BearingFile
+from experiments.verdicts.comparison import Comparison, Verdict
+from experiments.verdicts.judge import own_bearing
+from experiments.verdicts.overrides import Overrides
 
 
 class Previous(NamedTuple):
@@ -18,9 +18,9 @@ class Previous(NamedTuple):
     issued_by: str | None  # the version that issued it; None if worked out from the run
 
 
-def why_changed(run: Run, rework: Rework, previous: Previous, now: Comparison) -> str:
+def why_changed(run: Run, overrides: Overrides, previous: Previous, now: Comparison) -> str:
     """The settings that differ from the run's own, then what they did to the result."""
-    causes = list(_other_settings(run, rework, now.bearing))
+    causes = list(_other_settings(run, overrides, now.bearing))
     if previous.issued_by not in (None, __version__):
         causes.append(f"issued by frictionrig {previous.issued_by}, reworked by {__version__}")
     if not causes:
@@ -43,7 +43,7 @@ def _deciding_reason(now: Comparison) -> str:
     return f"at {worst.load_n:.5g} N: {worst.reasons[0]}"
 
 
-def _other_settings(run: Run, rework: Rework, bearing: BearingFile) -> Iterator[str]:
+def _other_settings(run: Run, overrides: Overrides, bearing: BearingFile) -> Iterator[str]:
     try:
         old, new = _settings(own_bearing(run)), _settings(bearing)
     except InputError:
@@ -52,13 +52,13 @@ def _other_settings(run: Run, rework: Rework, bearing: BearingFile) -> Iterator[
         for key in new | old:
             if old.get(key) != new.get(key):
                 yield f"{key} {_shown(old.get(key))} -> {_shown(new.get(key))}"
-    for name, text in rework.certificates.items():
+    for name, text in overrides.certificates.items():
         if text != run.channels[name].info.certificate_text:
             yield f"another certificate for {name}"
-    if rework.tare not in (None, run.header.files.get("tare")):
+    if overrides.tare not in (None, run.header.files.get("tare")):
         yield "another tare"
-    if rework.rpm:
-        yield f"{rework.rpm:g} rpm where the run gives no speed"
+    if overrides.rpm:
+        yield f"{overrides.rpm:g} rpm where the run gives no speed"
 
 
 def _settings(bearing: BearingFile) -> dict[str, Any]:

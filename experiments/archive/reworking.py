@@ -11,17 +11,17 @@ from typing import Literal
 from calibration.errors import InputError
 from daq.storage.run import Run
 from daq.storage.runfile import read_header, read_run
-from experiments.analysis.comparison import compare_run
-from experiments.analysis.outcome import Comparison, Verdict
-from experiments.analysis.rework import Rework
 from experiments.archive.changes import Previous, why_changed
 from experiments.archive.selection import Selection
 from experiments.lots.records import RECORDS_NAME, VerdictRecord, each_record
+from experiments.verdicts.comparison import Comparison, Verdict
+from experiments.verdicts.judge import compare_run
+from experiments.verdicts.overrides import Overrides
 from models.errors import ModelError
 
 
 @dataclass(frozen=True)
-class Row:
+class SummaryRow:
     """One line of the summary. A file without a verdict has an `error`."""
 
     file: str  # within the archive
@@ -50,15 +50,15 @@ class Row:
 
 @dataclass
 class Batch:
-    rows: list[Row] = field(default_factory=list)
+    rows: list[SummaryRow] = field(default_factory=list)
     left_out: int = 0  # by the selection
     record_faults: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
-class Job:
+class ArchiveTask:
     folder: Path  # absolute, since a worker has a current folder of its own
-    rework: Rework
+    overrides: Overrides
     selection: Selection
 
     def __call__(self, names: Sequence[str]) -> Batch:
@@ -73,16 +73,18 @@ class Job:
                 else:
                     batch.left_out += 1
             except (InputError, OSError) as error:
-                batch.rows.append(Row(name, error=str(error)))
+                batch.rows.append(SummaryRow(name, error=str(error)))
         return batch
 
-    def _row(self, name: str, run: Run, issued: dict[str, Previous]) -> Row:
+    def _row(self, name: str, run: Run, issued: dict[str, Previous]) -> SummaryRow:
         header = run.header
-        row = Row(name, header.serial, header.lot, header.started_utc, run.status, header.simulated)
+        row = SummaryRow(
+            name, header.serial, header.lot, header.started_utc, run.status, header.simulated
+        )
         row = replace(row, digest=run.digest)
         previous = issued.get(run.digest)
         try:
-            now = self.rework.judge(run, diagnose=False)
+            now = self.overrides.judge(run, diagnose=False)
             previous = previous or self._under_own_settings(run, now)
         except (InputError, ModelError) as error:
             return replace(_with_previous(row, previous), error=str(error))
@@ -90,7 +92,7 @@ class Job:
             message = f"{run.source}: internal error ({type(error).__name__}: {error})."
             return replace(_with_previous(row, previous), error=message)
         changed = None if previous is None else previous.verdict != now.verdict
-        why = why_changed(run, self.rework, previous, now) if previous and changed else None
+        why = why_changed(run, self.overrides, previous, now) if previous and changed else None
         return replace(
             _with_previous(row, previous),
             simulated=now.simulated,
@@ -109,13 +111,13 @@ class Job:
 
     def _under_own_settings(self, run: Run, now: Comparison) -> Previous | None:
         try:
-            own = now if self.rework == Rework() else compare_run(run, diagnose=False)
+            own = now if self.overrides == Overrides() else compare_run(run, diagnose=False)
         except (InputError, ModelError):
             return None  # such as a table imported without a bearing file
         return Previous(own.verdict, own.max_deviation_pct, None)
 
 
-def _with_previous(row: Row, previous: Previous | None) -> Row:
+def _with_previous(row: SummaryRow, previous: Previous | None) -> SummaryRow:
     if previous is None:
         return row
     return replace(

@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
 from daq.storage.folders import Problem
-from experiments.analysis.outcome import Verdict
-from experiments.archive.reworking import Row
+from experiments.archive.reworking import SummaryRow
 from experiments.results import HIDDEN, Result
+from experiments.verdicts.comparison import Verdict
 
 if TYPE_CHECKING:
     import pandas as pd
 
-COLUMNS = tuple(column.name for column in fields(Row))
+COLUMNS = tuple(column.name for column in fields(SummaryRow))
 MAX_LISTED = 1000
 
 
@@ -26,12 +26,12 @@ class Tally:
 
     def __init__(self) -> None:
         self.counts: Counter[str] = Counter()
-        self.changed: list[Row] = []
+        self.changed: list[SummaryRow] = []
         self.problems: dict[str, list[Problem]] = {"unreadable": [], "unjudged": []}
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
         weakref.finalize(self, self._file.close)
 
-    def add(self, row: Row, folder: Path) -> None:
+    def add(self, row: SummaryRow, folder: Path) -> None:
         pickle.dump(row, self._file)
         kind = row.verdict or ("unjudged" if row.status else "unreadable")
         self.counts.update(("rows", kind))
@@ -45,7 +45,7 @@ class Tally:
     def verdicts(self) -> dict[str, int]:
         return {verdict: self.counts[verdict] for verdict in get_args(Verdict)}
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[SummaryRow]:
         self._file.seek(0)
         for _ in range(self.counts["rows"]):
             yield pickle.load(self._file)
@@ -63,7 +63,7 @@ class Reanalysis(Result):
     changed_count: int
     unreadable_count: int
     unjudged_count: int  # sound runs that these settings cannot judge
-    changed: tuple[Row, ...]
+    changed: tuple[SummaryRow, ...]
     unreadable: tuple[Problem, ...]
     unjudged: tuple[Problem, ...]
     notes: tuple[str, ...]

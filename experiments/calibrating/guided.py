@@ -14,7 +14,7 @@ from calibration.weights import DeadWeights, Loading
 from daq.errors import RigError
 from daq.live.rig import LiveRig
 from daq.rigfile import RigFile
-from experiments.calibrating.outcome import Points
+from experiments.calibrating.sensor import Points
 from experiments.procedure.observer import Observer
 from experiments.tables.writing import write_table
 

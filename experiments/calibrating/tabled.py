@@ -3,7 +3,7 @@
 from calibration.errors import InputError
 from calibration.units import INTERNAL_UNITS, find_unit, require_unit
 from calibration.weights import DeadWeights
-from experiments.calibrating.outcome import Points
+from experiments.calibrating.sensor import Points
 from experiments.tables.table import Table
 
 MAX_POINTS = 5000

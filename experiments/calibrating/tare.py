@@ -13,10 +13,10 @@ from calibration.errors import InputError
 from calibration.tare import UNITS, Tare
 from calibration.userfiles import validate
 from daq.storage.run import Run
-from experiments.analysis.comparison import is_simulated
-from experiments.reduction.measurement import MeasuredPoint, measure
+from experiments.points.measurement import MeasuredPoint, measure
 from experiments.results import HIDDEN, Result
 from experiments.tables.table import Table
+from experiments.verdicts.judge import is_simulated
 
 MAX_ROWS = 5000
 _LOPSIDED = 0.15  # of their mean: how far magnitudes in the two directions may stray from it

@@ -8,10 +8,10 @@ from statistics import median
 import numpy as np
 
 from daq.storage.run import Run
-from experiments.analysis.outcome import Hint, Point
-from experiments.bearing_file import BearingFile
 from experiments.diagnosis.spectrum import order_spectrum
-from experiments.reduction.measurement import Measurement
+from experiments.points.measurement import Measurement
+from experiments.specification.bearing_file import BearingFile
+from experiments.verdicts.comparison import Hint, Point
 from models.orders import bearing_orders
 
 # The least ratio of the greatest theoretical moment to the least that shows how an excess grows.

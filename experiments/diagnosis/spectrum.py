@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from daq.storage.run import Run
-from experiments.reduction.readings import Reading
-from experiments.reduction.steady import Array
+from experiments.points.readings import Reading
+from models.arrays import Floats
 
 MIN_TURNS = 4
 MIN_SAMPLES_PER_TURN = 4
@@ -17,8 +17,8 @@ ORDER_TOLERANCE = 0.02
 
 @dataclass(frozen=True)
 class Spectrum:
-    orders: Array
-    amplitude_nmm: Array
+    orders: Floats
+    amplitude_nmm: Floats
 
     def line(self, order: float) -> tuple[float, float] | None:
         """The amplitude near an order and of the noise about it; None past half the rate."""

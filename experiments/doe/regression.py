@@ -24,7 +24,7 @@ Members = tuple[str, ...]  # the factors whose product a term is
 
 
 @dataclass(frozen=True)
-class Term:
+class Effect:
     """The coefficient is half the change in the response from the low level to the high one."""
 
     name: str
@@ -50,7 +50,7 @@ class Regression(Result):
     response: str
     runs: int
     factors: tuple[Factor, ...]
-    terms: tuple[Term, ...]
+    terms: tuple[Effect, ...]
     alpha: float
     dof: int
     residual_sd: float | None
@@ -99,7 +99,7 @@ def regress(
             p = float(2 * stdtr(dof, -abs(coefficient) / u))
         significant = None if p is None else p < alpha
         fitted.append(
-            Term(_name(members), coefficient, u, p, significant, _aliases(members, columns))
+            Effect(_name(members), coefficient, u, p, significant, _aliases(members, columns))
         )
     lack = _lack_of_fit(np.column_stack(list(coded.values())), residuals, dof, alpha, noise)
     if fitted[0].p_value is None:

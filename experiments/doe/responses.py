@@ -9,13 +9,13 @@ import numpy as np
 from calibration.errors import InputError
 from daq.storage.run import Run
 from daq.storage.runfile import is_run_file, read_run
-from experiments.analysis.comparison import is_simulated
 from experiments.doe.planning import BOOKKEEPING, RESPONSE, RIG_FACTORS
-from experiments.reduction.measurement import measure
+from experiments.points.measurement import measure
 from experiments.tables.names import same_name
 from experiments.tables.options import TableOptions
 from experiments.tables.reader import read_table
 from experiments.tables.table import Table
+from experiments.verdicts.judge import is_simulated
 from models.arrays import Floats
 
 _MOMENT = "moment_nmm"

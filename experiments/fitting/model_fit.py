@@ -7,9 +7,9 @@ import numpy as np
 
 from calibration.curve import Floats
 from calibration.errors import InputError
-from experiments.bearing_file import BearingFile
 from experiments.fitting.estimate import Sample, Spread, held_out_theory_nmm, solve, spread
 from experiments.fitting.references import References
+from experiments.specification.bearing_file import BearingFile
 from models.bearing import Friction
 from models.moment import coefficient_names, friction_moment
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from calibration.curve import Floats
 from calibration.errors import InputError
-from experiments.analysis.decision import decide
-from experiments.bearing_file import BearingFile, FitRecord
 from experiments.fitting.model_fit import ModelFit, fit_model
 from experiments.fitting.references import References, Skipped
 from experiments.results import HIDDEN, Result
+from experiments.specification.bearing_file import BearingFile, FitRecord
+from experiments.verdicts.decision import decide
 from models.errors import ModelError
 from models.moment import MODEL_NAMES
 

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from calibration.curve import Floats
 from calibration.errors import InputError
 from daq.storage.run import Run
-from experiments.analysis.comparison import digests_of, is_simulated, readings_digest
-from experiments.bearing_file import FitSource
 from experiments.lots.history import name_key
-from experiments.reduction.measurement import MeasuredPoint, measure
+from experiments.points.measurement import MeasuredPoint, measure
+from experiments.specification.bearing_file import FitSource
+from experiments.verdicts.judge import digests_of, is_simulated, readings_digest
 
 MAX_BEARINGS = 500
 

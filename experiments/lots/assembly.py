@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from experiments.findings.wording import listed
 from experiments.lots.history import Attempt, LotBearing, may_be_withdrawn, name_key, settle
 from experiments.lots.judging import Findings, JudgedRun
 from experiments.lots.mixing import oddities
 from experiments.lots.records import Records, VerdictRecord
 from experiments.lots.sampling import Plan
 from experiments.lots.verdict import Lot, decide
-from experiments.wording import listed
 
 
 def assemble(

@@ -7,8 +7,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal
 
-from experiments.analysis.outcome import Comparison, Verdict
 from experiments.results import HIDDEN
+from experiments.verdicts.comparison import Comparison, Verdict
 
 Role = Literal["stands", "replaced", "resumed", "not counted"]
 _SEVERITY = {"pass": 0, "inconclusive": 1, "invalid": 2, "fail": 3}

@@ -9,12 +9,12 @@ from calibration.errors import InputError
 from daq.storage.recovery import find_journals
 from daq.storage.run import Header, Run
 from daq.storage.runfile import is_run_file
-from experiments.analysis.rework import Rework
-from experiments.bearing_file import BearingFile, parse_bearing
+from experiments.findings.wording import listed
+from experiments.inputs.sources import load_runs
 from experiments.lots.history import Attempt, name_key
-from experiments.sources import load_runs
+from experiments.specification.bearing_file import BearingFile, parse_bearing
 from experiments.tables.options import TableOptions
-from experiments.wording import listed
+from experiments.verdicts.overrides import Overrides
 from models.bearing import angle_from_clearances
 
 
@@ -40,7 +40,7 @@ class Findings:
 
 @dataclass(frozen=True)
 class Judge:
-    rework: Rework = field(default_factory=Rework)
+    overrides: Overrides = field(default_factory=Overrides)
     table_options: TableOptions = field(default_factory=TableOptions)
     lot: str | None = None  # leave out the runs of other lots
     # Radial and axial clearance in µm, by the key of the serial number.
@@ -87,15 +87,15 @@ class Judge:
     def _judged(self, run: Run, serial: str, notes: list[str]) -> JudgedRun:
         text = run.header.files.get("bearing")
         own = parse_bearing(text, f"the bearing in {run.source}") if text else None
-        rework, bearing = self.rework, self.rework.bearing or own
+        overrides, bearing = self.overrides, self.overrides.bearing or own
         angle_deg = None
         if self.clearances is not None and bearing:
             if measured := self.clearances.get(name_key(serial)):
-                rework = replace(rework, bearing=bearing.with_clearances(*measured))
+                overrides = replace(overrides, bearing=bearing.with_clearances(*measured))
                 angle_deg = math.degrees(angle_from_clearances(*measured))
             else:
                 notes.append(f"{serial} has no measured clearances, so its nominal angle is used.")
-        comparison = rework.judge(run)
+        comparison = overrides.judge(run)
         attempt = Attempt(
             serial=serial,
             verdict=comparison.verdict,

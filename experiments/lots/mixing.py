@@ -4,11 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 
 from calibration.errors import InputError
-from experiments.bearing_file import BearingFile, parse_bearing
+from experiments.findings.wording import listed
 from experiments.lots.history import LotBearing, name_key
 from experiments.lots.judging import JudgedRun
 from experiments.lots.records import LotRecord
-from experiments.wording import listed
+from experiments.specification.bearing_file import BearingFile, parse_bearing
 
 # What a scanner or a hand gives under the wrong keyboard layout, and what it looks like.
 _LOOK_ALIKES = str.maketrans("авекмнорстухo", "abekmh0pctyx0", " -_")

@@ -14,7 +14,7 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, TypeAdapter
 
 from daq.errors import RigError
 from daq.version import __version__
-from experiments.analysis.outcome import Comparison, Verdict
+from experiments.verdicts.comparison import Comparison, Verdict
 
 RECORDS_NAME = "records.jsonl"
 FORMAT_VERSION = 1

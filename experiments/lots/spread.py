@@ -8,7 +8,7 @@ from statistics import NormalDist
 import numpy as np
 
 from calibration.budget import student_t
-from experiments.analysis.outcome import Comparison, Point
+from experiments.verdicts.comparison import Comparison, Point
 
 SAME_LOAD = 1.05  # measured loads of one step, on different bearings, lie within this ratio
 MIN_FOR_CPK = 3

@@ -6,12 +6,12 @@ from pathlib import Path
 from statistics import fmean
 
 from calibration.errors import InputError
-from experiments.analysis.outcome import Comparison, Verdict
+from experiments.findings.wording import listed
 from experiments.lots.history import LotBearing
 from experiments.lots.sampling import Plan
 from experiments.lots.spread import Capability, capabilities, judged_deviations_pct, outliers
 from experiments.results import HIDDEN, Result
-from experiments.wording import listed
+from experiments.verdicts.comparison import Comparison, Verdict
 
 
 @dataclass(frozen=True)

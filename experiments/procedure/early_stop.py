@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from experiments.points.steady import has_converged
 from experiments.procedure.file import EarlyStop
-from experiments.reduction.steady import has_converged
 
 # Each look is a chance to stop on a lucky stretch, so the looks thin out by this factor.
 LOOK_SPACING = 1.1

@@ -9,9 +9,9 @@ from calibration.userfiles import read_text
 from daq.rigfile import RigFile, read_rig
 from daq.storage.run import Header, Run
 from daq.storage.runfile import read_run
-from experiments.bearing_file import BearingFile, parse_bearing, read_bearing
 from experiments.procedure.file import Procedure, Step, parse_procedure, read_procedure
 from experiments.procedure.resuming import require_resumable, unfinished_steps
+from experiments.specification.bearing_file import BearingFile, parse_bearing, read_bearing
 
 MAX_LABEL, MAX_NOTE = 200, 10_000  # characters
 

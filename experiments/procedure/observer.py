@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from daq.errors import RigError
 from daq.live.state import InstrumentState
-from experiments.analysis.outcome import Point
+from experiments.verdicts.comparison import Point
 
 Phase = Literal[
     "connecting",

@@ -14,8 +14,8 @@ from daq.errors import RigError
 from daq.live.logbook import Logbook
 from daq.live.rig import LiveRig
 from daq.live.state import InstrumentState, Listener
-from experiments.analysis.outcome import Point
 from experiments.procedure.observer import Observer, Progress
+from experiments.verdicts.comparison import Point
 
 BACKLOG = 500  # calls; behind so many, samples and routine progress are dropped
 FLUSH_S = 2.0

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from calibration.errors import InputError
 from daq.storage.run import Run
+from experiments.points.faults import tripped_on_moment
 from experiments.procedure.file import Step
-from experiments.reduction.faults import tripped_on_moment
 
 
 def require_resumable(run: Run) -> None:

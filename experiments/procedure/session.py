@@ -17,10 +17,10 @@ from daq.storage.recorder import Recorder
 from daq.storage.recovery import find_journals
 from daq.storage.run import Header, Run
 from experiments.procedure.checks import check_procedure, check_sensors
-from experiments.procedure.course import Course
 from experiments.procedure.job import Job
 from experiments.procedure.observer import Observer
 from experiments.procedure.relay import Feed, Relay
+from experiments.procedure.run_state import RunState
 from experiments.procedure.stepping.sequence import StepSequence
 
 LOOK_S = 0.05
@@ -38,20 +38,20 @@ def conduct_test(job: Job, out: Path, observer: Observer, stop: threading.Event)
     check_procedure(job)
     live = LiveRig(job.rig, control=True)
     with Relay(observer, live) as relay:
-        course = Course(relay, len(job.procedure.plan()))
-        course.tell("Connecting")
+        state = RunState(relay, len(job.procedure.plan()))
+        state.tell("Connecting")
         with live:
             now = datetime.now(UTC)
             identities = {name: live.identity(name) for name in live.channels}
             check_sensors(job, live.infos, identities, now.date())
             book = _begin(live, out, replace(job.header, started_utc=now), relay, stop, job.resumed)
-            sequence = StepSequence(job, live, book, course)
+            sequence = StepSequence(job, live, book, state)
 
             def test() -> None:
                 with guarded(live, book, stop):
                     sequence.perform()
 
-            cause = _recorded(test, live, book, course, by_hand=_left_to_the_operator(live))
+            cause = _recorded(test, live, book, state, by_hand=_left_to_the_operator(live))
     return Ending(cause, tuple(relay.warnings), sequence.dwell_saved_s)
 
 
@@ -66,21 +66,21 @@ def conduct_recording(
     """Only the sensors are opened, so nothing moves and no limit applies."""
     live = LiveRig(rig)
     with Relay(observer, live) as relay:
-        course = Course(relay, 0)
-        course.tell("Connecting")
+        state = RunState(relay, 0)
+        state.tell("Connecting")
         with live:
             book = _begin(live, out, header, relay, stop)
             book.end_s = book.start_s + seconds
 
             def wait() -> None:
-                course.enter("recording", "Recording")
+                state.enter("recording", "Recording")
                 while (left_s := book.end_s - time.perf_counter()) > 0:
-                    course.tell("Recording", 1 - left_s / seconds)
+                    state.tell("Recording", 1 - left_s / seconds)
                     book.check(stop)
                     live.halt.wait(min(LOOK_S, left_s))
                 live.collect(0)  # instruments deliver late
 
-            if cause := _recorded(wait, live, book, course):
+            if cause := _recorded(wait, live, book, state):
                 relay.warn(f"the recording ended early: {cause}")
     return Ending(cause, tuple(relay.warnings))
 
@@ -117,31 +117,31 @@ def _begin(
 
 
 def _recorded(
-    work: Callable[[], None], live: LiveRig, book: Logbook, course: Course, by_hand: str = ""
+    work: Callable[[], None], live: LiveRig, book: Logbook, state: RunState, by_hand: str = ""
 ) -> Halted | None:
     """Do the work and then, whatever came of it: stop the motor, release the load, save."""
-    with live.listening(book), live.listening(Feed(course.relay, book)):
+    with live.listening(book), live.listening(Feed(state.relay, book)):
         try:
             work()
         except BaseException as error:
             live.halt.fail(error)
-        course.step = None
-        course.enter("stopping", "Stopping")
+        state.step = None
+        state.enter("stopping", "Stopping")
         if live.halt.cause and by_hand:
-            course.relay.warn(f"{by_hand} NOW: {live.halt.cause}")
+            state.relay.warn(f"{by_hand} NOW: {live.halt.cause}")
         unsafe = live.make_safe()
         for warning in unsafe:
-            course.relay.warn(warning)
+            state.relay.warn(warning)
         live.disconnect()
     cause = live.halt.cause
     if unsafe:
         cause = Halted(" ".join([str(cause), *unsafe] if cause else unsafe))
-    course.enter("saving", "Saving")
+    state.enter("saving", "Saving")
     try:
         book.seal(cause)
     except RigError as error:
         raise RigError(f"{cause} Then {error}" if cause else str(error)) from error
-    course.enter("done", "Saved")
+    state.enter("done", "Saved")
     return cause
 
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from calibration.errors import InputError
 from daq.storage.folders import Contents, survey_folder
-from experiments.analysis.rework import Rework
-from experiments.archive.reworking import Job, Row
+from experiments.archive.reworking import ArchiveTask, SummaryRow
 from experiments.archive.selection import Selection
 from experiments.archive.summary import COLUMNS, Reanalysis, Tally
 from experiments.archive.workers import Workers, dask_workers, local_workers
 from experiments.tables.writing import write_table
+from experiments.verdicts.overrides import Overrides
 
 MAX_JOBS = 1024
 MAX_NOTES = 20
@@ -44,7 +44,7 @@ def reanalyze(
 
     `out` names a CSV or xlsx summary. `progress` is told the files done and their total.
     """
-    rework = Rework.from_files(
+    overrides = Overrides.from_files(
         bearing=bearing,
         model=model,
         limit_pct=limit_pct,
@@ -53,7 +53,7 @@ def reanalyze(
         certificates=certificates,
         tare=tare,
     )
-    job = Job(Path(folder).absolute(), rework, Selection.of(lot, serial, since, until))
+    job = ArchiveTask(Path(folder).absolute(), overrides, Selection.of(lot, serial, since, until))
     found = survey_folder(Path(folder))
     if not found.runs:
         remedy = "`frictionrig import` makes runs from tables"
@@ -62,7 +62,7 @@ def reanalyze(
         raise InputError(f"{folder} holds no run file. Check the path; {remedy}.")
     tally, notes = Tally(), dict.fromkeys(_unsealed(found))
 
-    def rows(workers: Workers) -> Iterator[Row]:
+    def rows(workers: Workers) -> Iterator[SummaryRow]:
         total = len(found.runs)
         size = max(1, min(_RUNS_PER_TASK, total // (4 * workers.slots)))
         tasks = (found.runs[start : start + size] for start in range(0, total, size))
@@ -73,7 +73,7 @@ def reanalyze(
             if progress:
                 progress(tally.counts["rows"] + tally.counts["left out"], total)
         for problem in found.unreadable:
-            yield Row(problem.file.relative_to(folder).as_posix(), error=problem.message)
+            yield SummaryRow(problem.file.relative_to(folder).as_posix(), error=problem.message)
 
     def lines(workers: Workers) -> Iterator[list[object]]:
         for row in rows(workers):

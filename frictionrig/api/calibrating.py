@@ -20,10 +20,9 @@ from daq.live.signals import stop_on_signals
 from daq.rigfile import read_rig
 from daq.storage.run import Header
 from daq.storage.runfile import is_run_file, read_run
-from experiments.analysis.rework import Rework
+from experiments.calibrating.details import CertificateDetails
 from experiments.calibrating.guided import Session, check_plan
-from experiments.calibrating.outcome import Calibration, evaluate
-from experiments.calibrating.paperwork import Paperwork
+from experiments.calibrating.sensor import Calibration, evaluate
 from experiments.calibrating.tabled import table_points
 from experiments.calibrating.tare import TareResult, fit_tare, run_readings, table_readings
 from experiments.procedure.job import empty_rig_job
@@ -31,6 +30,7 @@ from experiments.procedure.observer import Observer
 from experiments.procedure.session import conduct_test
 from experiments.tables.options import TableOptions
 from experiments.tables.reader import read_table
+from experiments.verdicts.overrides import Overrides
 
 
 def calibrate(
@@ -62,7 +62,7 @@ def calibrate(
     limits = validate(class_limits, Characteristics, "--class-limit") if class_limits else None
     dead_weights = None if weights is None else read_weights(Path(weights))
     checked = partial(
-        Paperwork.checked,
+        CertificateDetails.checked,
         standard=standard,
         standard_u_pct=standard_u_pct,
         weights=dead_weights,
@@ -72,7 +72,7 @@ def calibrate(
     )
     points_file = None
     if data and reference and reading and not rig:
-        paperwork = checked(Path(out), serial=serial) if out else None
+        details = checked(Path(out), serial=serial) if out else None
         points = table_points(read_table(Path(data), table), reference, reading, dead_weights)
     elif rig and dead_weights and out and not data:
         rig_file = read_rig(Path(rig))
@@ -80,7 +80,7 @@ def calibrate(
         points_file = Path(out).with_suffix(".points.csv")
         with LiveRig(rig_file, [dead_weights.quantity]) as live:
             session = Session(live, dead_weights, observer or Observer(), stop or threading.Event())
-            paperwork = checked(Path(out), serial=session.serial(serial))
+            details = checked(Path(out), serial=session.serial(serial))
             points = session.take(points_file)
     else:
         raise InputError(
@@ -92,10 +92,10 @@ def calibrate(
 
         save_figure(residual_figure(points, degree), Path(plot))
     result = replace(evaluate(points, degree, at, limits), points_file=points_file)
-    if paperwork is None or result.verdict not in (None, "pass"):
+    if details is None or result.verdict not in (None, "pass"):
         return result
-    paperwork.issue(points, degree, limits)
-    return replace(result, certificate=paperwork.out, serial=paperwork.serial, due=paperwork.due)
+    details.issue(points, degree, limits)
+    return replace(result, certificate=details.out, serial=details.serial, due=details.due)
 
 
 def tare(
@@ -124,7 +124,7 @@ def tare(
         raise InputError(f"--degree {degree}: give from 0, for a constant, to {MAX_DEGREE}.")
     if not 0 <= u_nmm < math.inf:
         raise InputError(f"--u-nmm {u_nmm:g}: give an uncertainty of zero or more.")
-    rework = Rework.from_files(rpm=rpm, certificates=certificates)
+    overrides = Overrides.from_files(rpm=rpm, certificates=certificates)
     if out:
         refuse_existing(Path(out))
     measured = None
@@ -141,7 +141,7 @@ def tare(
     else:
         raise InputError("give either a table or a run, or --rig with --procedure and --out.")
     if is_run_file(source):
-        readings = run_readings(rework.applied_to(read_run(source)), rpm)
+        readings = run_readings(overrides.applied_to(read_run(source)), rpm)
     elif certificates:
         raise InputError(f"{source}: --certificate is for a run. Give the table in a moment unit.")
     else:

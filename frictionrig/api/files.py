@@ -14,10 +14,10 @@ from daq.storage.folders import Problem, survey_folder
 from daq.storage.recovery import JournalInUseError, recover_journal
 from daq.storage.run import Channel, Event, Run
 from daq.storage.runfile import RUN_SUFFIXES, DamagedRunError, is_run_file, read_run, write_run
-from experiments.bearing_file import parse_bearing
-from experiments.inspection import Inspection, inspect_run, inspect_table
+from experiments.diagnosis.inspection import Inspection, inspect_run, inspect_table
+from experiments.inputs.sources import as_paths, expand, load_runs, one_of
 from experiments.results import HIDDEN, Result
-from experiments.sources import as_paths, expand, load_runs, one_of
+from experiments.specification.bearing_file import parse_bearing
 from experiments.tables.options import TableOptions
 from experiments.tables.reader import read_table
 from experiments.tables.table import file_digest

@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from calibration.userfiles import new_file, refuse_existing
-from experiments.analysis.rework import Rework
-from experiments.bearing_file import read_bearing
 from experiments.fitting.outcome import Fit, fit_references
 from experiments.fitting.references import gather
-from experiments.sources import as_paths, expand, load_runs
+from experiments.inputs.sources import as_paths, expand, load_runs
+from experiments.specification.bearing_file import read_bearing
 from experiments.tables.options import TableOptions
+from experiments.verdicts.overrides import Overrides
 
 DEFAULT_MODEL = "cageless"
 
@@ -35,10 +35,10 @@ def fit(
     if out:
         refuse_existing(Path(out))
     described = read_bearing(Path(bearing))
-    rework = Rework.from_files(rpm=rpm, certificates=certificates, tare=tare)
+    overrides = Overrides.from_files(rpm=rpm, certificates=certificates, tare=tare)
     paths = expand(as_paths(data))
     references = gather(
-        (rework.applied_to(run) for p in paths for run in load_runs(p, table)),
+        (overrides.applied_to(run) for p in paths for run in load_runs(p, table)),
         turns_unloaded=described.turns_unloaded,
         speed_rpm=rpm,
         skip_invalid=skip_invalid,

@@ -13,9 +13,9 @@ from daq.sim.controls import obey
 from daq.sim.rig import SimulatedRig
 from daq.transports.discovery import FoundPort, find_ports
 from daq.transports.wirelog import logging_to
-from experiments.bearing_file import read_bearing
+from experiments.procedure.simulation import simulated_bearing
 from experiments.results import HIDDEN, Result
-from experiments.simulation import simulated_bearing
+from experiments.specification.bearing_file import read_bearing
 from frictionrig.api.starting import EXAMPLES
 from models.errors import ModelError
 

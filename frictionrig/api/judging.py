@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from calibration.errors import InputError
-from experiments.analysis.comparison import against_model
-from experiments.analysis.outcome import Comparison
-from experiments.analysis.rework import Rework
+from experiments.inputs.sources import as_paths, expand, load_runs, one_of
 from experiments.results import Result
-from experiments.sources import as_paths, expand, load_runs, one_of
 from experiments.tables.options import TableOptions
+from experiments.verdicts.comparison import Comparison
+from experiments.verdicts.judge import against_model
+from experiments.verdicts.overrides import Overrides
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def compare(
     table: TableOptions | None = None,
 ) -> Comparison:
     """Judge a run file or a table against theory. `overlay` names other models to show."""
-    rework = Rework.from_files(
+    overrides = Overrides.from_files(
         bearing=bearing,
         model=model,
         limit_pct=limit_pct,
@@ -48,14 +48,14 @@ def compare(
         tare=tare,
     )
     run = one_of(load_runs(Path(data), table), serial)
-    comparison = rework.judge(run)
+    comparison = overrides.judge(run)
     others = tuple(against_model(comparison, name) for name in overlay)
     comparison = replace(comparison, other_models=others)
     if report:
         from frictionrig.reports.pages import write_page
         from frictionrig.reports.run_report import run_report
 
-        write_page(run_report(rework.applied_to(run), comparison), Path(report))
+        write_page(run_report(overrides.applied_to(run), comparison), Path(report))
     if plot:
         from frictionrig.reports.figures import save_figure
         from frictionrig.reports.run_plots import theory_figure
@@ -81,7 +81,7 @@ def overlay(
     from frictionrig.reports.figures import save_figure
     from frictionrig.reports.run_plots import overlay_figure
 
-    rework = Rework.from_files(
+    overrides = Overrides.from_files(
         bearing=bearing,
         model=model,
         limit_pct=limit_pct,
@@ -91,7 +91,7 @@ def overlay(
         tare=tare,
     )
     comparisons = tuple(
-        rework.judge(run) for path in expand(as_paths(data)) for run in load_runs(path, table)
+        overrides.judge(run) for path in expand(as_paths(data)) for run in load_runs(path, table)
     )
     if not comparisons:
         raise InputError("there is no run to plot. Name run files, tables or a folder of runs.")

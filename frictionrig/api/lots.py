@@ -6,8 +6,8 @@ from pathlib import Path
 
 from calibration.errors import InputError
 from daq.storage.runfile import is_run_file
-from experiments.analysis.rework import Rework
-from experiments.angle_classes import read_clearances
+from experiments.inputs.sources import as_paths, expand
+from experiments.lots.angle_classes import read_clearances
 from experiments.lots.assembly import assemble
 from experiments.lots.history import name_key
 from experiments.lots.judging import Findings, Judge, unsealed_runs
@@ -16,8 +16,8 @@ from experiments.lots.records import LotRecord, Records, read_records
 from experiments.lots.rulings import find_bearing, opening_of, record_retest, record_withdrawal
 from experiments.lots.sampling import Plan, Sampling
 from experiments.lots.verdict import Lot
-from experiments.sources import as_paths, expand
 from experiments.tables.options import TableOptions
+from experiments.verdicts.overrides import Overrides
 from frictionrig.reports.lot.formats import check_report_name, write_lot_report
 
 
@@ -71,7 +71,7 @@ def batch(
     paths = [path for path in expand(named) if path.resolve() not in aside]
     for report in report_paths:
         check_report_name(report, [*paths, *aside])
-    rework = Rework.from_files(
+    overrides = Overrides.from_files(
         bearing=bearing,
         model=model,
         limit_pct=limit_pct,
@@ -83,7 +83,7 @@ def batch(
     measured = None
     if clearances is not None:
         measured = _by_serial(Path(clearances), table if all(map(is_run_file, paths)) else None)
-    findings = Judge(rework, table or TableOptions(), lot, measured).files(paths)
+    findings = Judge(overrides, table or TableOptions(), lot, measured).files(paths)
     if not findings.runs and not findings.unreadable:
         of_lot = f" of lot {lot}" if lot else " with a serial number"
         raise InputError(f"There is no run{of_lot} in {', '.join(map(str, named))}.")
@@ -93,7 +93,7 @@ def batch(
     records = {folder: read_records(folder) for folder in folders}
     opened = opening_of(name, records.values())
     findings.notes += refuse_mixed(
-        findings.runs, opened, judged_by=rework.bearing, as_one_type=as_one_type
+        findings.runs, opened, judged_by=overrides.bearing, as_one_type=as_one_type
     )
     if retest or withdraw:
         _record_rulings(name, findings, records, retest or {}, withdraw or {}, operator)

@@ -13,16 +13,16 @@ from daq.live.signals import stop_on_signals
 from daq.rigfile import read_rig
 from daq.storage.naming import run_path
 from daq.storage.runfile import RUN_SUFFIXES, read_run
-from experiments.analysis.comparison import compare_run
-from experiments.analysis.outcome import Comparison
 from experiments.lots.records import record_verdict
 from experiments.procedure.job import labels, new_job, resumed_job
 from experiments.procedure.observer import Observer as Observer
 from experiments.procedure.session import conduct_recording, conduct_test
+from experiments.verdicts.comparison import Comparison
+from experiments.verdicts.judge import compare_run
 from frictionrig.api.starting import EXAMPLES
 
 if TYPE_CHECKING:
-    from experiments.inspection import Inspection
+    from experiments.diagnosis.inspection import Inspection
 
 MAX_RECORD_S = 31 * 24 * 3600
 
@@ -100,8 +100,8 @@ def demo(
     stop: threading.Event | None = None,
 ) -> RunResult:
     """Test a simulated bearing on the simulated rig, through the real drivers."""
-    from experiments.bearing_file import read_bearing
-    from experiments.simulation import practice_rig, simulated_bearing
+    from experiments.procedure.simulation import practice_rig, simulated_bearing
+    from experiments.specification.bearing_file import read_bearing
 
     bearing = EXAMPLES / "cageless-pair.toml"
     fitted = simulated_bearing(read_bearing(bearing), condition, seed)

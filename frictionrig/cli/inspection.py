@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from frictionrig.cli.output import number, print_notes, print_simulated, print_table, stdout
 
 if TYPE_CHECKING:
-    from experiments.inspection import Inspection
+    from experiments.diagnosis.inspection import Inspection
 
 
 def show_inspection(found: "Inspection") -> None:

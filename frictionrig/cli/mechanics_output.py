@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, TypeVar
 from frictionrig.cli.output import number, print_notes, print_paths, print_table, stdout
 
 if TYPE_CHECKING:
-    from experiments.angle_classes import AngleClass
     from experiments.doe.planning import FactorialPlan
     from experiments.doe.regression import Regression
+    from experiments.lots.angle_classes import AngleClass
     from frictionrig.api.lubrication import Film, Wedge
     from frictionrig.api.mechanics.angles import Angle
     from frictionrig.api.mechanics.load_sharing import GapRow, Loads, Sweep

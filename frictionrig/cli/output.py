@@ -20,11 +20,11 @@ stdout = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 stderr = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
 
 
-class Result(Protocol):
+class Printable(Protocol):
     def to_dict(self) -> dict[str, Any]: ...
 
 
-R = TypeVar("R", bound=Result)
+R = TypeVar("R", bound=Printable)
 
 
 def emit(result: R, as_json: bool, show: Callable[[R], None], verdict: str = "pass") -> None:

@@ -18,8 +18,8 @@ from rich.text import Text
 from calibration.units import INTERNAL_UNITS
 from daq.errors import RigError
 from daq.live.signals import stop_on_signals
-from experiments.analysis.outcome import Point
 from experiments.procedure.observer import Observer, Progress
+from experiments.verdicts.comparison import Point
 from frictionrig.cli.output import number, stderr
 
 POLL_S = 0.05

@@ -13,7 +13,7 @@ from frictionrig.cli.output import (
 from frictionrig.reports.wording import moment_text, preload_advice, verdict_summary
 
 if TYPE_CHECKING:
-    from experiments.analysis.outcome import Comparison
+    from experiments.verdicts.comparison import Comparison
 
 
 def show_comparison(comparison: "Comparison") -> None:

@@ -11,7 +11,7 @@ from calibration.curve import fit_curve
 from frictionrig.reports.figures import BAND, INK, THEORY, VERDICT_COLOURS, dress, new_figure, plain
 
 if TYPE_CHECKING:
-    from experiments.calibrating.outcome import Points
+    from experiments.calibrating.sensor import Points
     from experiments.calibrating.tare import TareResult
     from experiments.fitting.outcome import Fit
 

@@ -7,8 +7,8 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from experiments.analysis.outcome import Comparison, Point
-from experiments.analysis.theory import band, curve_through
+from experiments.verdicts.comparison import Comparison, Point
+from experiments.verdicts.theory import band, curve_through
 from frictionrig.reports.figures import (
     BAND,
     INK,

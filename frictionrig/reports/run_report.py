@@ -3,8 +3,8 @@
 import numpy as np
 
 from daq.storage.run import Run
-from experiments.analysis.outcome import Comparison
-from experiments.reduction.measurement import measure
+from experiments.points.measurement import measure
+from experiments.verdicts.comparison import Comparison
 from frictionrig.reports.figures import inline_svg
 from frictionrig.reports.pages import render_page
 from frictionrig.reports.run_plots import theory_figure

@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from daq.storage.run import Channel, Run
-from experiments.bearing_file import BearingFile
 from experiments.diagnosis.spectrum import order_spectrum
-from experiments.reduction.measurement import Measurement
-from experiments.reduction.steady import Array
+from experiments.points.measurement import Measurement
+from experiments.specification.bearing_file import BearingFile
 from frictionrig.reports.figures import INK, THEORY, VERDICT_COLOURS, dress, new_figure
+from models.arrays import Floats
 from models.orders import bearing_orders
 
 MAX_DRAWN = 1500
@@ -98,7 +98,7 @@ def spectrum_figure(run: Run, measurement: Measurement, bearing: BearingFile) ->
     return figure
 
 
-def _outline(run: Run, channel: Channel) -> tuple[Array, Array]:
+def _outline(run: Run, channel: Channel) -> tuple[Floats, Floats]:
     """The channel to draw, with the line broken at each gap."""
     stride = max(len(channel.raw) // MAX_DRAWN, 1)
     blocks = [_thinned(block.time_s, block.raw, stride) for block in channel.blocks()]
@@ -110,7 +110,7 @@ def _outline(run: Run, channel: Channel) -> tuple[Array, Array]:
     return np.insert(time_s, places, middles), np.insert(values, places, np.nan)
 
 
-def _thinned(x: Array, y: Array, stride: int) -> tuple[Array, Array]:
+def _thinned(x: Floats, y: Floats, stride: int) -> tuple[Floats, Floats]:
     """The least and greatest of each stretch, so that no spike is lost."""
     if stride <= 2:
         return x, y

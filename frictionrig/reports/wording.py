@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from experiments.analysis.outcome import Comparison, ImpliedPreload
+    from experiments.verdicts.comparison import Comparison, ImpliedPreload
 
 
 def moment_text(value: float | None) -> str:

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from calibration.errors import InputError
-from experiments.bearing_file import parse_bearing
-from experiments.simulation import simulated_bearing
+from experiments.procedure.simulation import simulated_bearing
+from experiments.specification.bearing_file import parse_bearing
 
 BEARING = parse_bearing(
     """

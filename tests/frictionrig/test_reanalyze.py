@@ -18,10 +18,10 @@ from calibration.issuing import certificate_text
 from daq.errors import RigError
 from daq.storage.run import Run
 from daq.storage.runfile import write_run
-from experiments.analysis.outcome import Comparison
 from experiments.archive import summary, workers
-from experiments.archive.reworking import Row
+from experiments.archive.reworking import SummaryRow
 from experiments.lots.records import RECORDS_NAME, record_verdict
+from experiments.verdicts.comparison import Comparison
 from frictionrig.api.archive import COLUMNS
 from tests.command import frictionrig
 from tests.traces import BEARING_TEXT, THEORY, scaled, trace_run
@@ -230,7 +230,7 @@ def test_memory_does_not_grow_with_the_runs(tmp_path, monkeypatch):
     held = []
 
     def count(*_):
-        held.append(sum(type(each) in (Row, Run, Comparison) for each in gc.get_objects()))
+        held.append(sum(type(each) in (SummaryRow, Run, Comparison) for each in gc.get_objects()))
 
     gc.collect()
     result = api.reanalyze(run.parent, limit_pct=5, jobs=1, progress=count)

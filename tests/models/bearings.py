@@ -2,7 +2,7 @@
 
 import tomli_w
 
-from experiments.bearing_file import BearingFile
+from experiments.specification.bearing_file import BearingFile
 
 _SIZES = (
     "balls",

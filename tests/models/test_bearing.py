@@ -3,7 +3,7 @@
 import pytest
 
 from calibration.errors import InputError
-from experiments.bearing_file import parse_bearing
+from experiments.specification.bearing_file import parse_bearing
 from frictionrig.api.starting import EXAMPLES
 
 TEXT = (EXAMPLES / "cageless-pair.toml").read_text(encoding="utf-8")

@@ -8,8 +8,8 @@ import numpy as np
 from daq.errors import RigError
 from daq.live.rig import LiveRig
 from daq.storage.run import ChannelInfo
-from experiments.procedure.course import Course
 from experiments.procedure.file import Procedure
+from experiments.procedure.run_state import RunState
 
 FIRST_LOOK_S, LONGEST_LOOK_S = 0.08, 2.0
 # A loader is never driven further than this from its nominal output: if the load still does
@@ -20,15 +20,15 @@ STUCK_S = 2.0  # a load that has stood so long after a command will not move
 HELD_WITHIN = 5  # tolerances; further off, the load has been lost
 
 
-class Loading:
+class LoadControl:
     def __init__(
-        self, live: LiveRig, info: ChannelInfo, procedure: Procedure, course: Course
+        self, live: LiveRig, info: ChannelInfo, procedure: Procedure, state: RunState
     ) -> None:
         self.zero_n = 0.0
         self._live = live
         self._info = info
         self._procedure = procedure
-        self._course = course
+        self._state = state
         self._gain = 1.0
         self._on_n: float | None = None
 
@@ -37,7 +37,7 @@ class Loading:
         if self._live.ram:
             self._live.ram.push(0)
         elif self._on_n != 0:
-            self._course.relay.ask("Take all load off the bearing.")
+            self._state.relay.ask("Take all load off the bearing.")
         self._on_n = 0.0
         started_s, reading_n = time.perf_counter(), np.nan
         most_n = self._procedure.greatest_zero_n()
@@ -46,7 +46,7 @@ class Loading:
                 return
             if steady and self._live.ram and time.perf_counter() - started_s > STUCK_S:
                 break
-            self._course.tell(f"Waiting for no load; it reads {reading_n:.5g} N")
+            self._state.tell(f"Waiting for no load; it reads {reading_n:.5g} N")
         self.require_none(reading_n)
         raise RigError(f"the unloaded reading did not come to rest {self._in_time()}.")
 
@@ -65,7 +65,7 @@ class Loading:
             return
         ram, tolerance_n = self._live.ram, self._tolerance_n(load_n)
         if not ram and self._on_n != load_n:
-            self._course.relay.ask(f"Set the axial load to {load_n:g} N.")
+            self._state.relay.ask(f"Set the axial load to {load_n:g} N.")
         deadline, measured_n, self._on_n = self._deadline(), self._on_n or 0.0, load_n
         most_n = RUNAWAY * max(load_n, measured_n)
         while time.perf_counter() < deadline:
@@ -74,7 +74,7 @@ class Loading:
             pushed_s, from_n = time.perf_counter(), measured_n
             for reading_n, steady in self._readings(tolerance_n / 4, deadline):
                 measured_n = abs(reading_n - self.zero_n)
-                self._course.tell(f"Waiting for {load_n:g} N; it reads {measured_n:.5g} N")
+                self._state.tell(f"Waiting for {load_n:g} N; it reads {measured_n:.5g} N")
                 if ram and measured_n > most_n:
                     raise RigError(
                         f"the loader gave {measured_n:.5g} N when asked for {load_n:g} N. "

@@ -9,12 +9,12 @@ import numpy as np
 from daq.live.logbook import Logbook
 from daq.live.tap import Samples, Tap
 from daq.storage.run import Channel, Event, Run
-from experiments.analysis.comparison import compare_run
-from experiments.analysis.outcome import Point
+from experiments.points.faults import value_faults, window_faults
 from experiments.procedure.file import Step
 from experiments.procedure.job import Job
-from experiments.reduction.faults import value_faults, window_faults
-from experiments.reduction.windows import Window
+from experiments.stretches.windows import Window
+from experiments.verdicts.comparison import Point
+from experiments.verdicts.judge import compare_run
 
 MAX_KEPT = 50_000  # samples of a channel in one window; the verdict itself uses them all
 

@@ -13,14 +13,14 @@ from daq.live.logbook import Logbook
 from daq.live.rig import LiveRig
 from daq.live.tap import Samples, Tap
 from experiments.procedure.checks import theory_nmm
-from experiments.procedure.course import Course
 from experiments.procedure.early_stop import StopRule
 from experiments.procedure.file import Step
 from experiments.procedure.job import Job
-from experiments.procedure.stepping.loading import Loading
+from experiments.procedure.run_state import RunState
+from experiments.procedure.stepping.loading import LoadControl
 from experiments.procedure.stepping.provisional import Provisional
 from experiments.procedure.stepping.turning import Turning, direction_name
-from experiments.reduction.windows import Window
+from experiments.stretches.windows import Window
 
 LOOK_S = 0.1
 IDLE = 0.05  # of the theoretical moment; no bearing that turns under load gives less
@@ -31,16 +31,16 @@ class _Disturbed(Exception):
 
 
 class StepSequence:
-    def __init__(self, job: Job, live: LiveRig, book: Logbook, course: Course) -> None:
+    def __init__(self, job: Job, live: LiveRig, book: Logbook, state: RunState) -> None:
         self.dwell_saved_s = 0.0
         self._job = job
         self._procedure = job.procedure
         self._live = live
         self._book = book
-        self._course = course
+        self._state = state
         self._provisional = Provisional(job, book)
-        self._loading = Loading(live, book.infos["load"], job.procedure, course)
-        self._turning = Turning(live, book.infos, job.procedure, course)
+        self._loading = LoadControl(live, book.infos["load"], job.procedure, state)
+        self._turning = Turning(live, book.infos, job.procedure, state)
         self._zero_nmm = 0.0
 
     def perform(self) -> None:
@@ -52,14 +52,14 @@ class StepSequence:
         self._zero()
 
     def _zero(self) -> None:
-        self._course.step = None
-        self._course.enter("zeroing", "Reading the zero")
+        self._state.step = None
+        self._state.enter("zeroing", "Reading the zero")
         self._turning.stop()
         self._loading.remove()
         self._repeated("the zero", self._read_zero)
 
     def _read_zero(self) -> None:
-        self._course.tell("Reading the zero")
+        self._state.tell("Reading the zero")
         self._live.collect(0)
         tap = self._live.collect(self._procedure.zero_s)
         end_s = tap.start_s + self._procedure.zero_s
@@ -70,20 +70,20 @@ class StepSequence:
         self._provisional.add(self._book.span("zero", tap.start_s, end_s), tap)
 
     def _step(self, step: Step) -> None:
-        self._course.step, self._course.direction = step, step.directions[0]
-        self._course.enter("loading", f"Loading to {step.load_n:g} N")
+        self._state.step, self._state.direction = step, step.directions[0]
+        self._state.enter("loading", f"Loading to {step.load_n:g} N")
         self._loading.apply(step.load_n)
         moments_nmm: list[float] = []
         for direction in step.directions:
-            self._course.direction = direction
+            self._state.direction = direction
             what = f"{step.load_n:g} N {direction_name(direction)}"
             self._repeated(what, partial(self._turn, step, direction, moments_nmm))
         self._turning.stop()
         for point in self._provisional.points_after(step):
-            self._course.relay.point(point)
+            self._state.relay.point(point)
 
     def _turn(self, step: Step, direction: int, moments_nmm: list[float]) -> None:
-        self._course.enter("turning", f"Starting {direction_name(direction)}")
+        self._state.enter("turning", f"Starting {direction_name(direction)}")
         self._turning.pause()
         self._live.collect(0)  # nothing starts while a sensor is away
         with self._live.listening(Tap(time.perf_counter())) as tap:
@@ -113,7 +113,7 @@ class StepSequence:
     def _dwell(self, step: Step, direction: int, tap: Tap, start_s: float) -> float:
         """Watch over the window until it is long enough, and return when it ended."""
         message = f"Measuring {step.load_n:g} N {direction_name(direction)}"
-        self._course.enter("measuring", message)
+        self._state.enter("measuring", message)
         dwell_s, early = self._procedure.dwell_at(step.speed_rpm), self._procedure.early_stop
         rule = StopRule(early, step.speed_rpm) if early else None
         watched = [name for name in ("load", "speed") if name in self._book.infos]
@@ -126,7 +126,7 @@ class StepSequence:
             self._turning.require_turning(direction * step.speed_rpm, recent)
             self._loading.require_held(step.load_n, self._mean(recent, "load"))
             elapsed_s = now_s - start_s
-            self._course.tell(message, min(elapsed_s / dwell_s, 1))
+            self._state.tell(message, min(elapsed_s / dwell_s, 1))
             if elapsed_s >= dwell_s:
                 return now_s
             if rule and elapsed_s >= rule.next_look_s:
@@ -161,7 +161,7 @@ class StepSequence:
                         f"no try at {what} went undisturbed ({disturbed}). Check the cables."
                     ) from None
                 self._book.event("repeat", message=f"{what}: {disturbed}")
-                self._course.relay.notice(f"Repeating {what}: {disturbed}.")
+                self._state.relay.notice(f"Repeating {what}: {disturbed}.")
             else:
                 return
 

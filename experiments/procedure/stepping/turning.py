@@ -9,8 +9,8 @@ from daq.errors import RigError
 from daq.live.rig import LiveRig
 from daq.live.tap import Tap
 from daq.storage.run import ChannelInfo
-from experiments.procedure.course import Course
 from experiments.procedure.file import Procedure
+from experiments.procedure.run_state import RunState
 
 LOOK_S = 0.03
 # As parts of the speed asked for. A measured speed shows the motor's slip, so it gets more room.
@@ -27,13 +27,13 @@ class Turning:
         live: LiveRig,
         infos: Mapping[str, ChannelInfo],
         procedure: Procedure,
-        course: Course,
+        state: RunState,
     ) -> None:
         self._live = live
         self._tachometer = infos.get("speed")
         self._timeout_s = procedure.speed_timeout_s
         self._slowest_rpm = min(step.speed_rpm for step in procedure.plan())
-        self._course = course
+        self._state = state
         self._by_hand_rpm: float | None = None
         self._interruptions = 0
 
@@ -48,7 +48,7 @@ class Turning:
             self._interruptions = motor.interruptions
             motor.turn(speed_rpm)
         elif speed_rpm != self._by_hand_rpm:
-            self._course.relay.ask(
+            self._state.relay.ask(
                 f"Turn the shaft {direction_name(speed_rpm)} at {abs(speed_rpm):g} rpm."
             )
             self._by_hand_rpm = speed_rpm
@@ -61,7 +61,7 @@ class Turning:
                     f"the shaft did not reach {speed_rpm:g} rpm within {self._timeout_s:g} s "
                     f"(speed_timeout_s): {off}. Check the drive and the coupling."
                 )
-            self._course.tell(f"Waiting for {speed_rpm:g} rpm; {off}")
+            self._state.tell(f"Waiting for {speed_rpm:g} rpm; {off}")
 
     def require_turning(self, speed_rpm: float, recent: Tap) -> None:
         off = self._off_speed(speed_rpm, recent, STALLED, STALLED)
@@ -82,7 +82,7 @@ class Turning:
         if motor:
             motor.turn(0)
         elif self._by_hand_rpm != 0:
-            self._course.relay.ask("Stop the motor.")
+            self._state.relay.ask("Stop the motor.")
             self._by_hand_rpm = 0.0
         deadline = time.perf_counter() + self._timeout_s
         while True:

@@ -3,6 +3,7 @@
 import re
 
 from calibration.errors import InputError
+from experiments.findings.wording import listed
 from experiments.tables.cells import is_missing, is_number
 from experiments.tables.layout.grid import (
     Grid,
@@ -16,7 +17,6 @@ from experiments.tables.layout.grid import (
 from experiments.tables.layout.header import Header
 from experiments.tables.limits import MIN_TRACE_ROWS
 from experiments.tables.names import words
-from experiments.wording import listed
 
 _SUMMARY = re.compile(
     r"mean|average|avg|totals?|subtotal|sum|median|stdev|stddev|deviation|variance"

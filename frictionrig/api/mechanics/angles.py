@@ -16,7 +16,7 @@ from models.bearing import Bearing, angle_from_clearances
 from models.errors import ModelError
 
 if TYPE_CHECKING:
-    from experiments.angle_classes import AngleClass, SortedBearing
+    from experiments.lots.angle_classes import AngleClass, SortedBearing
 
 _CLEARANCE_MISMATCH = 0.25
 
@@ -126,7 +126,7 @@ def _sorted_table(
     out: str | Path | None,
     plot: str | Path | None,
 ) -> Angle:
-    from experiments.angle_classes import SortedBearing, sort_by_angle
+    from experiments.lots.angle_classes import SortedBearing, sort_by_angle
     from experiments.tables.reader import read_table
     from experiments.tables.writing import write_table
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from experiments.bearing_file import BearingFile, read_bearing
+from experiments.specification.bearing_file import BearingFile, read_bearing
 from models.errors import ModelError
 from models.moment import DENTING_STRESS_MPA, coefficient_names
 

@@ -22,7 +22,7 @@ from frictionrig.cli.output import (
 )
 
 if TYPE_CHECKING:
-    from experiments.calibrating.outcome import Calibration
+    from experiments.calibrating.sensor import Calibration
     from experiments.calibrating.tare import TareResult
     from experiments.procedure.observer import Observer
 

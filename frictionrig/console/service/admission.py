@@ -1,12 +1,12 @@
 """What must hold before a lot is opened or a run is started."""
 
-from experiments.bearing_file import parse_bearing
 from experiments.lots.history import LotBearing, name_key
 from experiments.lots.records import LotRecord
 from experiments.lots.rulings import find_bearing
 from experiments.lots.sampling import Sampling
 from experiments.lots.verdict import Lot
 from experiments.procedure.file import parse_procedure
+from experiments.specification.bearing_file import parse_bearing
 from frictionrig.console.service.refusal import Refusal
 from frictionrig.console.service.views import RunView
 

@@ -8,8 +8,8 @@ from daq.live.rig import LiveRig
 from daq.rigfile import RigFile
 from daq.storage.recovery import find_journals, recover_journal
 from daq.storage.runfile import read_header, read_run
-from experiments.analysis.comparison import compare_run
 from experiments.lots.records import record_verdict
+from experiments.verdicts.judge import compare_run
 from frictionrig.console.service.folder import DataFolder
 
 

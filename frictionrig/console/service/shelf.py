@@ -8,11 +8,11 @@ import numpy as np
 
 from calibration.errors import InputError
 from calibration.userfiles import read_text
-from experiments.analysis.theory import band, moments_at
-from experiments.bearing_file import parse_bearing
 from experiments.lots.records import LotRecord
 from experiments.lots.sampling import AQLS, LEVELS
 from experiments.procedure.file import parse_procedure
+from experiments.specification.bearing_file import parse_bearing
+from experiments.verdicts.theory import band, moments_at
 from frictionrig.console.service.views import Band, Choice, Choices, Setup
 from models.errors import ModelError
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from experiments.bearing_file import BearingFile, parse_bearing, read_bearing
 from experiments.lots.records import LotRecord
 from experiments.procedure.file import parse_procedure
-from experiments.simulation import CONDITIONS, practice_rig, simulated_bearing
+from experiments.procedure.simulation import CONDITIONS, practice_rig, simulated_bearing
+from experiments.specification.bearing_file import BearingFile, parse_bearing, read_bearing
 from frictionrig.api.starting import EXAMPLES
 from frictionrig.console.service.station import Bench
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal
 
-from experiments.analysis.outcome import Comparison, Point, Verdict
 from experiments.lots.verdict import Lot
 from experiments.procedure.observer import Progress
+from experiments.verdicts.comparison import Comparison, Point, Verdict
 
 
 @dataclass(frozen=True)

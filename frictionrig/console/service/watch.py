@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daq.live.state import InstrumentState
-from experiments.analysis.outcome import Point
 from experiments.procedure.observer import Observer, Progress
+from experiments.verdicts.comparison import Point
 from frictionrig.console.service.refusal import Refusal
 from frictionrig.console.service.trace import Trace
 from frictionrig.console.service.views import Prompt, RunView

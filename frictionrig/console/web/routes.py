@@ -16,9 +16,9 @@ from starlette.concurrency import run_in_threadpool
 from starlette.responses import FileResponse, HTMLResponse, Response
 
 from daq.storage.runfile import read_run
-from experiments.analysis.comparison import compare_run
 from experiments.lots.sampling import Plan, Sampling
 from experiments.procedure.job import labels
+from experiments.verdicts.judge import compare_run
 from frictionrig.console.service import views
 from frictionrig.console.service.refusal import Refusal
 from frictionrig.console.service.station import Station

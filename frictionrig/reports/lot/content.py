@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
+from experiments.findings.wording import listed
 from experiments.lots.history import Attempt
 from experiments.lots.sampling import Plan
 from experiments.lots.spread import MIN_FOR_OUTLIERS
 from experiments.lots.verdict import Lot
-from experiments.wording import listed
 
 Facts = list[tuple[str, str]]
 

@@ -8,10 +8,10 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from experiments.analysis.outcome import Comparison
 from experiments.lots.history import Attempt
 from experiments.lots.spread import judged_deviations_pct
 from experiments.lots.verdict import Lot
+from experiments.verdicts.comparison import Comparison
 from frictionrig.reports import figures
 from frictionrig.reports.lot.content import printable
 from frictionrig.reports.run_plots import LOAD, overlay_figure

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from experiments.angle_classes import Sorting
+from experiments.lots.angle_classes import Sorting
 from frictionrig.reports.figures import BAND, INK, THEORY, dress, new_figure
 from frictionrig.reports.mechanics import SECOND
 

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from experiments.analysis.comparison import compare_run
-from experiments.bearing_file import parse_bearing
+from experiments.specification.bearing_file import parse_bearing
+from experiments.verdicts.judge import compare_run
 from tests.traces import BEARING, THEORY, points_run, scaled, trace_run
 
 # The bearing's orders at about 28 degrees, from the usual kinematic formulas.

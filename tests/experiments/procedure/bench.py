@@ -10,12 +10,12 @@ import tomli_w
 from daq.sim.rig import SimulatedRig
 from daq.storage.run import Header
 from daq.storage.runfile import read_run
-from experiments.analysis.comparison import compare_run
-from experiments.bearing_file import read_bearing
 from experiments.procedure.job import new_job
 from experiments.procedure.observer import Observer
 from experiments.procedure.session import conduct_test
-from experiments.simulation import simulated_bearing
+from experiments.procedure.simulation import simulated_bearing
+from experiments.specification.bearing_file import read_bearing
+from experiments.verdicts.judge import compare_run
 from frictionrig.api.starting import EXAMPLES
 from tests.waiting import eventually
 

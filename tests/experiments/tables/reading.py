@@ -3,7 +3,7 @@
 import pytest
 
 from calibration.errors import InputError
-from experiments.sources import load_runs
+from experiments.inputs.sources import load_runs
 from experiments.tables.options import TableOptions
 
 

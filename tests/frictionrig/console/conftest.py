@@ -4,8 +4,8 @@ import pytest
 
 import frictionrig
 from daq.sim.rig import SimulatedRig
-from experiments.bearing_file import read_bearing
-from experiments.simulation import simulated_bearing
+from experiments.procedure.simulation import simulated_bearing
+from experiments.specification.bearing_file import read_bearing
 from frictionrig.api.starting import EXAMPLES
 from tests.frictionrig.console.desk import BEARING, Desk, stocked
 

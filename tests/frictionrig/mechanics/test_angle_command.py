@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import frictionrig as api
-from experiments.angle_classes import read_clearances
+from experiments.lots.angle_classes import read_clearances
 from tests.command import frictionrig
 from tests.models.bearings import cageless, saved
 

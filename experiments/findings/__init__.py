@@ -1,0 +1,1 @@
+"""What the analysis finds, as data, and the one catalogue of its words."""

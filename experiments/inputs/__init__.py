@@ -1,0 +1,1 @@
+"""From the files and folders that users name to runs."""

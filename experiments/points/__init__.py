@@ -1,0 +1,1 @@
+"""From stretches and table rows to measured points, with their uncertainty."""

@@ -1,0 +1,210 @@
+"""What was measured, before any theory: readings gathered into points, with their errors."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from statistics import fmean
+
+from GTC.lib import UncertainReal
+
+from calibration.budget import combine
+from calibration.errors import InputError
+from calibration.tare import Tare, parse_tare
+from daq.storage.run import Run
+from experiments.points.faults import run_faults
+from experiments.points.readings import Reading, row_readings, window_readings
+from experiments.points.uncertainty import SensorErrors, repeat_scatter
+from experiments.stretches.plateaus import found_layout
+from experiments.stretches.windows import Stretches, planned_layout
+
+SAME_LOAD = 0.01
+# A declared step that spans more than this is no single load, and its mean could hide a fail.
+SAME_DECLARED_LOAD = 0.10
+SAME_SPEED = 0.10
+ONE_SIDED = 0.8  # of the moment: more offset than this, after the zero, means no reversal
+MAX_ROWS = 20_000
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """One repeat: a forward and a reverse reading, or one alone."""
+
+    step: int | None
+    load_n: float
+    speed_rpm: float | None
+    moment_nmm: float
+    peak_nmm: float | None
+    starting_nmm: float | None
+    hash_nmm: float | None
+
+
+@dataclass(frozen=True)
+class MeasuredPoint:
+    load_n: float
+    speed_rpm: float | None
+    moment_nmm: float
+    tare_nmm: float | None
+    steps: tuple[Repeat, ...]
+    moment_errors: dict[str, UncertainReal]
+    load_errors: dict[str, UncertainReal]
+    faults: tuple[str, ...]
+    readings: tuple[Reading, ...]
+
+    @property
+    def moment_u_nmm(self) -> float | None:
+        budget = combine(self.moment_errors)
+        return budget.u if budget else None
+
+
+@dataclass(frozen=True)
+class Measurement:
+    points: tuple[MeasuredPoint, ...]  # by rising load
+    layout: Stretches
+    tare: Tare | None
+    faults: tuple[str, ...]  # of the run as a whole
+
+    @property
+    def steps(self) -> list[Repeat]:
+        return [step for point in self.points for step in point.steps]
+
+
+def measure(run: Run, speed_rpm: float | None = None, turns_unloaded: bool = False) -> Measurement:
+    """`speed_rpm` stands in where the run gives none. A preloaded bearing `turns_unloaded`."""
+    _require_channels(run)
+    if run.header.layout == "points":
+        layout, readings = Stretches((), ()), row_readings(run, speed_rpm)
+    else:
+        layout = planned_layout(run) if run.events_of("plan") else found_layout(run, turns_unloaded)
+        readings = window_readings(run, layout, speed_rpm)
+    text = run.header.files.get("tare")
+    tare = parse_tare(text, "the run's tare") if text else None
+    sensors = {name: SensorErrors(run.channels[name].info) for name in ("moment", "load")}
+    points = [_point(group, sensors, tare) for group in _groups(readings)]
+    points.sort(key=lambda point: (math.isnan(point.load_n), point.load_n, point.speed_rpm or 0))
+    return Measurement(tuple(points), layout, tare, (*run_faults(run), *layout.faults))
+
+
+def _require_channels(run: Run) -> None:
+    for name in ("moment", "load"):
+        if name not in run.channels:
+            raise InputError(f"{run.source}: there is no {name} channel, so nothing to judge.")
+    for name in ("moment", "load", "speed"):
+        if name in run.channels and run.channels[name].info.unit is None:
+            raise InputError(
+                f"{run.source}: the unit of {name} is unknown. Import its table again with --unit."
+            )
+    if run.header.layout == "points" and len(run.channels["moment"].raw) > MAX_ROWS:
+        raise InputError(
+            f"{run.source}: more than {MAX_ROWS:,} points for one bearing. "
+            "If it is a trace, name its time column with --column time=NAME."
+        )
+
+
+def _groups(readings: list[Reading]) -> list[list[Reading]]:
+    declared: dict[float | None, list[Reading]] = defaultdict(list)
+    for reading in readings:
+        declared[reading.point].append(reading)
+    return [
+        group
+        for point, members in declared.items()
+        for at_speed in _alike(members, lambda reading: reading.speed_rpm or 0.0, SAME_SPEED)
+        for group in _alike(
+            at_speed,
+            lambda reading: reading.nominal_load_n,
+            SAME_LOAD if point is None else SAME_DECLARED_LOAD,
+        )
+    ]
+
+
+def _alike(
+    readings: list[Reading], key: Callable[[Reading], float], tolerance: float
+) -> list[list[Reading]]:
+    """Groups whose keys all lie within the tolerance of each other, each in its first order."""
+    keys = [key(reading) for reading in readings]
+    groups: list[list[int]] = []
+    for index in sorted(range(len(keys)), key=lambda i: (math.isnan(keys[i]), keys[i])):
+        if groups and keys[index] <= keys[groups[-1][0]] * (1 + tolerance + 1e-12):
+            groups[-1].append(index)
+        else:
+            groups.append([index])
+    return [[readings[index] for index in sorted(group)] for group in groups]
+
+
+def _point(
+    readings: list[Reading], sensors: dict[str, SensorErrors], tare: Tare | None
+) -> MeasuredPoint:
+    forward = [reading for reading in readings if reading.direction > 0]
+    reverse = [reading for reading in readings if reading.direction < 0]
+    sides = [side for side in (forward, reverse) if side]
+    means = [fmean(reading.moment.net for reading in side) for side in sides]
+    offset = fmean(means) if len(sides) == 2 else 0.0
+    gross = abs(means[0] - offset)
+    signs = [
+        math.copysign(1, means[0] - offset) * r.direction * sides[0][0].direction for r in readings
+    ]
+    shares = [1 / (len(sides) * len(forward if r.direction > 0 else reverse)) for r in readings]
+    load_n = math.fsum(share * r.load_n for share, r in zip(shares, readings, strict=True))
+    speeds = [reading.speed_rpm for reading in readings if reading.speed_rpm is not None]
+    speed_rpm = fmean(speeds) if speeds else None
+
+    faults = [fault for reading in readings for fault in reading.faults]
+    if not faults and readings[0].moment.zero.taken and abs(offset) > ONE_SIDED * gross:
+        faults.append("the moment did not reverse: the shaft may not have turned both ways")
+    moment_errors = sensors["moment"].of_mean(
+        [r.moment for r in readings],
+        [sign * share for sign, share in zip(signs, shares, strict=True)],
+    )
+    load_errors = sensors["load"].of_mean([reading.load for reading in readings], shares)
+    tare_nmm = None
+    if tare and not faults:
+        try:
+            taken_off = tare.at(load_n, speed_rpm)
+        except InputError as error:
+            if speed_rpm is None and tare.against == "speed":
+                raise
+            faults.append(str(error))
+        else:
+            tare_nmm, moment_errors["tare"] = taken_off.x, taken_off.x - taken_off
+            if taken_off.x - 3 * taken_off.u > gross:
+                faults.append("the rig's tare is larger than the moment measured")
+
+    sign_of = {id(reading): sign for reading, sign in zip(readings, signs, strict=True)}
+    repeats: Iterable[tuple[Reading, ...]] = (
+        zip(forward, reverse, strict=True) if len(forward) == len(reverse) else zip(readings)
+    )
+    steps = tuple(_step(repeat, sign_of, offset, tare_nmm or 0.0) for repeat in repeats)
+    scatter = repeat_scatter([step.moment_nmm for step in steps], moment_errors.get("scatter"))
+    if scatter is not None:
+        moment_errors["scatter"] = scatter
+    return MeasuredPoint(
+        load_n=load_n,
+        speed_rpm=speed_rpm,
+        moment_nmm=gross - (tare_nmm or 0.0),
+        tare_nmm=tare_nmm,
+        steps=steps,
+        moment_errors=moment_errors,
+        load_errors=load_errors,
+        faults=tuple(dict.fromkeys(faults)),
+        readings=tuple(readings),
+    )
+
+
+def _step(
+    readings: tuple[Reading, ...], sign_of: dict[int, float], offset: float, tare_nmm: float
+) -> Repeat:
+    def net(reading: Reading, moment: float) -> float:
+        return sign_of[id(reading)] * (moment - offset) - tare_nmm
+
+    shaped = [(reading, reading.shape) for reading in readings if reading.shape]
+    starts = [net(r, shape.starting_nmm) for r, shape in shaped if shape.starting_nmm is not None]
+    first = readings[0]
+    return Repeat(
+        step=first.window.step if first.window else None,
+        load_n=fmean(reading.load_n for reading in readings),
+        speed_rpm=first.speed_rpm,
+        moment_nmm=fmean(net(reading, reading.moment.net) for reading in readings),
+        peak_nmm=max((net(reading, shape.peak_nmm) for reading, shape in shaped), default=None),
+        starting_nmm=max(starts, default=None),
+        hash_nmm=max((shape.hash_nmm for _, shape in shaped), default=None),
+    )

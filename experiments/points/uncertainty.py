@@ -1,0 +1,74 @@
+"""The errors of a point's moment and load, as GTC numbers that carry what readings share."""
+
+import math
+from collections.abc import Sequence
+from statistics import variance
+
+from GTC import ureal
+from GTC.lib import UncertainReal
+from scipy import special
+
+from daq.storage.run import ChannelInfo
+from experiments.points.readings import Value
+
+_RECTANGULAR = math.sqrt(3)
+_BEYOND_CHANCE = 0.99
+
+
+class SensorErrors:
+    def __init__(self, info: ChannelInfo) -> None:
+        self._info = info
+        self._calibration = info.certificate.error_model() if info.certificate else None
+
+    def of_mean(
+        self, values: Sequence[Value], weights: Sequence[float]
+    ) -> dict[str, UncertainReal]:
+        """The named errors of a weighted sum of values. What is unknown is left out."""
+        info = self._info
+        if not all(math.isfinite(value.net) for value in values):
+            return {}
+        sources = {
+            "scatter": [value.scatter for value in values],
+            "zero drift": [value.zero.error for value in values],
+            "calibration": [self._calibration_error(value) for value in values],
+        }
+        errors = {
+            name: _total([w * e for w, e in zip(weights, each, strict=True) if e is not None])
+            for name, each in sources.items()
+            if any(error is not None for error in each)
+        }
+        if not self._calibration and info.accuracy_pct and info.capacity:
+            # A stated accuracy may be all gain error, which reversing does not cancel.
+            bound = info.accuracy_pct / 100 * info.capacity
+            errors["stated accuracy"] = ureal(0, bound / _RECTANGULAR)
+        if info.resolution:
+            # Repeats round alike, so only the other direction and the zero round afresh.
+            ahead = sum(weight for weight in weights if weight > 0)
+            back = sum(weight for weight in weights if weight < 0)
+            of_zero = ahead + back if values[0].zero.taken else 0.0
+            rounding = info.resolution / 2 / _RECTANGULAR
+            errors["resolution"] = ureal(0, rounding * math.hypot(ahead, back, of_zero))
+        return errors
+
+    def _calibration_error(self, value: Value) -> UncertainReal | None:
+        if self._calibration is None:
+            return None
+        error = self._calibration(value.read)
+        return error - self._calibration(value.zero.value) if value.zero.taken else error
+
+
+def repeat_scatter(moments: Sequence[float], within: UncertainReal | None) -> UncertainReal | None:
+    """The scatter of the mean of repeats: their own, or that of their traces if it is larger."""
+    if len(moments) < 2 or not all(map(math.isfinite, moments)):
+        return within
+    dof = len(moments) - 1
+    between = variance(moments) / len(moments)
+    if within is None or not within.u:
+        return ureal(0, math.sqrt(between), dof)
+    # Few repeats have a huge Student factor, which is due only if the traces cannot explain them.
+    explained = between <= within.v * special.fdtri(dof, min(within.df, 1e6), _BEYOND_CHANCE)
+    return ureal(0, math.sqrt(max(between, within.v)), within.df if explained else dof)
+
+
+def _total(errors: list[UncertainReal]) -> UncertainReal:
+    return sum(errors[1:], errors[0])

@@ -1,1 +1,0 @@
-"""From samples to measured points with their errors, before any theory."""

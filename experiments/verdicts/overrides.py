@@ -1,0 +1,102 @@
+"""Judging a run under other settings than those it was made with."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Self
+
+from calibration.certificate import parse_certificate
+from calibration.errors import InputError
+from calibration.tare import parse_tare
+from calibration.units import find_unit
+from calibration.userfiles import read_text, validate
+from daq.storage.run import Channel, Run
+from experiments.specification.bearing_file import Acceptance, BearingFile, read_bearing
+from experiments.verdicts.comparison import Comparison
+from experiments.verdicts.judge import compare_run, own_bearing
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """What to replace. Anything left as None stays as the run has it."""
+
+    bearing: BearingFile | None = None
+    model: str | None = None
+    limit_pct: float | None = None
+    rule: str | None = None
+    rpm: float | None = None
+    certificates: Mapping[str, str] = field(default_factory=dict)  # text, by channel
+    tare: str | None = None  # text
+
+    @classmethod
+    def from_files(
+        cls,
+        *,
+        bearing: str | Path | None = None,
+        model: str | None = None,
+        limit_pct: float | None = None,
+        rule: str | None = None,
+        rpm: float | None = None,
+        certificates: Mapping[str, str | Path] | None = None,
+        tare: str | Path | None = None,
+    ) -> Self:
+        """Read and check everything now, so that a fault is named once and not for each run."""
+        given = {"limit_pct": limit_pct, "rule": rule}
+        validate({k: v for k, v in given.items() if v is not None}, Acceptance, "the options")
+        if rpm is not None and not 0 < rpm < math.inf:
+            raise InputError(f"--rpm {rpm:g}: give a speed above zero.")
+        texts = {}
+        for channel, path in (certificates or {}).items():
+            texts[channel] = read_text(Path(path))
+            quantity = parse_certificate(texts[channel], str(path)).quantity
+            if quantity != channel:
+                raise InputError(f"{path} is a certificate for {quantity}, not for {channel}.")
+        tare_text = None if tare is None else read_text(Path(tare))
+        if tare_text is not None:
+            parse_tare(tare_text, str(tare))
+        bearing_file = None if bearing is None else read_bearing(Path(bearing))
+        return cls(bearing_file, model, limit_pct, rule, rpm, texts, tare_text)
+
+    def judge(self, run: Run, diagnose: bool = True) -> Comparison:
+        bearing = (
+            (self.bearing or own_bearing(run))
+            .changed("friction", model=self.model)
+            .changed("acceptance", limit_pct=self.limit_pct, rule=self.rule)
+        )
+        comparison = compare_run(self.applied_to(run), bearing, self.rpm, diagnose)
+        if "moment" in self.certificates and self.tare is None and "tare" in run.header.files:
+            note = "The tare is still as it was measured under the run's own certificate."
+            return replace(comparison, notes=(*comparison.notes, note))
+        return comparison
+
+    def applied_to(self, run: Run) -> Run:
+        """The run as it reads under these certificates and this tare."""
+        channels = dict(run.channels)
+        for name, text in self.certificates.items():
+            if name not in channels:
+                raise InputError(f"{run.source}: there is no {name} channel to certify.")
+            channels[name] = _recertified(channels[name], text, run.source)
+        files = {**run.header.files, **({} if self.tare is None else {"tare": self.tare})}
+        return replace(run, channels=channels, header=replace(run.header, files=files))
+
+
+def _recertified(channel: Channel, text: str, source: Path) -> Channel:
+    info, raw = channel.info, channel.raw
+    certificate = parse_certificate(text, f"the certificate of {info.name}")
+    serial = info.sensor_serial or (info.certificate.sensor_serial if info.certificate else None)
+    if serial not in (None, certificate.sensor_serial):
+        raise InputError(
+            f"{source}: {info.name} was read with sensor {serial}, and the "
+            f"certificate is for {certificate.sensor_serial}. Give that sensor's certificate."
+        )
+    raw_unit = info.raw_unit or (info.unit if (info.scale, info.offset) == (1, 0) else None)
+    have, want = find_unit(raw_unit or ""), find_unit(certificate.reading_unit)
+    if have and want and have.quantity == want.quantity:
+        raw = (raw * have.factor + have.offset - want.offset) / want.factor if have != want else raw
+    elif have and want:
+        raise InputError(
+            f"{source}: {info.name} was read in {raw_unit}, and the certificate converts from "
+            f"{certificate.reading_unit}. Give that sensor's certificate."
+        )
+    return replace(channel, info=replace(info, certificate_text=text), raw=raw)
