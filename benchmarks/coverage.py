@@ -16,7 +16,8 @@ import numpy as np
 from scipy.signal import lfilter
 
 from calibration.issuing import certificate_text
-from daq.storage.run import Channel, ChannelInfo, Event, Header, Run
+from daq.storage.events import Event
+from daq.storage.run import Channel, ChannelInfo, Header, Run
 from experiments.procedure.early_stop import StopRule
 from experiments.procedure.file import EarlyStop
 from experiments.specification.bearing_file import read_bearing

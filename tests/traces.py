@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from daq.storage.run import Channel, ChannelInfo, Event, Header, Run
+from daq.storage.events import Event
+from daq.storage.run import Channel, ChannelInfo, Header, Run
 from experiments.specification.bearing_file import parse_bearing
 
 BEARING_TEXT = """

@@ -13,7 +13,8 @@ import numpy as np
 
 from benchmarks.growth import Cost, cost_of, tenfold_rows
 from benchmarks.harness import Row
-from daq.storage.run import Channel, ChannelInfo, Event, Header, Run
+from daq.storage.events import Event
+from daq.storage.run import Channel, ChannelInfo, Header, Run
 from daq.storage.runfile import read_run, write_run
 from experiments.lots.records import RECORDS_NAME, record_verdict
 from experiments.procedure.simulation import simulated_bearing

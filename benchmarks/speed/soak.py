@@ -19,6 +19,7 @@ import numpy as np
 
 from benchmarks.growth import memory_mb
 from benchmarks.harness import Row
+from daq.storage.events import SamplesLost
 from daq.storage.runfile import read_run
 from frictionrig.api.starting import EXAMPLES
 
@@ -102,4 +103,4 @@ def _count(path: Path) -> tuple[int, int, int]:
     for block in run.channels["temperature"].blocks():
         lost += int(((np.diff(np.concatenate([last, block.raw])) - 1) % COUNTS_TO).sum())
         last = block.raw[-1:]
-    return min(len(it.raw) for it in run.channels.values()), lost, len(run.events_of("gap"))
+    return min(len(it.raw) for it in run.channels.values()), lost, len(run.events_of(SamplesLost))

@@ -13,6 +13,7 @@ from daq.live.logbook import Logbook, overloaded
 from daq.live.rig import TICK_S, LiveRig
 from daq.live.state import Listener
 from daq.rigfile import RigFile
+from daq.storage.events import Tripped
 from daq.storage.run import ChannelInfo
 
 # Each channel that can have a limit, and that limit's key in the rig file.
@@ -76,7 +77,7 @@ def guarded(live: LiveRig, book: Logbook, stop: threading.Event) -> Iterator[Non
 
     def trip(limit: str, message: str) -> None:
         live.halt.call(Halted(message))
-        book.event("trip", limit=limit, message=message)
+        book.event(Tripped(limit, message))
 
     watch = LimitWatch(live.file, book.infos, trip)
     leaving = threading.Event()

@@ -5,7 +5,6 @@ import threading
 import time
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +12,17 @@ from numpy.typing import NDArray
 from daq.devices import Gap
 from daq.live.halt import Halted
 from daq.live.state import InstrumentState, Listener
+from daq.storage.events import (
+    ClockJumped,
+    EndedEarly,
+    Event,
+    KnownEvent,
+    LinkChanged,
+    Overloaded,
+    SamplesLost,
+)
 from daq.storage.recorder import Recorder
-from daq.storage.run import ChannelInfo, Event
+from daq.storage.run import ChannelInfo
 
 CLOCK_JUMP_S = 2.0
 OVERLOAD_JOIN_S = 0.25  # overloads nearer than this are one event, or noise would make thousands
@@ -36,23 +44,20 @@ class Logbook(Listener):
         self._overloads: dict[str, tuple[float, float]] = {}
         self.origin_s = self.start_s - recorder.start_s  # where the run's clock reads 0
 
-    def event(self, kind: str, **data: Any) -> Event:
-        event = Event(time.perf_counter() - self.origin_s, kind, data)
+    def event(self, happened: KnownEvent) -> Event:
+        event = happened.at(time.perf_counter() - self.origin_s)
         self._recorder.event(event)
         return event
 
-    def span(self, kind: str, start_s: float, end_s: float, **data: Any) -> Event:
-        """An event about a stretch of time, given on `time.perf_counter`."""
-        start_s = max(start_s, self.start_s)
-        return self.event(
-            kind, start_s=start_s - self.origin_s, end_s=end_s - self.origin_s, **data
-        )
+    def span(self, start_s: float, end_s: float) -> tuple[float, float]:
+        """A stretch of time on the run's clock, given on `time.perf_counter`."""
+        return max(start_s, self.start_s) - self.origin_s, end_s - self.origin_s
 
     def check(self, stop: threading.Event) -> None:
         """Raise if recording cannot or should not go on. It also notes a jump of the clock."""
         before_s, self._wall_ahead_s = self._wall_ahead_s, time.time() - time.perf_counter()
         if abs(self._wall_ahead_s - before_s) > CLOCK_JUMP_S:
-            self.event("clock", jump_s=self._wall_ahead_s - before_s)
+            self.event(ClockJumped(self._wall_ahead_s - before_s))
         if self._recorder.failure:
             raise self._recorder.failure
         if stop.is_set():
@@ -70,19 +75,19 @@ class Logbook(Listener):
         if len(over_s):
             self._overloads[channel] = (going[0] if going else float(over_s[0]), float(over_s[-1]))
         elif going and time_s[-1] - going[1] > OVERLOAD_JOIN_S:
-            self.span("overload", *self._overloads.pop(channel), channel=channel)
+            self.event(Overloaded(*self.span(*self._overloads.pop(channel)), channel))
 
     def gap(self, channel: str, gap: Gap) -> None:
         if gap.end_s > self.start_s and gap.start_s < self.end_s:
-            self.span("gap", gap.start_s, gap.end_s, channel=channel, cause=gap.cause)
+            self.event(SamplesLost(*self.span(gap.start_s, gap.end_s), channel, gap.cause))
 
     def state(self, instrument: str, state: InstrumentState) -> None:
-        self.event("link", instrument=instrument, state=state.state, detail=state.detail)
+        self.event(LinkChanged(instrument, state.state, state.detail))
 
     def seal(self, cause: Halted | None) -> Path:
         """Save the run, once the readers have ended. `cause` says why it stopped early."""
         for channel, stretch in self._overloads.items():
-            self.span("overload", *stretch, channel=channel)
+            self.event(Overloaded(*self.span(*stretch), channel))
         if cause:
-            self.event("end", message=str(cause))
+            self.event(EndedEarly(str(cause)))
         return self._recorder.seal(cause.status if cause else "complete")

@@ -12,8 +12,9 @@ from calibration.errors import InputError
 from calibration.userfiles import new_file, refuse_existing
 from daq.errors import RigError
 from daq.storage import journal
+from daq.storage.events import Event
 from daq.storage.recovery import JournalLock
-from daq.storage.run import ChannelInfo, Event, Header, Run, Status
+from daq.storage.run import ChannelInfo, Header, Run, Status
 from daq.storage.sealing import opening, seal_journal, survey_journal, unsealed
 from daq.storage.spool import Spool
 

@@ -5,15 +5,18 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from calibration.certificate import Certificate, parse_certificate
+from calibration.errors import InputError
+from daq.storage.events import Event, KnownEvent
 
 Status = Literal["complete", "aborted", "fault", "recovered"]
 BLOCK_SAMPLES = 262_144
+E = TypeVar("E", bound=KnownEvent)
 
 
 @dataclass(frozen=True)
@@ -75,20 +78,6 @@ class Channel:
 
 
 @dataclass(frozen=True)
-class Event:
-    """Something that happened during a run. The run file's manual page lists the kinds."""
-
-    time_s: float
-    kind: str
-    data: Mapping[str, Any] = field(default_factory=dict)
-
-    @classmethod
-    def gap(cls, channel: str, start_s: float, end_s: float, cause: str) -> "Event":
-        data = {"channel": channel, "start_s": start_s, "end_s": end_s, "cause": cause}
-        return cls(start_s, "gap", data)
-
-
-@dataclass(frozen=True)
 class Header:
     """What is known of a run before its first sample."""
 
@@ -116,5 +105,14 @@ class Run:
     ended_utc: datetime | None = None
     software_version: str | None = None
 
-    def events_of(self, kind: str) -> list[Event]:
-        return [event for event in self.events if event.kind == kind]
+    def events_of(self, kind: type[E]) -> list[E]:
+        if kind not in self._parsed:
+            try:
+                self._parsed[kind] = [kind.parse(e) for e in self.events if e.kind == kind.kind]
+            except (KeyError, TypeError) as error:
+                raise InputError(f"{self.source}: a {kind.kind} event is incomplete.") from error
+        return self._parsed[kind]
+
+    @cached_property
+    def _parsed(self) -> dict[type, list[Any]]:
+        return {}

@@ -12,9 +12,10 @@ import numpy as np
 from calibration.errors import InputError
 from daq.errors import RigError
 from daq.storage import journal
+from daq.storage.events import Event, JournalRecovered
 from daq.storage.hdf5.layout import Description, parse_time
 from daq.storage.journal import Record, read_records
-from daq.storage.run import BLOCK_SAMPLES, ChannelInfo, Event, Header, Status
+from daq.storage.run import BLOCK_SAMPLES, ChannelInfo, Header, Status
 from daq.storage.runfile import Samples, write_blocks
 from daq.version import __version__
 
@@ -130,8 +131,7 @@ class _Survey:
         header = Header(**self._opening["header"])
         status: Status | None = self._closing.get("status")
         if abandoned or self._unread_bytes or self._event_lost or not status:
-            facts = {"ended": status, "unread_bytes": self._unread_bytes}
-            events.append(Event(end_s, "recovered", facts))
+            events.append(JournalRecovered(status, self._unread_bytes).at(end_s))
             status = "recovered"
         return Description(
             header=replace(header, started_utc=parse_time(self._opening["header"]["started_utc"])),

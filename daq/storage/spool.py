@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daq.storage import journal
-from daq.storage.run import Event
+from daq.storage.events import Event
 
 WRITE_EVERY_S = 0.1
 SYNC_EVERY_S = 0.25

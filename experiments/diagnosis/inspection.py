@@ -10,6 +10,15 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from daq.storage.events import (
+    EndedEarly,
+    Imported,
+    JournalRecovered,
+    Overloaded,
+    SamplesLost,
+    TableRead,
+    Tripped,
+)
 from daq.storage.run import Run
 from experiments.results import Result
 from experiments.tables.table import Table, file_digest
@@ -68,7 +77,7 @@ def inspect_run(run: Run) -> Inspection:
         simulated=header.simulated,
         started_utc=header.started_utc,
         duration_s=_duration_s(run),
-        gaps=len(run.events_of("gap")),
+        gaps=len(run.events_of(SamplesLost)),
         resumes=header.resumes,
         software_version=run.software_version,
         digest=run.digest,
@@ -119,21 +128,17 @@ def _notes(run: Run) -> Iterator[str]:
     for name in ("moment", "load"):
         if name in run.channels and run.channels[name].info.unit is None:
             yield f"The unit of {name} is unknown. To judge it, import the table with --unit."
-    for event in sorted(run.events, key=lambda event: event.kind in ("gap", "overload")):
-        data = event.data
-        match event.kind:
-            case "imported":
-                yield f"Imported from {data['file']}."
-            case "table":
-                yield from data["notes"]
-            case "trip" | "end":
-                verb = "Tripped" if event.kind == "trip" else "Ended"
-                yield f"{verb} at {event.time_s:.2f} s: {data['message'].rstrip('.')}."
-            case "recovered" if data["unread_bytes"]:
-                yield f"{data['unread_bytes']} bytes of the journal could not be read."
-            case "gap" | "overload":
-                cause = f": {data['cause']}" if "cause" in data else ""
-                yield (
-                    f"{event.kind.capitalize()} in {data['channel']} from {data['start_s']:.2f} "
-                    f"to {data['end_s']:.2f} s{cause}."
-                )
+    yield from (f"Imported from {origin.file}." for origin in run.events_of(Imported))
+    for table in run.events_of(TableRead):
+        yield from table.notes
+    for trip in run.events_of(Tripped):
+        yield f"Tripped at {trip.time_s:.2f} s: {trip.message.rstrip('.')}."
+    for end in run.events_of(EndedEarly):
+        yield f"Ended at {end.time_s:.2f} s: {end.message.rstrip('.')}."
+    for recovery in run.events_of(JournalRecovered):
+        if recovery.unread_bytes:
+            yield f"{recovery.unread_bytes} bytes of the journal could not be read."
+    for over in run.events_of(Overloaded):
+        yield f"Overload in {over.channel} from {over.start_s:.2f} to {over.end_s:.2f} s."
+    for gap in run.events_of(SamplesLost):
+        yield f"Gap in {gap.channel} from {gap.start_s:.2f} to {gap.end_s:.2f} s: {gap.cause}."

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from calibration.errors import InputError
+from daq.storage.events import Planned
 from daq.storage.run import Run
 from daq.storage.runfile import is_run_file, read_run
 from experiments.doe.planning import BOOKKEEPING, RESPONSE, RIG_FACTORS
@@ -65,17 +66,17 @@ def _of_table(table: Table, response: str, factors: Sequence[str]) -> Responses:
 
 def _of_run(run: Run, factors: Sequence[str]) -> Responses:
     """The planned settings, and not the measured ones, so that repeats stay repeats."""
-    plans = run.events_of("plan")
+    plans = run.events_of(Planned)
     if not plans:
         raise InputError(f"{run.source} followed no procedure, so it has no planned steps to fit.")
     measurement = measure(run)
     faults = [*measurement.faults, *(why for point in measurement.points for why in point.faults)]
     if faults:
         raise InputError(f"{run.source} is not a valid measurement: {faults[0]}. Run it again.")
-    planned = {step["step"]: step for step in plans[-1].data["steps"]}
+    planned = {step.step: step for step in plans[-1].steps}
     steps = sorted(measurement.steps, key=lambda step: step.step or 0)
     settings = {
-        name: np.array([planned[step.step][name] for step in steps], dtype=float)
+        name: np.array([getattr(planned[step.step or 0], name) for step in steps], dtype=float)
         for name in factors or RIG_FACTORS
     }
     notes = ("The data is simulated.",) if is_simulated(run, measurement) else ()

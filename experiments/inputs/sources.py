@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from calibration.errors import InputError
+from daq.storage.events import Imported
 from daq.storage.run import Run
 from experiments.findings.wording import listed
 from experiments.tables.options import TableOptions
@@ -107,9 +108,9 @@ def _not_imported(tables: list[Path], runs: list[Path]) -> list[Path]:
     whole = set()
     for path in runs if tables else []:
         with contextlib.suppress(InputError):  # the caller names a damaged run
-            for event in read_run(path).events_of("imported"):
-                origin = event.data["file"], event.data["file_digest"]
-                digests[origin].add(event.data["digest"])
-                if len(digests[origin]) >= event.data["bearings"]:
+            for event in read_run(path).events_of(Imported):
+                origin = event.file, event.file_digest
+                digests[origin].add(event.digest)
+                if len(digests[origin]) >= event.bearings:
                     whole.add(origin)
     return [table for table in tables if (table.name, file_digest(table)) not in whole]

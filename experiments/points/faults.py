@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from daq.storage.events import EndedEarly, Overloaded, Resumed, SamplesLost, Tripped
 from daq.storage.run import Channel, Run
 from experiments.stretches.windows import Window
 
@@ -10,20 +11,20 @@ LONGEST_SILENCE = 0.1  # of a window
 
 def run_faults(run: Run) -> list[str]:
     # A trip that ended an earlier part of a resumed run has been dealt with, unless on moment.
-    resumed_s = max((event.time_s for event in run.events_of("resumed")), default=-1.0)
+    resumed_s = max((event.time_s for event in run.events_of(Resumed)), default=-1.0)
     faults = [
-        f"the rig tripped: {trip.data['message']}"
-        for trip in run.events_of("trip")
-        if trip.time_s >= resumed_s or trip.data["limit"] == "moment"
+        f"the rig tripped: {trip.message}"
+        for trip in run.events_of(Tripped)
+        if trip.time_s >= resumed_s or trip.limit == "moment"
     ]
     faults += [
-        f"the {event.data['channel']} sensor was overloaded"
-        for event in run.events_of("overload")
-        if event.data["channel"] in ("moment", "load")
+        f"the {event.channel} sensor was overloaded"
+        for event in run.events_of(Overloaded)
+        if event.channel in ("moment", "load")
     ]
     if run.status != "complete":
-        ends = [event for event in run.events_of("end") if event.time_s >= resumed_s]
-        why = f": {ends[-1].data['message']}" if ends and not faults else ""
+        ends = [event for event in run.events_of(EndedEarly) if event.time_s >= resumed_s]
+        why = f": {ends[-1].message}" if ends and not faults else ""
         faults.append(f"the run did not end normally ({run.status}){why}")
     if started := run.header.started_utc:
         faults += [
@@ -35,18 +36,16 @@ def run_faults(run: Run) -> list[str]:
 
 
 def tripped_on_moment(run: Run) -> bool:
-    return any(trip.data["limit"] == "moment" for trip in run.events_of("trip"))
+    return any(trip.limit == "moment" for trip in run.events_of(Tripped))
 
 
 def window_faults(run: Run, inside: Channel, window: Window) -> list[str]:
     """`inside` is the part of a channel that lies in the window."""
     name = inside.info.name
     faults = [
-        f"a gap in {name} ({gap.data['cause']})"
-        for gap in run.events_of("gap")
-        if gap.data["channel"] == name
-        and gap.data["start_s"] < window.end_s
-        and gap.data["end_s"] > window.start_s
+        f"a gap in {name} ({gap.cause})"
+        for gap in run.events_of(SamplesLost)
+        if gap.channel == name and gap.start_s < window.end_s and gap.end_s > window.start_s
     ][:1]
     silences = np.diff(inside.time_s, prepend=window.start_s, append=window.end_s)
     if not len(inside.raw):

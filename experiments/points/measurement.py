@@ -11,6 +11,7 @@ from GTC.lib import UncertainReal
 from calibration.budget import combine
 from calibration.errors import InputError
 from calibration.tare import Tare, parse_tare
+from daq.storage.events import Planned
 from daq.storage.run import Run
 from experiments.points.faults import run_faults
 from experiments.points.readings import Reading, row_readings, window_readings
@@ -75,7 +76,9 @@ def measure(run: Run, speed_rpm: float | None = None, turns_unloaded: bool = Fal
     if run.header.layout == "points":
         layout, readings = Stretches((), ()), row_readings(run, speed_rpm)
     else:
-        layout = planned_layout(run) if run.events_of("plan") else found_layout(run, turns_unloaded)
+        layout = (
+            planned_layout(run) if run.events_of(Planned) else found_layout(run, turns_unloaded)
+        )
         readings = window_readings(run, layout, speed_rpm)
     text = run.header.files.get("tare")
     tare = parse_tare(text, "the run's tare") if text else None

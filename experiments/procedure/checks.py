@@ -7,8 +7,8 @@ from datetime import date, timedelta
 from calibration.certificate import RANGE_MARGIN, Certificate
 from calibration.errors import InputError
 from daq.devices import Identity
+from daq.storage.events import PlannedStep
 from daq.storage.run import ChannelInfo
-from experiments.procedure.file import Step
 from experiments.procedure.job import Job
 from models.moment import friction_moment, peak_stress_mpa
 
@@ -47,20 +47,20 @@ def check_sensors(
         _refuse(job, step, _range_faults(job, step, infos))
 
 
-def theory_nmm(job: Job, step: Step) -> float:
+def theory_nmm(job: Job, step: PlannedStep) -> float:
     return float(friction_moment(job.bearing, step.load_n, step.speed_rpm)) if job.bearing else 0.0
 
 
-def _distinct(job: Job) -> list[Step]:
+def _distinct(job: Job) -> list[PlannedStep]:
     return list({step.point: step for step in job.procedure.plan()}.values())
 
 
-def _refuse(job: Job, step: Step, faults: Iterator[str]) -> None:
+def _refuse(job: Job, step: PlannedStep, faults: Iterator[str]) -> None:
     if fault := next(faults, None):
         raise InputError(f"{job.source}: at {step.load_n:g} N and {step.speed_rpm:g} rpm {fault}")
 
 
-def _needs(job: Job, step: Step) -> dict[str, tuple[float, float]]:
+def _needs(job: Job, step: PlannedStep) -> dict[str, tuple[float, float]]:
     """The least and greatest magnitude that each channel may show with a good bearing."""
     moment_nmm, tare_nmm = theory_nmm(job, step), 0.0
     band = job.bearing.acceptance.limit_pct / 100 if job.bearing else 0.0
@@ -77,7 +77,7 @@ def _needs(job: Job, step: Step) -> dict[str, tuple[float, float]]:
     }
 
 
-def _stress_faults(job: Job, step: Step) -> Iterator[str]:
+def _stress_faults(job: Job, step: PlannedStep) -> Iterator[str]:
     stress_mpa = float(peak_stress_mpa(job.bearing, step.load_n)) if job.bearing else 0.0
     if not stress_mpa <= job.procedure.max_stress_mpa:
         yield (
@@ -86,7 +86,7 @@ def _stress_faults(job: Job, step: Step) -> Iterator[str]:
         )
 
 
-def _rig_faults(job: Job, step: Step) -> Iterator[str]:
+def _rig_faults(job: Job, step: PlannedStep) -> Iterator[str]:
     rig, needs = job.rig, _needs(job, step)
     ceilings = (
         ("load", needs["load"][1], "N", "limits.load_n", rig.limits.load_n),
@@ -104,7 +104,7 @@ def _rig_faults(job: Job, step: Step) -> Iterator[str]:
             )
 
 
-def _range_faults(job: Job, step: Step, infos: Mapping[str, ChannelInfo]) -> Iterator[str]:
+def _range_faults(job: Job, step: PlannedStep, infos: Mapping[str, ChannelInfo]) -> Iterator[str]:
     for name, (least, most) in _needs(job, step).items():
         if (info := infos.get(name)) is None:
             continue

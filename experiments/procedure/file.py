@@ -1,12 +1,12 @@
 """The procedure file: which loads, at what speed, and for how long."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from calibration.userfiles import Section, parse_toml, read_text
+from daq.storage.events import PlannedStep
 from models.moment import DENTING_STRESS_MPA
 
 MAX_STEPS = 1000
@@ -29,15 +29,6 @@ class StepSettings(Section):
 class EarlyStop(Section):
     target_pct: _Positive
     min_dwell_s: _Load = 0.0
-
-
-@dataclass(frozen=True)
-class Step:
-    step: int
-    point: int  # repeats share it
-    load_n: float
-    speed_rpm: float
-    directions: tuple[int, ...]
 
 
 class Procedure(Section):
@@ -92,11 +83,13 @@ class Procedure(Section):
             settings.append((step.load_n, speed_rpm))
         return settings
 
-    def plan(self) -> tuple[Step, ...]:
+    def plan(self) -> tuple[PlannedStep, ...]:
         """The steps in order. A repeat goes through the whole list again, so it loads afresh."""
         points: dict[tuple[float, float], int] = {}
         return tuple(
-            Step(number, points.setdefault(pair, len(points)), *pair, _SIGNS[self.directions])
+            PlannedStep(
+                number, points.setdefault(pair, len(points)), *pair, _SIGNS[self.directions]
+            )
             for number, pair in enumerate(self._settings() * self.repeats)
         )
 

@@ -7,9 +7,10 @@ from calibration.errors import InputError
 from calibration.tare import Tare, parse_tare
 from calibration.userfiles import read_text
 from daq.rigfile import RigFile, read_rig
+from daq.storage.events import PlannedStep
 from daq.storage.run import Header, Run
 from daq.storage.runfile import read_run
-from experiments.procedure.file import Procedure, Step, parse_procedure, read_procedure
+from experiments.procedure.file import Procedure, parse_procedure, read_procedure
 from experiments.procedure.resuming import require_resumable, unfinished_steps
 from experiments.specification.bearing_file import BearingFile, parse_bearing, read_bearing
 
@@ -27,7 +28,7 @@ class Job:
     resumed: Run | None = None
 
     @property
-    def steps(self) -> tuple[Step, ...]:
+    def steps(self) -> tuple[PlannedStep, ...]:
         """The steps that are still to be done."""
         plan = self.procedure.plan()
         return unfinished_steps(self.resumed, plan) if self.resumed else plan

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 
 from calibration.errors import InputError
+from daq.storage.events import Overloaded, PlannedStep, WindowMeasured
 from daq.storage.run import Run
 from experiments.points.faults import tripped_on_moment
-from experiments.procedure.file import Step
 
 
 def require_resumable(run: Run) -> None:
     """Refuse a run that no further step could make valid."""
-    overloaded = {event.data["channel"] for event in run.events_of("overload")}
+    overloaded = {event.channel for event in run.events_of(Overloaded)}
     if not {"bearing", "procedure"} <= run.header.files.keys():
         cause = "it was made without a bearing or a procedure"
     elif run.status == "complete":
@@ -24,9 +24,9 @@ def require_resumable(run: Run) -> None:
     raise InputError(f"{run.source} cannot be resumed: {cause}. Start a new run.")
 
 
-def unfinished_steps(run: Run, plan: Sequence[Step]) -> tuple[Step, ...]:
+def unfinished_steps(run: Run, plan: Sequence[PlannedStep]) -> tuple[PlannedStep, ...]:
     """A finished step is never done again, so resuming cannot replace a failing one."""
-    done = {(event.data["step"], event.data["direction"]) for event in run.events_of("window")}
+    done = {(event.step, event.direction) for event in run.events_of(WindowMeasured)}
     return tuple(
         step
         for step in plan

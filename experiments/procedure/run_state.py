@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from experiments.procedure.file import Step
+from daq.storage.events import PlannedStep
 from experiments.procedure.observer import Phase, Progress
 from experiments.procedure.relay import Relay
 
@@ -23,7 +23,7 @@ NEXT: Mapping[Phase, frozenset[Phase]] = {
 class RunState:
     def __init__(self, relay: Relay, steps: int) -> None:
         self.relay = relay
-        self.step: Step | None = None
+        self.step: PlannedStep | None = None
         self.direction = 1
         self._steps = steps
         self._phase: Phase = "connecting"

@@ -13,6 +13,7 @@ from daq.live.halt import Halted
 from daq.live.logbook import Logbook
 from daq.live.rig import LiveRig
 from daq.rigfile import RigFile
+from daq.storage.events import Resumed
 from daq.storage.recorder import Recorder
 from daq.storage.recovery import find_journals
 from daq.storage.run import Header, Run
@@ -106,7 +107,7 @@ def _begin(
     left = find_journals(out.parent)
     book = Logbook(Recorder(out, header, list(live.infos.values()), resumed), live.infos)
     if resumed:
-        book.event("resumed", digest=resumed.digest)
+        book.event(Resumed(resumed.digest))
     relay.instruments()
     for journal in left:
         relay.warn(f"{journal} holds an unfinished run. Keep it: frictionrig recover {out.parent}")

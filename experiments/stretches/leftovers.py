@@ -6,6 +6,7 @@ from statistics import median
 import numpy as np
 from numpy.typing import NDArray
 
+from daq.storage.events import SamplesLost
 from daq.storage.run import Run
 from experiments.stretches import levels
 from experiments.stretches.bins import RESTING_MOMENT, RESTING_SPEED, Bins
@@ -38,10 +39,9 @@ def leftover_faults(
         for start_s, end_s in _sustained(bins, missing & left_out, SUSTAINED * ordinary_s)
     ]
     faults += [
-        f"a gap in {gap.data['channel']} from {gap.data['start_s']:.5g} s could hide a step"
-        for gap in run.events_of("gap")
-        if gap.data["channel"] in bins.missing
-        and gap.data["end_s"] - gap.data["start_s"] > ordinary_s / 2
+        f"a gap in {gap.channel} from {gap.start_s:.5g} s could hide a step"
+        for gap in run.events_of(SamplesLost)
+        if gap.channel in bins.missing and gap.end_s - gap.start_s > ordinary_s / 2
     ]
     load = np.abs(bins.channels["load"])
     faults += [

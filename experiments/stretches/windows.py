@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from daq.storage.events import Planned, Resumed, WindowMeasured, ZeroRead
 from daq.storage.run import Channel, Run
 from models.arrays import Floats
 
@@ -61,35 +62,35 @@ class Stretches:
 
 def planned_layout(run: Run) -> Stretches:
     """The windows of each finished step of the plan. An unfinished one is a fault."""
-    resumed_s = [event.time_s for event in run.events_of("resumed")]
-    latest = {(e.data["step"], e.data["direction"]): e.data for e in run.events_of("window")}
+    resumed_s = [event.time_s for event in run.events_of(Resumed)]
+    latest = {(e.step, e.direction): e for e in run.events_of(WindowMeasured)}
     windows: list[Window] = []
     missing: list[str] = []
-    plan = run.events_of("plan")[-1].data
-    for step in plan["steps"]:
-        done = [latest.get((step["step"], direction)) for direction in step["directions"]]
+    plan = run.events_of(Planned)[-1]
+    for step in plan.steps:
+        done = [latest.get((step.step, direction)) for direction in step.directions]
         if None in done:
-            missing.append(f"{step['load_n']:g} N")
+            missing.append(f"{step.load_n:g} N")
             continue
         windows += [
             Window(
-                start_s=data["start_s"],
-                end_s=data["end_s"],
-                direction=data["direction"],
-                turn_s=data["turn_s"],
-                speed_rpm=abs(data["speed_rpm"]),
-                step=step["step"],
-                point=step["point"],
-                unloaded=step["load_n"] == 0,
-                target_pct=plan.get("target_pct") or 0.0,
-                session=bisect.bisect(resumed_s, data["start_s"]),
+                start_s=measured.start_s,
+                end_s=measured.end_s,
+                direction=measured.direction,
+                turn_s=measured.turn_s,
+                speed_rpm=abs(measured.speed_rpm),
+                step=step.step,
+                point=step.point,
+                unloaded=step.load_n == 0,
+                target_pct=plan.target_pct or 0.0,
+                session=bisect.bisect(resumed_s, measured.start_s),
             )
-            for data in done
-            if data
+            for measured in done
+            if measured
         ]
     zeros = [
-        Zero(e.data["start_s"], e.data["end_s"], bisect.bisect(resumed_s, e.time_s))
-        for e in run.events_of("zero")
+        Zero(e.start_s, e.end_s, bisect.bisect(resumed_s, e.time_s))
+        for e in run.events_of(ZeroRead)
     ]
     faults = []
     if missing:

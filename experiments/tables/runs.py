@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from calibration.errors import InputError
 from calibration.units import INTERNAL_UNITS
 from calibration.userfiles import suggestion
-from daq.storage.run import Channel, ChannelInfo, Event, Header, Run
+from daq.storage.events import TableRead
+from daq.storage.run import Channel, ChannelInfo, Header, Run
 from experiments.tables import codes, limits
 from experiments.tables.column import Array, Column
 from experiments.tables.doubts import ask_about_serials, ask_about_time, unused_columns
@@ -62,7 +63,7 @@ def table_runs(table: Table, everything: bool) -> list[Run]:
         times = _noted_times(sources, time)
     if time and times:
         used["time"] = time.label
-    event = Event(0.0, "table", {"columns": used, "notes": notes})
+    event = TableRead(used, notes).at(0.0)
     lots = np.array(lot.texts(), object) if lot else None
     runs = []
     for name, rows in groups.items():

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from calibration.errors import InputError
-from daq.storage.run import Channel, ChannelInfo, Event, Run
+from daq.storage.events import TableRead
+from daq.storage.run import Channel, ChannelInfo, Run
 from experiments.tables.runs import table_runs
 from experiments.tables.table import Table, columns_named
 
@@ -41,12 +42,12 @@ def _stacked(runs: tuple[Run, ...]) -> Run:
         values = np.concatenate([run.channels[name].values for run in runs])
         info = ChannelInfo(name, channel.info.unit, channel.info.unit)
         channels[name] = Channel(info, np.arange(len(values), dtype=float), values)
-    data = first.events[0].data
-    used = {name: label for name, label in data["columns"].items() if name != "time"}
-    used["moment"] = " + ".join(run.events[0].data["columns"]["moment"] for run in runs)
+    (table,) = first.events_of(TableRead)
+    used = {name: label for name, label in table.columns.items() if name != "time"}
+    used["moment"] = " + ".join(run.events_of(TableRead)[0].columns["moment"] for run in runs)
     return replace(
         first,
         channels=channels,
-        events=(Event(0.0, "table", {**data, "columns": used}),),
+        events=(replace(table, columns=used).at(0.0),),
         digest=hashlib.sha256(" ".join(run.digest for run in runs).encode()).hexdigest(),
     )

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from calibration.errors import InputError
+from daq.storage.events import Imported, Resumed, TableRead
 from daq.storage.run import Run
 from experiments.diagnosis.hints import likely_causes
 from experiments.diagnosis.preload import implied_preload
@@ -105,7 +106,7 @@ def _took_part(run: Run, sources: Sequence[FitSource]) -> bool:
 
 def readings_digest(run: Run) -> str | None:
     """Of a table's loads and moments alone, which a new name or another column leaves alike."""
-    if not run.events_of("table"):
+    if not run.events_of(TableRead):
         return None
     total = hashlib.sha256()
     for name in ("load", "moment"):
@@ -115,8 +116,8 @@ def readings_digest(run: Run) -> str | None:
 
 def digests_of(run: Run) -> list[str]:
     """The run's own digest, and those of the table or the earlier runs whose data it holds."""
-    origins = run.events_of("imported") + run.events_of("resumed")
-    return [run.digest, *(event.data["digest"] for event in origins)]
+    origins: list[Imported | Resumed] = [*run.events_of(Imported), *run.events_of(Resumed)]
+    return [run.digest, *(event.digest for event in origins)]
 
 
 def is_simulated(run: Run, measurement: Measurement) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from daq.storage.events import TableRead
 from daq.storage.run import Run
 from experiments.findings.wording import listed
 from experiments.points.measurement import Measurement
@@ -34,8 +35,8 @@ def notes_on(
         inside = (low * (1 - BEYOND_FIT), high * (1 + BEYOND_FIT))
         if any(p.verdict and not inside[0] <= p.load_n <= inside[1] for p in points):
             yield f"The coefficients were fitted from {low:.5g} to {high:.5g} N only."
-    for event in run.events_of("table"):
-        yield from event.data["notes"]
+    for event in run.events_of(TableRead):
+        yield from event.notes
     yield from measurement.layout.notes
     bare = [p for p in points if p.verdict in ("pass", "fail") and p.uncertainty_pct is None]
     if bare and bearing.acceptance.rule == "guarded":

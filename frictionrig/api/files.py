@@ -10,9 +10,10 @@ from calibration.errors import InputError
 from calibration.userfiles import read_text, refuse_existing, suggestion
 from daq.errors import RigError
 from daq.storage import journal
+from daq.storage.events import Imported, TableRead
 from daq.storage.folders import Problem, survey_folder
 from daq.storage.recovery import JournalInUseError, recover_journal
-from daq.storage.run import Channel, Event, Run
+from daq.storage.run import Channel, Run
 from daq.storage.runfile import RUN_SUFFIXES, DamagedRunError, is_run_file, read_run, write_run
 from experiments.diagnosis.inspection import Inspection, inspect_run, inspect_table
 from experiments.inputs.sources import as_paths, expand, load_runs, one_of
@@ -105,8 +106,7 @@ def import_table(
     header = replace(
         run.header, lot=lot or run.header.lot, operator=operator, note=note, files=files
     )
-    table_file = {"file": source.name, "file_digest": file_digest(source), "bearings": len(runs)}
-    origin = Event(0.0, "imported", table_file | {"digest": run.digest})
+    origin = Imported(source.name, file_digest(source), len(runs), run.digest).at(0.0)
     write_run(replace(run, header=header, events=(origin, *run.events)), target)
     return inspect(target)
 
@@ -126,7 +126,7 @@ def export(
         samples = replace(samples, info=as_read)
     unit = _UNIT_KEYS.get(samples.info.unit or "", samples.info.unit or "")
     parts = (channel, "raw" * raw, re.sub(r"\W", "", unit.replace("/", "_per_")).lower())
-    timed = any("time" in event.data["columns"] for event in source.events_of("table"))
+    timed = any("time" in event.columns for event in source.events_of(TableRead))
     time = "time_s" if timed or source.header.layout == "trace" else "row"
     columns = (time, "_".join(filter(None, parts)))
     if out is not None:
@@ -185,7 +185,7 @@ def _chosen(runs: list[Run], serial: str | None) -> Run:
 
 
 def _refuse_own_source(run: Run, out: Path) -> None:
-    if out.exists() and any(out.name == event.data["file"] for event in run.events_of("imported")):
+    if out.exists() and any(out.name == event.file for event in run.events_of(Imported)):
         raise InputError(f"{out} is the table that {run.source} came from. Choose another name.")
 
 

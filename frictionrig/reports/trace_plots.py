@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from daq.storage.events import SamplesLost
 from daq.storage.run import Channel, Run
 from experiments.diagnosis.spectrum import order_spectrum
 from experiments.points.measurement import Measurement
@@ -33,7 +34,7 @@ def trace_figure(run: Run, measurement: Measurement) -> Figure:
             (r.shape.averaged_from_s, r.shape.averaged_to_s) for r in readings if r.shape
         ],
         ("Gap", VERDICT_COLOURS["invalid"]): [
-            (gap.data["start_s"], gap.data["end_s"]) for gap in run.events_of("gap")
+            (gap.start_s, gap.end_s) for gap in run.events_of(SamplesLost)
         ],
     }
     for axes, name, label in zip(
@@ -104,8 +105,8 @@ def _outline(run: Run, channel: Channel) -> tuple[Floats, Floats]:
     blocks = [_thinned(block.time_s, block.raw, stride) for block in channel.blocks()]
     time_s, raw = np.concatenate([np.empty((2, 0)), *blocks], axis=1)
     values = channel.info.convert(raw)
-    gaps = [e.data for e in run.events_of("gap") if e.data["channel"] == channel.info.name]
-    middles = sorted((gap["start_s"] + gap["end_s"]) / 2 for gap in gaps)
+    gaps = [e for e in run.events_of(SamplesLost) if e.channel == channel.info.name]
+    middles = sorted((gap.start_s + gap.end_s) / 2 for gap in gaps)
     places = np.searchsorted(time_s, middles)
     return np.insert(time_s, places, middles), np.insert(values, places, np.nan)
 

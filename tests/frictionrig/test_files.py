@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 
 import frictionrig as api
+from daq.storage.events import Event
 from daq.storage.recorder import Recorder
-from daq.storage.run import Event
 from tests.command import frictionrig
 from tests.daq.storage.samples import CHANNELS, HEADER, RAW, TIME_S, fill, sealed_run, whole_journal
 from tests.traces import BEARING_TEXT, THEORY, trace_run

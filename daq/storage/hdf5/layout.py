@@ -11,9 +11,10 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
+from daq.storage.events import Event
 from daq.storage.hdf5.nodes import Node
 from daq.storage.journal import to_json
-from daq.storage.run import ChannelInfo, Event, Header, Status
+from daq.storage.run import ChannelInfo, Header, Status
 from daq.version import __version__
 
 FORMAT = "frictionrig-run"

@@ -1,16 +1,15 @@
 """Each load's result while the run goes on, from the same analysis as the verdict."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
 
 from daq.live.logbook import Logbook
 from daq.live.tap import Samples, Tap
-from daq.storage.run import Channel, Event, Run
+from daq.storage.events import Event, Planned, PlannedStep
+from daq.storage.run import Channel, Run
 from experiments.points.faults import value_faults, window_faults
-from experiments.procedure.file import Step
 from experiments.procedure.job import Job
 from experiments.stretches.windows import Window
 from experiments.verdicts.comparison import Point
@@ -30,14 +29,12 @@ class Provisional:
         self._zero: list[Stretch] = []
         self._windows: dict[int, list[Stretch]] = {}  # by step
 
-    def add(self, event: Event, tap: Tap) -> None:
-        """Keep a zero or a window, with the tap that listened to it."""
-        stretches = self._zero
-        if event.kind == "window":
-            stretches = self._windows.setdefault(event.data["step"], [])
+    def add(self, event: Event, tap: Tap, step: PlannedStep | None = None) -> None:
+        """Keep a zero or a step's window, with the tap that listened to it."""
+        stretches = self._windows.setdefault(step.step, []) if step else self._zero
         stretches.append((event, {name: _thinned(tap.read(name)) for name in self._book.infos}))
 
-    def points_after(self, step: Step) -> tuple[Point, ...]:
+    def points_after(self, step: PlannedStep) -> tuple[Point, ...]:
         repeats = [other for other in self._job.steps if other.point == step.point]
         done = [other for other in repeats if other.step in self._windows]
         stretches = self._zero + [each for other in done for each in self._windows[other.step]]
@@ -46,7 +43,7 @@ class Provisional:
                 del self._windows[other.step]
         if not self._job.bearing:
             return ()
-        plan = Event(0.0, "plan", {"steps": [asdict(other) for other in done]})
+        plan = Planned(done).at(0.0)
         channels = {name: self._channel(name, stretches) for name in self._book.infos}
         run = self._run(channels, plan, *(event for event, _ in stretches))
         return compare_run(run, self._job.bearing, diagnose=False).points

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
 from functools import partial
 
 import numpy as np
@@ -12,9 +11,9 @@ from daq.errors import RigError
 from daq.live.logbook import Logbook
 from daq.live.rig import LiveRig
 from daq.live.tap import Samples, Tap
+from daq.storage.events import Planned, PlannedStep, Repeated, WindowMeasured, ZeroRead
 from experiments.procedure.checks import theory_nmm
 from experiments.procedure.early_stop import StopRule
-from experiments.procedure.file import Step
 from experiments.procedure.job import Job
 from experiments.procedure.run_state import RunState
 from experiments.procedure.stepping.loading import LoadControl
@@ -44,8 +43,8 @@ class StepSequence:
         self._zero_nmm = 0.0
 
     def perform(self) -> None:
-        plan, early = [asdict(step) for step in self._procedure.plan()], self._procedure.early_stop
-        self._book.event("plan", steps=plan, target_pct=early and early.target_pct)
+        early = self._procedure.early_stop
+        self._book.event(Planned(self._procedure.plan(), early.target_pct if early else None))
         self._zero()
         for step in self._job.steps:
             self._step(step)
@@ -67,9 +66,9 @@ class StepSequence:
         zero_n = self._mean(tap, "load")
         self._loading.require_none(zero_n)
         self._loading.zero_n, self._zero_nmm = zero_n, self._mean(tap, "moment")
-        self._provisional.add(self._book.span("zero", tap.start_s, end_s), tap)
+        self._provisional.add(self._book.event(ZeroRead(*self._book.span(tap.start_s, end_s))), tap)
 
-    def _step(self, step: Step) -> None:
+    def _step(self, step: PlannedStep) -> None:
         self._state.step, self._state.direction = step, step.directions[0]
         self._state.enter("loading", f"Loading to {step.load_n:g} N")
         self._loading.apply(step.load_n)
@@ -82,7 +81,7 @@ class StepSequence:
         for point in self._provisional.points_after(step):
             self._state.relay.point(point)
 
-    def _turn(self, step: Step, direction: int, moments_nmm: list[float]) -> None:
+    def _turn(self, step: PlannedStep, direction: int, moments_nmm: list[float]) -> None:
         self._state.enter("turning", f"Starting {direction_name(direction)}")
         self._turning.pause()
         self._live.collect(0)  # nothing starts while a sensor is away
@@ -98,19 +97,12 @@ class StepSequence:
         self._require_driven(step, self._values(tap, "moment", start_s), moments_nmm)
         # An operator starts the motor at some unknown time after the prompt.
         turn_s = tap.start_s if self._live.motor else start_s
-        window = self._book.span(
-            "window",
-            start_s,
-            end_s,
-            step=step.step,
-            direction=direction,
-            speed_rpm=step.speed_rpm,
-            turn_s=turn_s - self._book.origin_s,
-        )
-        self._provisional.add(window, tap)
+        span, turn_s = self._book.span(start_s, end_s), turn_s - self._book.origin_s
+        window = WindowMeasured(*span, step.step, direction, step.speed_rpm, turn_s)
+        self._provisional.add(self._book.event(window), tap, step)
         self.dwell_saved_s += max(self._procedure.dwell_at(step.speed_rpm) - (end_s - start_s), 0)
 
-    def _dwell(self, step: Step, direction: int, tap: Tap, start_s: float) -> float:
+    def _dwell(self, step: PlannedStep, direction: int, tap: Tap, start_s: float) -> float:
         """Watch over the window until it is long enough, and return when it ended."""
         message = f"Measuring {step.load_n:g} N {direction_name(direction)}"
         self._state.enter("measuring", message)
@@ -136,7 +128,9 @@ class StepSequence:
                 if seen_s >= rule.next_look_s and rule.is_met(time_s, moment_nmm - self._zero_nmm):
                     return float(time_s[-1])
 
-    def _require_driven(self, step: Step, window: Samples, moments_nmm: Sequence[float]) -> None:
+    def _require_driven(
+        self, step: PlannedStep, window: Samples, moments_nmm: Sequence[float]
+    ) -> None:
         """A shaft that stands, or does not reverse, must not be taken for a loose bearing."""
         idle_nmm = IDLE * theory_nmm(self._job, step)
         least_nmm = _least_of_a_revolution(window[0], window[1] - self._zero_nmm, step.speed_rpm)
@@ -160,7 +154,7 @@ class StepSequence:
                     raise RigError(
                         f"no try at {what} went undisturbed ({disturbed}). Check the cables."
                     ) from None
-                self._book.event("repeat", message=f"{what}: {disturbed}")
+                self._book.event(Repeated(f"{what}: {disturbed}"))
                 self._state.relay.notice(f"Repeating {what}: {disturbed}.")
             else:
                 return

@@ -4,9 +4,10 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from daq.storage.events import Event
 from daq.storage.journal import journal_of
 from daq.storage.recorder import Recorder
-from daq.storage.run import ChannelInfo, Event, Header
+from daq.storage.run import ChannelInfo, Header
 
 HEADER = Header(
     serial="Подшипник =1+1",

@@ -12,10 +12,10 @@ import pytest
 from calibration.errors import InputError
 from daq.errors import RigError
 from daq.storage import spool
+from daq.storage.events import Event
 from daq.storage.journal import journal_of
 from daq.storage.recorder import Recorder
 from daq.storage.recovery import find_journals, recover_journal
-from daq.storage.run import Event
 from daq.storage.runfile import read_run
 from tests.daq.storage.samples import CHANNELS, EVENTS, HEADER, RAW, TIME_S, fill, sealed_run
 from tests.waiting import eventually

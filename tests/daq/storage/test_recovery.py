@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from calibration.errors import InputError
 from calibration.userfiles import new_file
+from daq.storage.events import JournalRecovered, SamplesLost, Tripped
 from daq.storage.journal import journal_of
 from daq.storage.recorder import Recorder
 from daq.storage.recovery import find_journals, recover_journal
@@ -30,6 +31,7 @@ RECORD_AND_WAIT = """
 import sys
 from pathlib import Path
 from tests.daq.storage.samples import *
+from daq.storage.events import JournalRecovered, SamplesLost, Tripped
 recorder = fill(Recorder(Path(sys.argv[1]), HEADER, CHANNELS))
 print("written", flush=True)
 sys.stdin.read()
@@ -65,7 +67,7 @@ def assert_honest(run):
         present = np.isin(TIME_S, channel.time_s)
         assert channel.time_s.tolist() == TIME_S[present].tolist()
         assert channel.raw.tolist() == RAW[name][present].tolist()
-        gaps = [gap.data for gap in run.events_of("gap") if gap.data["channel"] == name]
+        gaps = [vars(gap) for gap in run.events_of(SamplesLost) if gap.channel == name]
         end_s = max([last_event_s, *channel.time_s])
         for time_s in TIME_S[~present & (end_s >= TIME_S)]:
             assert any(gap["start_s"] <= time_s <= gap["end_s"] for gap in gaps)
@@ -129,7 +131,7 @@ def test_another_file_of_the_runs_name_is_kept(tmp_path, whole):
     journal_of(other).write_bytes(whole)
     run = read_run(recover_journal(journal_of(other)))
     assert (run.source.name, other.read_bytes()) == ("run-2.h5", b"precious")
-    assert run.events_of("recovered")[0].data["ended"] == "complete"
+    assert run.events_of(JournalRecovered)[0].ended == "complete"
 
 
 @given(PLACES)
@@ -184,9 +186,6 @@ def test_a_newer_journal_is_kept_for_a_newer_version(tmp_path, monkeypatch):
 
 def test_a_lost_trip_spoils_the_whole_run(whole):
     run = recovered(whole.replace(b"too high", b"too HIGH"))
-    assert run.events_of("trip") == []
-    spans = [
-        (gap.data["channel"], gap.data["start_s"], gap.data["end_s"])
-        for gap in run.events_of("gap")
-    ]
+    assert run.events_of(Tripped) == []
+    spans = [(gap.channel, gap.start_s, gap.end_s) for gap in run.events_of(SamplesLost)]
     assert spans == [("moment", 0, 1.1), ("load", 0, 1.1)]

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from calibration.errors import InputError
-from daq.storage.run import Event
+from daq.storage.events import Event
 from experiments.lots.history import Attempt, settle
 from frictionrig import batch
 from tests.command import frictionrig

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from daq.storage.run import Event
+from daq.storage.events import Event, WindowMeasured, ZeroRead
 from experiments.verdicts.judge import compare_run
 from tests.traces import BEARING, THEORY, scaled, trace_run
 
 GOOD = trace_run()
-WINDOW = GOOD.events_of("window")[2].data
+WINDOW = vars(GOOD.events_of(WindowMeasured)[2])
 MIDDLE_S = WINDOW["start_s"] + 20
 
 
@@ -19,7 +19,8 @@ def with_events(run, *events):
 
 
 def without(run, event):
-    return replace(run, events=tuple(other for other in run.events if other is not event))
+    stored = event.at(event.time_s)
+    return replace(run, events=tuple(other for other in run.events if other != stored))
 
 
 def with_channel(name, change):
@@ -42,9 +43,9 @@ SPOILT = {
     "did not reverse": with_channel("moment", lambda t, v: (t, np.abs(v - 0.8))),
     "an overload of moment": trace_run(infos={"moment": {"capacity": 80}}),
     "was overloaded": with_events(GOOD, Event(1, "overload", {"channel": "load"})),
-    "missing 500 N": without(GOOD, GOOD.events_of("window")[3]),
-    "closing zero": without(GOOD, GOOD.events_of("zero")[1]),
-    "opening zero": without(GOOD, GOOD.events_of("zero")[0]),
+    "missing 500 N": without(GOOD, GOOD.events_of(WindowMeasured)[3]),
+    "closing zero": without(GOOD, GOOD.events_of(ZeroRead)[1]),
+    "opening zero": without(GOOD, GOOD.events_of(ZeroRead)[0]),
     "never settled": trace_run(settling=0.5, settling_s=40),
     "tripped: too hot": with_events(
         GOOD, Event(9, "trip", {"limit": "temperature", "message": "too hot"})
@@ -81,7 +82,7 @@ def test_a_shaft_off_its_speed_is_invalid():
 
 def test_stopping_a_test_does_not_erase_a_failure():
     run = trace_run(scaled(1.3), status="aborted")
-    comparison = compare_run(without(run, run.events_of("window")[-1]), BEARING)
+    comparison = compare_run(without(run, run.events_of(WindowMeasured)[-1]), BEARING)
     assert (comparison.verdict, comparison.counts_against_bearing) == ("invalid", True)
     assert len(comparison.points) == len(THEORY) - 1
 

@@ -10,6 +10,7 @@ import pytest
 
 from calibration.errors import InputError
 from daq.live import actuators
+from daq.storage.events import ClockJumped, LinkChanged, SamplesLost, WindowMeasured
 from daq.storage.run import Header
 from experiments.procedure.job import resumed_job
 from experiments.procedure.observer import Observer
@@ -31,8 +32,8 @@ def test_a_dropped_link_repeats_the_measurement(tmp_path, device):
         result = bench.conduct(observer, revolutions=15)
     assert result.verdict == "pass"
     assert any(notice.startswith("Repeating 1000 N forward") for notice in observer.notices)
-    (window,) = bench.run.events_of("window")
-    assert window.data["start_s"] > bench.run.events_of("link")[-1].time_s
+    (window,) = bench.run.events_of(WindowMeasured)
+    assert window.start_s > bench.run.events_of(LinkChanged)[-1].time_s
 
 
 def test_a_gap_is_never_filled_and_with_no_retry_left_the_run_is_invalid(tmp_path):
@@ -40,8 +41,8 @@ def test_a_gap_is_never_filled_and_with_no_retry_left_the_run_is_invalid(tmp_pat
         observer = When("measuring", lambda: bench.inject("unplug", "gauge"))
         result = bench.conduct(observer, retries=0, **ENDLESS)
         assert_safe_and_invalid(bench, result, "samples of moment were lost")
-    gap, time_s = bench.run.events_of("gap")[0].data, bench.run.channels["moment"].time_s
-    assert not np.any((time_s > gap["start_s"]) & (time_s < gap["end_s"]))
+    gap, time_s = bench.run.events_of(SamplesLost)[0], bench.run.channels["moment"].time_s
+    assert not np.any((time_s > gap.start_s) & (time_s < gap.end_s))
 
 
 @pytest.mark.parametrize(
@@ -165,5 +166,5 @@ def test_a_jump_of_the_wall_clock_is_noted_and_bends_nothing(tmp_path, monkeypat
             When("measuring", lambda: monkeypatch.setattr(time, "time", lambda: wall() - 3600))
         )
     assert result.verdict == "pass"
-    assert bench.run.events_of("clock")[0].data["jump_s"] == pytest.approx(-3600, abs=2)
+    assert bench.run.events_of(ClockJumped)[0].jump_s == pytest.approx(-3600, abs=2)
     assert all(np.all(np.diff(channel.time_s) > 0) for channel in bench.run.channels.values())

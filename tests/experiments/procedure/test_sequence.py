@@ -6,6 +6,7 @@ import threading
 import pytest
 
 from calibration.errors import InputError
+from daq.storage.events import WindowMeasured
 from daq.storage.run import Header
 from experiments.procedure.job import resumed_job
 from experiments.procedure.observer import Observer
@@ -58,8 +59,8 @@ def test_a_step_stops_early_but_not_before_its_least_time(tmp_path):
     early_stop = {"target_pct": 1, "min_dwell_s": 1.2}
     with Bench(tmp_path) as bench:
         result = bench.conduct(revolutions=None, dwell_s=100, early_stop=early_stop)
-    (window,) = bench.run.events_of("window")
-    length_s = window.data["end_s"] - window.data["start_s"]
+    (window,) = bench.run.events_of(WindowMeasured)
+    length_s = window.end_s - window.start_s
     assert 1.2 <= length_s < 100
     assert bench.ending.dwell_saved_s == pytest.approx(100 - length_s)
     assert result.verdict == "pass"
@@ -91,6 +92,6 @@ def test_a_resumed_run_does_only_the_unfinished_steps(tmp_path):
             resumed_job(bench.rig, bench.out, None, None, Header())
     assert (second.verdict, second.serial) == ("pass", "B1")
     assert bench.run.header.resumes == first.digest
-    assert [event.data["step"] for event in bench.run.events_of("window")] == [0, 1]
+    assert [event.step for event in bench.run.events_of(WindowMeasured)] == [0, 1]
     assert [point.speed_rpm for point in second.points] == [800, 900]
     assert second.points[0].measured_nmm == first.points[0].measured_nmm

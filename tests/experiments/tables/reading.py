@@ -3,6 +3,7 @@
 import pytest
 
 from calibration.errors import InputError
+from daq.storage.events import TableRead
 from experiments.inputs.sources import load_runs
 from experiments.tables.options import TableOptions
 
@@ -19,7 +20,7 @@ def points(path, **options):
 
 
 def notes(path, **options):
-    return " ".join(only_run(path, **options).events_of("table")[0].data["notes"])
+    return " ".join(only_run(path, **options).events_of(TableRead)[0].notes)
 
 
 def refusal(path, **options):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from calibration.budget import conformance_probability
-from daq.storage.run import Event
+from daq.storage.events import Planned
 from experiments.verdicts.judge import compare_run
 from tests.traces import BEARING, THEORY, points_run, trace_run
 
@@ -64,7 +64,7 @@ def test_a_point_near_the_limit_is_inconclusive_and_says_what_would_settle_it():
 
 def test_an_early_stop_claims_no_more_than_its_target():
     run = trace_run({1000: MOMENT}, directions=(1,), noise=0.001, dwell_s=60)
-    plan = Event(0, "plan", {**run.events_of("plan")[0].data, "target_pct": 0.5})
+    plan = replace(run.events_of(Planned)[0], target_pct=0.5).at(0)
     assert budget_of(run)[0]["moment scatter"] < 0.01
     budget, _ = budget_of(replace(run, events=(*run.events, plan)))
     assert budget["moment scatter"] == pytest.approx(0.5 / 2.262, rel=0.01)

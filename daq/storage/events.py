@@ -1,0 +1,153 @@
+"""What happens during a run: the stored form of an event, and a class for each kind."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, ClassVar, Self
+
+
+@dataclass(frozen=True)
+class Event:
+    """An event as a journal or a run file holds it, so that unknown kinds and keys survive."""
+
+    time_s: float
+    kind: str
+    data: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def gap(cls, channel: str, start_s: float, end_s: float, cause: str) -> "Event":
+        return SamplesLost(start_s, end_s, channel, cause).at(start_s)
+
+
+@dataclass(frozen=True)
+class KnownEvent:
+    """The fields of a subclass are the keys of its stored `data`."""
+
+    kind: ClassVar[str]
+    time_s: float = field(default=0.0, kw_only=True)
+
+    def at(self, time_s: float) -> Event:
+        data = asdict(self)
+        del data["time_s"]
+        return Event(time_s, self.kind, data)
+
+    @classmethod
+    def parse(cls, event: Event) -> Self:
+        data = {**event.data, "time_s": event.time_s}
+        return cls(**{each.name: data[each.name] for each in fields(cls) if each.name in data})
+
+
+@dataclass(frozen=True)
+class PlannedStep:
+    step: int
+    point: int  # repeats share it
+    load_n: float
+    speed_rpm: float
+    directions: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Planned(KnownEvent):
+    kind = "plan"
+    steps: Sequence[PlannedStep]
+    target_pct: float | None = None  # of an early stop
+
+    @classmethod
+    def parse(cls, event: Event) -> Self:
+        keys = [each.name for each in fields(PlannedStep)]
+        steps = [PlannedStep(*(step[key] for key in keys)) for step in event.data["steps"]]
+        return cls(steps, event.data.get("target_pct"), time_s=event.time_s)
+
+
+@dataclass(frozen=True)
+class TimedEvent(KnownEvent):
+    start_s: float
+    end_s: float
+
+
+@dataclass(frozen=True)
+class ZeroRead(TimedEvent):
+    kind = "zero"
+
+
+@dataclass(frozen=True)
+class WindowMeasured(TimedEvent):
+    kind = "window"
+    step: int
+    direction: int
+    speed_rpm: float
+    turn_s: float | None  # when the shaft began to turn
+
+
+@dataclass(frozen=True)
+class SamplesLost(TimedEvent):
+    kind = "gap"
+    channel: str
+    cause: str
+
+
+@dataclass(frozen=True)
+class Overloaded(TimedEvent):
+    kind = "overload"
+    channel: str
+
+
+@dataclass(frozen=True)
+class Repeated(KnownEvent):
+    kind = "repeat"
+    message: str
+
+
+@dataclass(frozen=True)
+class LinkChanged(KnownEvent):
+    kind = "link"
+    instrument: str
+    state: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class ClockJumped(KnownEvent):
+    kind = "clock"
+    jump_s: float
+
+
+@dataclass(frozen=True)
+class Tripped(KnownEvent):
+    kind = "trip"
+    limit: str
+    message: str
+
+
+@dataclass(frozen=True)
+class EndedEarly(KnownEvent):
+    kind = "end"
+    message: str
+
+
+@dataclass(frozen=True)
+class Resumed(KnownEvent):
+    kind = "resumed"
+    digest: str
+
+
+@dataclass(frozen=True)
+class JournalRecovered(KnownEvent):
+    kind = "recovered"
+    ended: str | None
+    unread_bytes: int
+
+
+@dataclass(frozen=True)
+class Imported(KnownEvent):
+    kind = "imported"
+    file: str
+    file_digest: str
+    bearings: int
+    digest: str
+
+
+@dataclass(frozen=True)
+class TableRead(KnownEvent):
+    kind = "table"
+    columns: Mapping[str, str]
+    notes: Sequence[str]
