@@ -3,13 +3,14 @@ from .api.basics import InputError, ModelError, RigError, TableOptions, __versio
 from .api.calibrating import calibrate, tare
 from .api.console import serve
 from .api.doe import doe_fit, doe_plan
-from .api.files import export, import_table, inspect, recover, verify
+from .api.files import export, import_table, inspect, recover
 from .api.fitting import fit
 from .api.instruments import doctor, simulate
 from .api.judging import compare, overlay
 from .api.lots import batch, plan
 from .api.lubrication import film, wedge
 from .api.mechanics import angle, loads, predict, preload
+from .api.records import verify
 from .api.running import Observer, demo, record, run
 from .api.starting import init
 

@@ -1,10 +1,10 @@
 """Looking into run files and tables, moving data between them, and keeping runs whole."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 from calibration.errors import InputError
 from calibration.userfiles import read_text, refuse_existing, suggestion
@@ -14,9 +14,9 @@ from daq.storage.events import Imported, TableRead
 from daq.storage.folders import Problem, survey_folder
 from daq.storage.recovery import JournalInUseError, recover_journal
 from daq.storage.run import Channel, Run
-from daq.storage.runfile import RUN_SUFFIXES, DamagedRunError, is_run_file, read_run, write_run
+from daq.storage.runfile import RUN_SUFFIXES, is_run_file, read_run, write_run
 from experiments.diagnosis.inspection import Inspection, inspect_run, inspect_table
-from experiments.inputs.sources import as_paths, expand, load_runs, one_of
+from experiments.inputs.sources import load_runs, one_of
 from experiments.results import HIDDEN, Result
 from experiments.specification.bearing_file import parse_bearing
 from experiments.tables.options import TableOptions
@@ -50,23 +50,6 @@ class Recovery(Result):
     runs: tuple[Inspection, ...]
     in_use: tuple[Path, ...]  # journals of tests that are still running
     unreadable: tuple[Problem, ...]
-
-    rows_field = "runs"
-
-
-@dataclass(frozen=True)
-class CheckedFile:
-    file: Path
-    state: Literal["intact", "damaged", "unreadable"]
-    digest: str | None = None
-    status: str | None = None
-    message: str | None = None
-
-
-@dataclass(frozen=True)
-class Verification(Result):
-    intact: bool
-    runs: tuple[CheckedFile, ...]
 
     rows_field = "runs"
 
@@ -147,34 +130,6 @@ def recover(folder: str | Path) -> Recovery:
         except (InputError, RigError, OSError) as error:
             unreadable.append(Problem(path, str(error)))
     return Recovery(tuple(runs), tuple(in_use), tuple(unreadable))
-
-
-def verify(runs: str | Path | Iterable[str | Path]) -> Verification:
-    """Check run files, and the runs in folders, against their digests."""
-    given = as_paths(runs)
-    checked = tuple(result for path in given for result in _verified(path))
-    if not checked:
-        raise InputError(f"no run file in {', '.join(map(str, given))}. Check the path.")
-    return Verification(all(each.state == "intact" for each in checked), checked)
-
-
-def _verified(path: Path) -> Iterator[CheckedFile]:
-    if path.is_dir():
-        found = survey_folder(path)
-        yield from (_checked(path / name) for name in found.runs)
-        for problem in found.unreadable:
-            yield CheckedFile(problem.file, "unreadable", message=problem.message)
-    else:  # a Windows shell leaves wildcards to the program
-        yield from map(_checked, expand([path]) if set("*?") & set(str(path)) else [path])
-
-
-def _checked(path: Path) -> CheckedFile:
-    try:
-        run = read_run(path)
-    except InputError as error:
-        damaged = isinstance(error, DamagedRunError)
-        return CheckedFile(path, "damaged" if damaged else "unreadable", message=str(error))
-    return CheckedFile(path, "intact", run.digest, run.status)
 
 
 def _chosen(runs: list[Run], serial: str | None) -> Run:

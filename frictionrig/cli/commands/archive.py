@@ -1,4 +1,4 @@
-"""The command that reworks an archive."""
+"""The commands that check and rework an archive."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -10,6 +10,8 @@ import typer
 
 from frictionrig.cli import options
 from frictionrig.cli.output import (
+    BAD_INPUT,
+    INVALID,
     VERDICT_COLOURS,
     emit,
     print_notes,
@@ -20,6 +22,7 @@ from frictionrig.cli.output import (
 
 if TYPE_CHECKING:
     from experiments.archive.summary import Reanalysis
+    from frictionrig.api.records import Verification
 
 MAX_SHOWN = 30
 LOG_EVERY_S = 5.0
@@ -136,3 +139,28 @@ def _show(result: "Reanalysis") -> None:
 def _show_rest(count: int, what: str) -> None:
     if count > MAX_SHOWN:
         stdout.print(f"... and {count - MAX_SHOWN} more {what} in the summary.")
+
+
+@commands.command(rich_help_panel=options.ANALYSIS)
+def verify(
+    runs: Annotated[list[Path], typer.Argument(help="Run files, or folders of them.")],
+    as_json: options.Json = False,
+) -> None:
+    """Check that runs are as they were sealed. Exits with 4 if one is damaged."""
+    from frictionrig.api import records
+
+    result = records.verify(runs)
+    emit(result, as_json, _show_verification)
+    if not result.intact:
+        damaged = any(each.state == "damaged" for each in result.runs)
+        raise typer.Exit(INVALID if damaged else BAD_INPUT)
+
+
+def _show_verification(result: "Verification") -> None:
+    for each in result.runs:
+        if each.message:
+            stderr.print(f"error: {each.message}")
+        else:
+            stdout.print(f"intact  {each.digest}  {each.file}")
+    intact = sum(each.state == "intact" for each in result.runs)
+    stdout.print(f"Intact: {intact} of {len(result.runs)}")

@@ -7,10 +7,10 @@ import typer
 
 from frictionrig.cli import options
 from frictionrig.cli.inspection import show_inspection
-from frictionrig.cli.output import BAD_INPUT, INVALID, emit, stderr, stdout
+from frictionrig.cli.output import emit, stderr, stdout
 
 if TYPE_CHECKING:
-    from frictionrig.api.files import Recovery, Verification
+    from frictionrig.api.files import Recovery
 
 commands = typer.Typer()
 
@@ -94,21 +94,6 @@ def recover(
     emit(result, as_json, _show_recovery, "invalid" if result.unreadable else "pass")
 
 
-@commands.command(rich_help_panel=options.ANALYSIS)
-def verify(
-    runs: Annotated[list[Path], typer.Argument(help="Run files, or folders of them.")],
-    as_json: options.Json = False,
-) -> None:
-    """Check that runs are as they were sealed. Exits with 4 if one is damaged."""
-    from frictionrig.api import files
-
-    result = files.verify(runs)
-    emit(result, as_json, _show_verification)
-    if not result.intact:
-        damaged = any(each.state == "damaged" for each in result.runs)
-        raise typer.Exit(INVALID if damaged else BAD_INPUT)
-
-
 def _show_recovery(result: "Recovery") -> None:
     for run in result.runs:
         show_inspection(run)
@@ -122,13 +107,3 @@ def _show_recovery(result: "Recovery") -> None:
             "A recovered run never passes. Finish its test with `frictionrig run --resume`."
         )
     stdout.print(f"Runs recovered: {len(result.runs)}")
-
-
-def _show_verification(result: "Verification") -> None:
-    for each in result.runs:
-        if each.message:
-            stderr.print(f"error: {each.message}")
-        else:
-            stdout.print(f"intact  {each.digest}  {each.file}")
-    intact = sum(each.state == "intact" for each in result.runs)
-    stdout.print(f"Intact: {intact} of {len(result.runs)}")
