@@ -36,6 +36,7 @@ INTERNAL_UNITS = {
     "bridge": "mV/V",
     "frequency": "Hz",
     "percentage": "%",
+    "viscosity": "mm2/s",
 }
 
 _EXAMPLES = {
@@ -115,6 +116,10 @@ _OTHERS: dict[str, _Rows] = {
     "current": (("A", 1.0, "amp amps ampere amperes"), ("mA", 1e-3, "")),
     "bridge": (("mV/V", 1.0, "мВ/В"), ("V/V", 1e3, "В/В"), ("uV/V", 1e-3, "мкВ/В")),
     "frequency": (("Hz", 1.0, "Гц hertz"), ("kHz", 1e3, "кГц")),
+    "viscosity": (
+        ("mm2/s", 1.0, "mm2s mm2/sec cSt centistokes мм2/с сСт"),
+        ("m2/s", 1e6, "м2/с"),
+    ),
     "percentage": (("%", 1.0, "pct percent"),),
 }
 _TEMPERATURES = (
@@ -128,6 +133,10 @@ _ONE_ALPHABET = str.maketrans("нмкгдасторехвμº˚−–—", "nmkg
 _SEPARATORS = re.compile(r"[\s*·⋅∙•×._^]+|-(?!1)")
 # The с of кгс·м is not that of кг·см, a hundred times less. Run together, it could be either.
 _RUSSIAN_FORCE = re.compile(r"(?<=[гт])\W?[сc](?=[\W_хx]|$|[сc]м|мм)")
+_ONLY_IN_QUOTIENTS = {
+    *("1", "l", "ml", "ul", "nl", "cc", "dm", "km", "gal", "w", "kw", "j", "kj", "mol", "ohm"),
+    *("cycle", "cycles", "count", "counts", "drops", "л", "мл", "вт", "дж"),
+}
 _EITHER = re.compile(r"[км]?г[сc]м", re.IGNORECASE)
 # Written so, the capital M says mega. No rig measures that, but it is not milli either.
 _MEGA = re.compile(r"[MМ][NНH](\W*[mм]{1,2})?")
@@ -155,6 +164,13 @@ def find_unit(text: str, quantity: str | None = None) -> Unit | None:
         meanings.reverse()
     expected = (unit for unit in meanings if unit.quantity == quantity)
     return next(expected, meanings[0] if meanings else None)
+
+
+def is_quotient(text: str) -> bool:
+    """Whether it is one unit over another, such as l/min: shown as written, never converted."""
+    parts = unicodedata.normalize("NFKC", text).split("/")
+    bare = [re.sub(r"(?<=\D)\^?[23]$", "", part.strip()) for part in parts]
+    return len(parts) == 2 and all(find_unit(p) or p.casefold() in _ONLY_IN_QUOTIENTS for p in bare)
 
 
 def require_unit(text: str, quantity: str) -> Unit:

@@ -149,5 +149,9 @@ class Imported(KnownEvent):
 @dataclass(frozen=True)
 class TableRead(KnownEvent):
     kind = "table"
-    columns: Mapping[str, str]
+    columns: Mapping[str, str]  # channel: the header of its column
     notes: Sequence[str]
+    # Channels that may be a condition, but whose unit or meaning is open. Channel: the condition.
+    unclear: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str | None] = field(default_factory=dict)  # channel: the unit in the file
+    unused: Sequence[str] = ()  # the headers of the other columns

@@ -84,6 +84,13 @@ def parse_plain(cells: list[str], mark: str) -> list[float] | None:
     return values if len(values) == len(cells) else None
 
 
+def last_digit(number: str, mark: str) -> float:
+    """What the last written digit is worth: 0.01 in `30.40`, and 1 in `1700`."""
+    digits, _, exponent = number.lower().partition("e")
+    decimals = sum(map(str.isdigit, digits.partition(mark)[2]))
+    return float(f"1e{int(exponent or 0) - decimals}")
+
+
 def marks_shown(cells: Iterable[str]) -> set[str]:
     """The decimal marks that some cell proves, as `0,5` does and `1,234` does not."""
     typed = (cell for cell in cells if not isinstance(cell, Exact))

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calibration.errors import InputError
-from calibration.units import Unit, example_units, find_unit, require_unit
+from calibration.units import Unit, example_units, find_unit, is_quotient, require_unit
 from experiments.tables import cells as cell_text
 from experiments.tables.cells import OVERLOAD, Exact, is_missing, is_number, split_unit, unshielded
 from experiments.tables.names import quantity_of, role_of
@@ -75,6 +75,8 @@ class Column:
     def measures(self, quantity: str | None) -> bool | None:
         """Whether its unit is one of this quantity; None if either is unknown."""
         unit = find_unit(self.written_unit or "", quantity)
+        if quantity and not unit and is_quotient(self.written_unit or ""):
+            return False
         return unit.quantity == quantity if unit and quantity else None
 
     def unit_of(self, quantity: str) -> Unit:
@@ -116,6 +118,32 @@ class Column:
             )
         return values
 
+    @cached_property
+    def readings(self) -> Array:
+        """The values, with NaN for whatever is no number. For a column that must not stop us."""
+        try:
+            return self._values
+        except InputError:
+            mark = self._own_mark()
+            return self._with_bulk([self._value_or_nan(cell, mark) for cell in self.cells])
+
+    def last_digits(self) -> Array:
+        """What each value's last digit is worth, in the column's unit.
+
+        Typed zeros count. A stored number has none, and its noise past 7 digits is no digit.
+        """
+        mark = self._own_mark() or "."
+        cells = self.texts() if len(self.bulk) else self.cells
+        steps = np.full(len(cells), math.nan)
+        for row in np.flatnonzero(np.isfinite(self.readings)).tolist():
+            number, unit = split_unit(cells[row])
+            if isinstance(cells[row], Exact) or not self.rows.loose[row]:
+                step = cell_text.last_digit(f"{float(number):.7g}", ".")
+            else:
+                step = cell_text.last_digit(number, mark)
+            steps[row] = self._in_own_unit(step, unit) if unit else step
+        return steps
+
     def converted(self, quantity: str, blanks: bool = False) -> Array:
         """The values in the quantity's internal unit."""
         unit = self.unit_of(quantity)
@@ -127,9 +155,12 @@ class Column:
 
     @cached_property
     def _values(self) -> Array:
+        return self._with_bulk(self._loose_values())
+
+    def _with_bulk(self, loose: list[float]) -> Array:
         values = np.empty(len(self.rows.loose))
         values[~self.rows.loose] = self.bulk
-        values[self.rows.loose] = self._loose_values()
+        values[self.rows.loose] = loose
         values[np.abs(values) >= OVERLOAD] = math.nan
         return values
 
@@ -162,6 +193,12 @@ class Column:
         if len(shown) == 1 and grouped and all(map(cell_text.is_ambiguous, grouped)) and not habit:
             return None
         return mark
+
+    def _value_or_nan(self, cell: str, mark: str | None) -> float:
+        try:
+            return self._value(cell, mark)
+        except InputError:
+            return math.nan
 
     def _value(self, cell: str, mark: str | None) -> float:
         if isinstance(cell, Exact):

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from calibration.units import find_unit
+from calibration.units import find_unit, is_quotient
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,31 @@ _ROLES = {
     ),
     "angle": _Role("angle", "angle угол winkel", "shaft rotation encoder of поворота вала"),
     "temperature": _Role(
-        "temperature", "temperature temp температура temperatur temperatura", "bearing подшипника t"
+        "temperature",
+        "temperature temp температура temperatur temperatura lagertemperatur öltemperatur",
+        "bearing brg outer inner ring race oil lubricant grease test operating of t "
+        "подшипника масла смазки наружного внутреннего кольца",
+        "t tb т θ ϑ",
+    ),
+    "radial": _Role(
+        "load",
+        "radial radiale radialkraft radiallast radialload radialforce радиальная радиальное",
+        "load force applied measured actual bearing f fr r charge kraft last нагрузка сила усилие",
+        "fr frad fрад",
+    ),
+    "viscosity": _Role(
+        "viscosity",
+        "viscosity visc вязкость viskosität viscosité",
+        "kinematic kin oil lubricant base operating nu ν кинематическая масла kinematische",
+        "nu ν v",
+    ),
+    "uncertainty": _Role(
+        "moment",
+        "uncertainty unc uncert неопределенность погрешность messunsicherheit unsicherheit "
+        "incertitude",
+        "expanded measurement relative rel of the in friction moment torque u k m расширенная "
+        "момента измерения относительная erweiterte",
+        "u um momentu torqueu",
     ),
     "time": _Role(
         "time",
@@ -63,6 +87,7 @@ _NOT_MEASURED = re.compile(
     r"|теор.*|расч.*|номин.*|доп.*|пред.*|макс.*|мин|миним.*|пик.*|пуск.*|трогания|страгивания"
     r"|ско|погр.*|откл.*|задан.*|радиал.*|номер|времени|норма|тока|ед"
 )
+_AVERAGED = "avg mean average"  # a logger's word for how it took each sample
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 # Such as x10^-3 or /1000. Ignoring one would be a silent misread.
 _MULTIPLIER = re.compile(
@@ -72,6 +97,7 @@ _MULTIPLIER = re.compile(
     re.IGNORECASE,
 )
 _LOOK_ALIKES = str.maketrans("abcehkmoptxy", "авсенкмортху")  # typists mix the alphabets
+_ENDS_IN_QUOTIENT = re.compile(r"(.*?[^\s_,;:])[\s_,;:]+([^\s_,;:/]+)/([^\s/]+)")
 _LONGEST_HEADER = 200
 _ELECTRICAL = ("voltage", "current", "bridge")
 _ALSO_WORDS = ("min", "in", "rev", "turn", "turns", "second", "day", "bar", "amp", "мин", "об")
@@ -101,7 +127,8 @@ def role_of(name: str, unit: str | None) -> str | None:
     for role, usual in _ROLES.items():
         if role not in ("moment", "load"):
             keywords = set(usual.words.split())
-            if keywords & set(said) and set(said) <= keywords | set(usual.qualifiers.split()):
+            allowed = keywords | set(usual.qualifiers.split()) | set(_AVERAGED.split())
+            if keywords & set(said) and set(said) <= allowed:
                 return role
     if not any(_NOT_MEASURED.fullmatch(word) for word in said):
         named = [role for role in ("moment", "load") if set(_ROLES[role].words.split()) & set(said)]
@@ -110,7 +137,9 @@ def role_of(name: str, unit: str | None) -> str | None:
         if said[:1] in (["friction"], ["трение"]) and _measures(unit, "moment"):
             return "moment"
     if unit is None:
-        return {"M": "moment", "F": "load", "Fa": "load", "t": "time"}.get(name)
+        return {"M": "moment", "F": "load", "Fa": "load", "Fr": "radial", "t": "time"}.get(name)
+    if unit == "%" and name in ("U", "U95"):
+        return "uncertainty"
     for role, usual in _ROLES.items():
         if "".join(said) in usual.symbols.split() and _measures(unit, role):
             return role
@@ -163,9 +192,11 @@ def _split(label: str) -> tuple[str, str | None]:
 def _split_bare(label: str) -> tuple[str, str | None]:
     if label.casefold() in ("rpm", "seconds"):
         return label, label
+    if (match := _ENDS_IN_QUOTIENT.fullmatch(label)) and _is_one_unit(*match.groups()):
+        return match[1].removesuffix(" in"), f"{match[2]}/{match[3]}"
     for match in re.finditer(r"\s*[,;:/]\s*", label):
         name, unit = label[: match.start()], label[match.end() :]
-        if name and find_unit(unit) and not _splits_a_unit(name, match[0]):
+        if name and find_unit(unit) and not (match[0] == "/" and name in "SsСс"):  # S/N
             return name, unit
     options = []
     for match in re.finditer(r"[\s_]+", label):
@@ -178,10 +209,12 @@ def _split_bare(label: str) -> tuple[str, str | None]:
     return options[0] if options else (label, None)
 
 
-def _splits_a_unit(name: str, separator: str) -> bool:
-    """As the stroke does in `Stiffness N/mm` and in `S/N`."""
-    last = re.split(r"[\s_,]+", name)[-1]
-    return separator == "/" and (name in "SsСс" or (last != name and find_unit(last) is not None))
+def _is_one_unit(name: str, above: str, below: str) -> bool:
+    """As `l/min` is in `Oil flow l/min`. In `Force F/N` the stroke parts a symbol from its unit."""
+    if find_unit(f"{above}/{below}"):
+        return not _measures(below, "time") or role_of(name, below) != "time"
+    role = role_of(f"{name} {above}", below)
+    return is_quotient(f"{above}/{below}") and not (role and _measures(below, role))
 
 
 def _is_suffix(name: str, text: str, separator: str) -> bool:
@@ -192,6 +225,8 @@ def _is_suffix(name: str, text: str, separator: str) -> bool:
     if unit is None:
         return False
     if role:
+        if role == "uncertainty" and unit.symbol == "%":
+            return True
         return unit.quantity == quantity_of(role) or (
             unit.quantity in _ELECTRICAL and text not in ("A", "a", "B", "b", "А")
         )

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +14,9 @@ from daq.storage.events import TableRead
 from daq.storage.run import Channel, ChannelInfo, Header, Run
 from experiments.tables import codes, limits
 from experiments.tables.column import Array, Column
+from experiments.tables.conditions import CONDITIONS, ConditionColumns, condition_columns
 from experiments.tables.doubts import ask_about_serials, ask_about_time, unused_columns
-from experiments.tables.names import ROLES, words
+from experiments.tables.names import ROLES, quantity_of, words
 from experiments.tables.table import Table
 
 # A few rows, this far apart, are points noted by hand and not a trace.
@@ -23,7 +24,7 @@ MAX_TRACE_STEP_S = 10.0
 MAX_NOTED_ROWS = 1_000
 
 _JUDGED = ("moment", "load")
-_MAY_BE_LEFT_OUT = ("angle", "temperature")
+_MAY_BE_LEFT_OUT = ("angle",)
 
 Selection = NDArray[np.intp] | slice
 
@@ -40,8 +41,14 @@ def table_runs(table: Table, everything: bool) -> list[Run]:
     serial, lot, time = (found.pop(role, None) for role in ("serial", "lot", "time"))
     notes = list(table.notes)
     sources = _sources(found, notes, everything)
+    conditions = condition_columns(table, list(found.values()))
+    notes += conditions.notes
+    sources |= _conditions(conditions, sources, "load" not in found)
+    found |= conditions.clear
     if everything:
-        sources |= _others(table, [*found.values(), serial, lot, time], set(sources))
+        sources |= _others(
+            table, [*(s.column for s in sources.values()), serial, lot, time], set(sources)
+        )
     if not sources:
         raise InputError(f"{table.path}: no column holds numbers, so there is nothing to read.")
     groups = _groups(table, serial)
@@ -58,12 +65,20 @@ def table_runs(table: Table, everything: bool) -> list[Run]:
         _require_whole_rows(table, sources)
     if times is None and can_be_judged and len(groups) == 1:
         ask_about_time(table, sources["load"].raw, sources["moment"].raw)
-    used = {name: source.column.label for name, source in sources.items()}
+    read = {name: each.column for name, each in sources.items() if name != "load" or name in found}
+    digits = found["moment"].last_digits() if can_be_judged and not is_trace else None
     if time and times is None:
         times = _noted_times(sources, time)
     if time and times:
-        used["time"] = time.label
-    event = TableRead(used, notes).at(0.0)
+        read["time"] = time
+    read |= {role: column for role, column in (("serial", serial), ("lot", lot)) if column}
+    event = TableRead(
+        {name: column.label for name, column in read.items()},
+        notes,
+        {f"{role}_{column.number}": role for role, column in conditions.unclear},
+        {name: column.unit for name, column in read.items()},
+        [c.label for c in table.columns if c not in read.values() and not c.is_empty],
+    ).at(0.0)
     lots = np.array(lot.texts(), object) if lot else None
     runs = []
     for name, rows in groups.items():
@@ -71,6 +86,9 @@ def table_runs(table: Table, everything: bool) -> list[Run]:
             channel: _channel(source, times[channel] if times else None, rows, time)
             for channel, source in sources.items()
         }
+        if digits is not None and (info := channels["moment"].info).unit:
+            info = replace(info, resolution=float(digits[rows].min()) * info.scale)
+            channels["moment"] = replace(channels["moment"], info=info)
         in_lots = set() if lots is None else set(lots[rows]) - {""}
         if len(in_lots) > 1:
             raise InputError(
@@ -88,6 +106,10 @@ def _columns(table: Table, everything: bool) -> dict[str, Column]:
             raise InputError(f"--column {role}: no such role ({suggestion(role, ROLES)}).")
     found: dict[str, Column] = {}
     for role in ROLES:
+        if role in CONDITIONS:
+            continue
+        if role == "load" and not table.candidates(role) and _has_radial_alone(table):
+            continue
         if role == "time":
             column = _time_column(table)
         elif role in _JUDGED and not everything:
@@ -103,6 +125,38 @@ def _columns(table: Table, everything: bool) -> dict[str, Column]:
             )
         found[role] = column
     return found
+
+
+def _has_radial_alone(table: Table) -> bool:
+    """Any other force may be the axial load under a name that is not known."""
+    radial = table.candidates("radial")
+    others = [c for c in table.columns if c not in radial and c.measures("load")]
+    is_said = "load" in table.options.columns
+    return len(radial) == 1 and bool(radial[0].measures("load")) and (is_said or not others)
+
+
+def _conditions(
+    found: ConditionColumns, others: dict[str, _Source], no_load: bool
+) -> dict[str, _Source]:
+    sources = {}
+    for role, column in found.clear.items():
+        quantity = quantity_of(role) or role
+        internal = INTERNAL_UNITS[quantity]
+        if column.unit != "%":
+            unit = column.unit_of(quantity)
+            info = ChannelInfo(role, internal, unit.symbol, unit.factor, unit.offset)
+            sources[role] = _Source(column, info, column.readings)
+        elif (moment := others.get("moment")) and len(moment.raw) == len(column.readings):
+            raw = np.abs(moment.raw) * column.readings / 100
+            sources[role] = _Source(column, replace(moment.info, name=role), raw)
+    if no_load and (radial := sources.get("radial")):
+        info = ChannelInfo("load", "N", "N")
+        sources["load"] = _Source(radial.column, info, np.zeros(len(radial.raw)))
+    for role, column in found.unclear:
+        name = f"{role}_{column.number}"
+        values = column.readings if column.is_numeric else codes.steps(column)
+        sources[name] = _Source(column, ChannelInfo(name, column.unit, column.unit), values)
+    return sources
 
 
 def _optional(table: Table, role: str) -> Column | None:
@@ -169,7 +223,7 @@ def _others(table: Table, used: list[Column | None], taken: set[str]) -> dict[st
             if name in taken or name in sources or name in ROLES:
                 name = f"{name}_{column.number}"
             info = ChannelInfo(name, column.unit, column.unit)
-            sources[name] = _Source(column, info, column.numbers(blanks=True))
+            sources[name] = _Source(column, info, column.readings)
     return sources
 
 

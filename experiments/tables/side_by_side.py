@@ -40,7 +40,9 @@ def _stacked(runs: tuple[Run, ...]) -> Run:
     channels = {}
     for name, channel in first.channels.items():
         values = np.concatenate([run.channels[name].values for run in runs])
-        info = ChannelInfo(name, channel.info.unit, channel.info.unit)
+        steps = [step for run in runs if (step := run.channels[name].info.resolution)]
+        unit = channel.info.unit
+        info = ChannelInfo(name, unit, unit, resolution=max(steps, default=None))
         channels[name] = Channel(info, np.arange(len(values), dtype=float), values)
     (table,) = first.events_of(TableRead)
     used = {name: label for name, label in table.columns.items() if name != "time"}

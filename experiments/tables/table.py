@@ -52,7 +52,8 @@ class Table:
         ]
         # A sensor's volts beside its newtons are no rival, and neither is an empty column.
         quantity = quantity_of(role)
-        found = [column for column in found if column.measures(quantity) is not False] or found
+        fitting = [column for column in found if column.measures(quantity) is not False]
+        found = fitting or found
         if quantity not in (None, "time"):
             found = [column for column in found if column.is_numeric] or found
         return [column for column in found if not column.is_empty] or found

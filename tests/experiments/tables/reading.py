@@ -4,7 +4,7 @@ import pytest
 
 from calibration.errors import InputError
 from daq.storage.events import TableRead
-from experiments.inputs.sources import load_runs
+from experiments.inputs.loading import load_runs
 from experiments.tables.options import TableOptions
 
 

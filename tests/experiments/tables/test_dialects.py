@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from calibration.errors import InputError
-from experiments.inputs.sources import load_runs
+from experiments.inputs.loading import load_runs
 from experiments.tables.options import TableOptions
 
 many = settings(

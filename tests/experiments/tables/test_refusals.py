@@ -30,7 +30,7 @@ REFUSED = {
     "the same header twice": ("Load (N),Torque (Nm),Torque (Nm)\n1,2,3\n", "(2) or"),
     "a merged header": ("Load (N),Torque (Nm),\n,CW,CCW\n1,2,3\n", "moment could be"),
     "only the peak": ("Load (N),Peak torque (Nm)\n" + ROWS, "no column is named as the moment"),
-    "only a radial load": ("Radial load (N),Torque (Nm)\n" + ROWS, "--column load=NAME"),
+    "a radial and an unknown load": ("Fr (N),Schub (N),Torque (Nm)\n1,2,3\n", "--column load=NAME"),
     "turned on its side": ("Load (N),200,1500\nMoment (Nmm),11.5,99.25\n", "down the first column"),
     "text for a number": (HEADER + "200,approx 11\n1500,99\n", "line 2, column 'Moment (N*mm)'"),
     "a bound for a number": (HEADER + "200,11\n1500,>99\n", "'>99' is not a number"),

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 import xlwt
 
-from experiments.inputs.sources import load_runs
+from experiments.inputs.loading import load_runs
 from tests.experiments.tables.reading import notes, only_run, points, refusal
 
 CLEAN = [200, 1500, 11.5, 1.234]
