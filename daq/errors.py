@@ -4,3 +4,7 @@ class RigError(RuntimeError):
 
 class LinkError(RigError):
     """An instrument fell silent, went away or lost step. Reopening it may cure that."""
+
+
+class Silent(LinkError):
+    """An instrument does not answer, though its port is sound. The port is not reopened."""
