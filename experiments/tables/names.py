@@ -125,6 +125,8 @@ def role_of(name: str, unit: str | None) -> str | None:
     """The role that a column's name suggests, if any."""
     said = [word for word in words(name) if not word.isdigit()]
     for role, usual in _ROLES.items():
+        if role == "radial" and _measures_a_length(unit):
+            continue  # a clearance
         if role not in ("moment", "load"):
             keywords = set(usual.words.split())
             allowed = keywords | set(usual.qualifiers.split()) | set(_AVERAGED.split())
@@ -172,6 +174,11 @@ def is_unit_cell(cell: str) -> bool:
 def _measures(unit: str | None, role: str) -> bool:
     found = find_unit(unit or "", _ROLES[role].quantity)
     return found is not None and found.quantity == _ROLES[role].quantity
+
+
+def _measures_a_length(unit: str | None) -> bool:
+    found = find_unit(unit or "")
+    return found is not None and found.quantity == "length"
 
 
 def _split(label: str) -> tuple[str, str | None]:

@@ -40,6 +40,8 @@ class Table:
         chosen = self.options.columns
         if (name := chosen.get(role.casefold())) is not None:
             return [] if name.casefold() == NO_COLUMN else [self.named(name)]
+        # A caller with names of its own for the radial column means a clearance, not a load.
+        quantity = "length" if names and role == "radial" else quantity_of(role)
         taken = [each for name in chosen.values() for each in columns_named(self.columns, name)]
         found = [
             column
@@ -51,7 +53,6 @@ class Table:
             )
         ]
         # A sensor's volts beside its newtons are no rival, and neither is an empty column.
-        quantity = quantity_of(role)
         fitting = [column for column in found if column.measures(quantity) is not False]
         found = fitting or found
         if quantity not in (None, "time"):
