@@ -28,6 +28,7 @@ class SimulatedBearing:
     noise_share: float = 0.01
     noise_nmm: float = 0.03
     offset_nmm: float = 1.5
+    temperature_c: float = 25.0  # steady: the one at which `law` holds
 
     def trace(self, load_n: float, speed_rpm: float, time_s: Array) -> Array:
         """The readings at these times after the shaft starts, at a signed speed."""

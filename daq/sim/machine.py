@@ -14,7 +14,7 @@ from daq.sim.bearing import Array, SimulatedBearing
 
 RAMP_S = 0.08  # from any speed to any other
 LOAD_LAG_S = 0.02
-ROOM_C, OVERHEATED_C = 22.0, 150.0
+OVERHEATING_C = 125.0
 _REMEMBERED_CHANGES = 200  # a meter's readings are worked out only when they are fetched
 
 
@@ -31,7 +31,7 @@ class _Phase:
     from_n: float = 0.0
     to_n: float = 0.0
     hung_nmm: float = 0.0
-    temperature_c: float = ROOM_C
+    excess_c: float = 0.0  # over the bearing's own temperature
 
     def speed_at(self, time_s: Array) -> Array:
         done = np.clip((time_s - self.start_s) / RAMP_S, 0, 1)
@@ -94,7 +94,7 @@ class Machine:
         self._change(hung_nmm=moment_nmm)
 
     def overheat(self) -> None:
-        self._change(temperature_c=OVERHEATED_C)
+        self._change(excess_c=OVERHEATING_C)
 
     def uncouple(self) -> None:
         self._shaft_is_driven = False
@@ -126,7 +126,7 @@ class Machine:
             return phase.speed_at(time_s) * (1 + 0.001 * noise)
         if channel == "angle":
             return math.tau * phase.turns_at(time_s)
-        return phase.temperature_c + 0.02 * noise
+        return self._bearing.temperature_c + phase.excess_c + 0.02 * noise
 
     def _phases_at(self, time_s: Array) -> Iterator[tuple[_Phase, NDArray[np.bool_]]]:
         left = np.ones(len(time_s), dtype=bool)

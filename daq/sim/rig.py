@@ -18,7 +18,7 @@ from daq.sim.instruments.base import Instrument, Signal
 from daq.sim.instruments.gsv8 import Gsv8Amplifier
 from daq.sim.instruments.mark10 import Mark10Gauge
 from daq.sim.instruments.modbus import DeltaDrive, LaumasTransmitter
-from daq.sim.instruments.scpi import Supply, TruevoltMeter
+from daq.sim.instruments.scpi import Supply, Thermometer, TruevoltMeter
 from daq.sim.machine import Machine
 from daq.sim.wire import Wire
 
@@ -28,8 +28,14 @@ EXTRA_CHANNELS = ("speed", "angle", "temperature")
 MAX_RPM = 1200.0
 
 _FIRST_LINE = "# A simulated rig. This file is written anew each time that the simulator starts.\n"
-_NAMES = {"mark10": "gauge", "truevolt": "meter", "gsv8": "amplifier", "laumas": "transmitter"}
-_FASTEST_HZ = {"mark10": 250, "truevolt": 1000, "gsv8": 48_000, "laumas": 100}
+_NAMES = {
+    "mark10": "gauge",
+    "truevolt": "meter",
+    "gsv8": "amplifier",
+    "laumas": "transmitter",
+    "scpi-meter": "thermometer",
+}
+_FASTEST_HZ = {"mark10": 250, "truevolt": 1000, "gsv8": 48_000, "laumas": 100, "scpi-meter": 50}
 _MACHINE_FAULTS = (("seizure", "machine"), ("overheat", "machine"))
 _BRIEF_FAULT_S = 0.3
 _DEFAULT_TIMEOUT_S = 1.0
@@ -71,6 +77,7 @@ class SimulatedRig:
         self._watchdog_s, self._timeout_s = watchdog_s, timeout_s
         self._drivers = {"moment": moment_sensor, "load": load_sensor}
         self._drivers |= dict.fromkeys(extra_channels, "gsv8")
+        self._drivers.setdefault("temperature", "scpi-meter")
         self._capacity = {
             "moment": _round_up(2 * bearing.law(max_load_n, MAX_RPM) + 2 * abs(bearing.offset_nmm)),
             "load": self.load_capacity_n,
@@ -79,7 +86,7 @@ class SimulatedRig:
             "moment_nmm": 0.9 * self._capacity["moment"],
             "load_n": round(1.1 * max_load_n, 6),
             "speed_rpm": MAX_RPM,
-            **({"temperature_c": 80.0} if "temperature" in extra_channels else {}),
+            "temperature_c": max(80.0, bearing.temperature_c + 20),
             **(limits or {}),
         }
         self._tables: dict[str, Any] = {}
@@ -162,6 +169,8 @@ class SimulatedRig:
         signals: list[Signal] = [partial(self.machine.sense, channel) for channel in channels]
         if driver == "gsv8":
             return Gsv8Amplifier(signals), 1.0
+        if driver == "scpi-meter":
+            return Thermometer(signals[0]), 1.0
         if driver == "mark10":
             return Mark10Gauge(signals[0], self._capacity["moment"]), 1.0
         scale = self._capacity["load"] / (_FULL_VOLTS if driver == "truevolt" else _FULL_COUNTS)

@@ -128,4 +128,5 @@ def test_a_simulator_in_its_own_process_obeys_typed_hands_until_it_is_ended(tmp_
         assert simulator.wait() == 0 or not HAS_TERMINALS  # Windows has no gentle way to end it
     assert ("turn RPM" in usage, "no control" in refusal, done) == (True, True, "done\n")
     assert checkup.devices[1].channels[0].mean == pytest.approx(1002, rel=0.05)
-    assert list(checkup.to_frame()["name"]) == ["gauge", "transmitter", "drive", "loader"]
+    names = ["gauge", "transmitter", "thermometer", "drive", "loader"]
+    assert list(checkup.to_frame()["name"]) == names

@@ -1,4 +1,4 @@
-"""A Keysight Truevolt meter and an SCPI supply."""
+"""A Keysight Truevolt meter, a thermometer and an SCPI supply."""
 
 import math
 import re
@@ -111,6 +111,19 @@ class TruevoltMeter(_ScpiInstrument):
         beyond = overloaded | (np.abs(volts) > 1.2 * self._range_v)
         sent = np.where(beyond, np.copysign(_OVERLOAD, volts), volts)
         return ",".join(f"{value:+.8E}" for value in sent.tolist())
+
+
+class Thermometer(_ScpiInstrument):
+    model = "Thermometer"
+
+    def __init__(self, celsius: Signal, serial: str = "SIM-T1") -> None:
+        super().__init__(serial)
+        self._celsius = celsius
+
+    def obey(self, header: str, argument: str) -> str | None:
+        if header != "READ?":
+            raise KeyError(header)
+        return f"{read_now(self._celsius):+.4E}"
 
 
 class Supply(_ScpiInstrument):

@@ -8,6 +8,7 @@ import pytest
 
 from calibration.errors import InputError
 from daq.drivers.registry import make_drive, make_loader, make_sensor
+from daq.live.rig import LiveRig
 from daq.rigfile import read_rig
 from daq.sim.bearing import SimulatedBearing
 from daq.sim.controls import obey
@@ -65,7 +66,16 @@ def test_drive_and_loader_move_what_a_stream_of_20000_a_second_then_shows(tmp_pa
     assert moment.mean() == pytest.approx(1.5 - 0.02 * 970**1.1, rel=0.002)
     assert (load.mean(), speed.mean()) == pytest.approx((972, -1200), abs=0.2)
     assert (angle[-1] - angle[0]) / (count[-1] - count[0]) == pytest.approx(-math.tau / 1000, 1e-3)
-    assert temperature.mean() == pytest.approx(22, abs=0.01)
+    assert temperature.mean() == pytest.approx(25, abs=0.01)
+
+
+def test_every_rig_reads_its_bearing_s_temperature(tmp_path):
+    with SimulatedRig(bearing(temperature_c=95), timeout_s=5) as sim:
+        rig = read_rig(sim.write_rig_file(tmp_path / "rig.toml"))
+        with LiveRig(rig, ["temperature"]) as live:
+            celsius = live.infos["temperature"].convert(live.read_raw("temperature", 0.1))
+    assert celsius == pytest.approx(95, abs=0.2)
+    assert rig.limits.temperature_c > 95
 
 
 def test_the_watchdog_stops_a_motor_that_nobody_attends_to(tmp_path):
