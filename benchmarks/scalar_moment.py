@@ -13,7 +13,7 @@ from models.bearing import Bearing
 
 def hertz(bearing: Bearing, ring: str, load_n: float, angle: float) -> tuple[float, ...]:
     """a, b, the approach, and the elliptic integral of the second kind."""
-    geometry, material = bearing.geometry, bearing.material
+    geometry, material = bearing.ball_set, bearing.material
     ball = geometry.ball_diameter_mm
     gamma = ball * math.cos(angle) / geometry.pitch_diameter_mm
     rx = ball * (1 - gamma if ring == "inner" else 1 + gamma) / 2
@@ -32,7 +32,7 @@ def hertz(bearing: Bearing, ring: str, load_n: float, angle: float) -> tuple[flo
 
 
 def loaded_angle(bearing: Bearing, load_n: float) -> float:
-    geometry = bearing.geometry
+    geometry = bearing.ball_set
     free = geometry.free_angle_rad
 
     def misfit(angle: float) -> float:
@@ -46,7 +46,7 @@ def loaded_angle(bearing: Bearing, load_n: float) -> float:
 def cageless_moment(bearing: Bearing, load_n: float) -> float:
     """Of one row."""
     angle, friction = loaded_angle(bearing, load_n), bearing.friction
-    ball_load = load_n / (bearing.geometry.balls * math.sin(angle))
+    ball_load = load_n / (bearing.ball_set.balls * math.sin(angle))
     contacts = (hertz(bearing, ring, ball_load, angle) for ring in ("inner", "outer"))
     spin = sum(0.375 * friction.sliding * load_n * a * second for a, _, _, second in contacts)
     return 2 * friction.rolling_mm * load_n / math.tan(angle) + spin * math.sin(angle)

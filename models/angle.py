@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.bearing import Bearing, Geometry
+from models.bearing import Bearing
 from models.contact.hertz import unit_contact
 from models.errors import ModelError
+from models.geometry import BallSet
 
 _REFERENCE_ANGLE_RAD = math.radians(10)
 _REFERENCE_GROOVE_RATIO = 0.525
@@ -16,7 +17,7 @@ _LIFE_EXPONENT = 10
 
 
 @dataclass(frozen=True)
-class Limits:
+class Extremes:
     low: float
     high: float
 
@@ -27,16 +28,16 @@ def checked_angle_rad(angle_deg: float) -> float:
     return math.radians(angle_deg)
 
 
-def clearances_mm(geometry: Geometry, angle_rad: float) -> tuple[float, float]:
+def clearances_mm(geometry: BallSet, angle_rad: float) -> tuple[float, float]:
     """The radial and the axial clearance at which these grooves give the angle."""
     span = 2 * geometry.centre_distance_mm
     return span * (1 - math.cos(angle_rad)), span * math.sin(angle_rad)
 
 
-def angle_limits_rad(bearing: Bearing) -> Limits:
+def angle_limits_rad(bearing: Bearing) -> Extremes:
     """The worst case of the drawing's tolerances."""
     distance = _centre_distance_limits_mm(bearing)
-    nominal = clearances_mm(bearing.geometry, bearing.geometry.free_angle_rad)[0]
+    nominal = clearances_mm(bearing.ball_set, bearing.ball_set.free_angle_rad)[0]
     stated = bearing.tolerances and bearing.tolerances.radial_clearance_mm
     least, most = stated or (nominal, nominal)
     if most >= 2 * distance.low:
@@ -44,12 +45,12 @@ def angle_limits_rad(bearing: Bearing) -> Limits:
             f"within [tolerances], a radial clearance of {most:g} mm can open the contact angle "
             "to 90°. Are the limits in micrometres?"
         )
-    return Limits(
+    return Extremes(
         math.acos(1 - least / (2 * distance.high)), math.acos(1 - most / (2 * distance.low))
     )
 
 
-def clearance_limits_mm(bearing: Bearing, wanted_rad: Limits) -> Limits | None:
+def clearance_limits_mm(bearing: Bearing, wanted_rad: Extremes) -> Extremes | None:
     """The radial clearances that hold a range of angles at any size of ball and groove.
 
     None if those sizes alone spread the angle over more than the range.
@@ -57,10 +58,10 @@ def clearance_limits_mm(bearing: Bearing, wanted_rad: Limits) -> Limits | None:
     distance = _centre_distance_limits_mm(bearing)
     least = 2 * distance.high * (1 - math.cos(wanted_rad.low))
     most = 2 * distance.low * (1 - math.cos(wanted_rad.high))
-    return Limits(least, most) if least <= most else None
+    return Extremes(least, most) if least <= most else None
 
 
-def relative_life(angle_rad: float, geometry: Geometry | None = None) -> float:
+def relative_life(angle_rad: float, geometry: BallSet | None = None) -> float:
     """Under thrust, against 10° and a groove ratio of 0.525, which is the default geometry's."""
     life = (math.sin(angle_rad) / math.sin(_REFERENCE_ANGLE_RAD)) ** (_LIFE_EXPONENT / 3)
     if geometry is None:
@@ -73,9 +74,9 @@ def relative_life(angle_rad: float, geometry: Geometry | None = None) -> float:
     return float(life * (a[0] * b[0] / (a[1] * b[1])) ** _LIFE_EXPONENT)
 
 
-def _centre_distance_limits_mm(bearing: Bearing) -> Limits:
+def _centre_distance_limits_mm(bearing: Bearing) -> Extremes:
     sizes = [
-        getattr(bearing.tolerances, key, None) or [getattr(bearing.geometry, key)]
+        getattr(bearing.tolerances, key, None) or [getattr(bearing.ball_set, key)]
         for key in ("inner_groove_radius_mm", "outer_groove_radius_mm", "ball_diameter_mm")
     ]
     corners = list(itertools.product(*sizes))
@@ -85,4 +86,4 @@ def _centre_distance_limits_mm(bearing: Bearing) -> Limits:
             "Give each limit as a size, not as a deviation."
         )
     distances = [inner + outer - ball for inner, outer, ball in corners]
-    return Limits(min(distances), max(distances))
+    return Extremes(min(distances), max(distances))

@@ -7,6 +7,8 @@ from models.errors import ModelError
 
 Floats = NDArray[np.float64]
 
+MAX_SPEED_RPM = 1e6
+
 
 def magnitudes(values: ArrayLike, what: str) -> Floats:
     """The values as an array, if each is a finite number that is not negative."""
@@ -15,6 +17,14 @@ def magnitudes(values: ArrayLike, what: str) -> Floats:
     if not good.all():
         raise ModelError(f"{what} must be a number of zero or more, not {array[~good][0]:g}.")
     return array
+
+
+def speeds(speed_rpm: ArrayLike) -> Floats:
+    """The speeds' magnitudes, if each is one that a bearing could have."""
+    speed = magnitudes(np.abs(np.asarray(speed_rpm, dtype=np.float64)), "the speed")
+    if (speed > MAX_SPEED_RPM).any():
+        raise ModelError(f"a speed of {speed.max():g} rpm is past the limit of a million.")
+    return speed
 
 
 def finite(value: float, what: str) -> float:

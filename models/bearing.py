@@ -1,160 +1,40 @@
-"""A bearing type as its file describes it. Impossible geometry is refused here."""
+"""A bearing type as its file describes it."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from dataclasses import replace
+from typing import Annotated, Literal, Self
 
-from pydantic import (
-    Field,
-    NonNegativeFloat,
-    PositiveFloat,
-    field_validator,
-    model_validator,
-)
+from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, model_validator
 
 from models.arrays import positive
+from models.catalogue.designation import CatalogueEntry, read_designation
+from models.catalogue.series import BearingType
 from models.errors import ModelError
-from models.section import Section
+from models.friction.registry import friction_model
+from models.friction.table import Friction, as_text
+from models.geometry import BallSet, Geometry, RowSizes, Size, ball_set_of
+from models.section import ModelTable
 
-ModelName = Literal["cageless", "outer-race", "traction", "skf", "palmgren"]
-Size = Annotated[float, Field(ge=0.01, le=100_000)]
-Angle = Annotated[float, Field(ge=0, lt=90)]
-Count = Annotated[int, Field(ge=3, le=2000)]
 Temperature = Annotated[float, Field(ge=-273, le=1000)]
 
 REFERENCE_TEMPERATURE_C = 20.0
-_TIGHTEST_GROOVE_RATIO = 0.501
 
 
-class Geometry(Section):
-    """One row. A shoulder is the groove's edge on the loaded side, a lock the other edge."""
-
-    balls: Count
-    ball_diameter_mm: Size
-    pitch_diameter_mm: Size
-    inner_groove_radius_mm: Size
-    outer_groove_radius_mm: Size
-    contact_angle_deg: Angle | None = None
-    radial_clearance_mm: NonNegativeFloat | None = None
-    bore_mm: Size | None = None
-    outside_diameter_mm: Size | None = None
-    inner_shoulder_mm: PositiveFloat | None = None
-    outer_shoulder_mm: PositiveFloat | None = None
-    inner_lock_mm: NonNegativeFloat | None = None
-    outer_lock_mm: NonNegativeFloat | None = None
-
-    @property
-    def centre_distance_mm(self) -> float:
-        """A: the distance between the two grooves' centres when a ball just touches both."""
-        return self.inner_groove_radius_mm + self.outer_groove_radius_mm - self.ball_diameter_mm
-
-    @property
-    def free_angle_rad(self) -> float:
-        if self.radial_clearance_mm is not None:
-            return math.acos(1 - self.radial_clearance_mm / (2 * self.centre_distance_mm))
-        return math.radians(self.contact_angle_deg or 0.0)
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        self._check_grooves()
-        self._check_circles()
-        if (self.contact_angle_deg is None) == (self.radial_clearance_mm is None):
-            raise ValueError("give either contact_angle_deg or radial_clearance_mm")
-        if (self.radial_clearance_mm or 0.0) >= 2 * self.centre_distance_mm:
-            raise ValueError(
-                f"radial_clearance_mm must be under {2 * self.centre_distance_mm:.4g}, where these "
-                "grooves give a contact angle of 90°. Is it in micrometres?"
-            )
-        return self
-
-    def _check_grooves(self) -> None:
-        ball = self.ball_diameter_mm
-        for ring in ("inner", "outer"):
-            key = f"{ring}_groove_radius_mm"
-            radius = getattr(self, key)
-            if radius < _TIGHTEST_GROOVE_RATIO * ball:
-                raise ValueError(
-                    f"{key} = {radius:g} makes the groove too tight for the ball: "
-                    f"it must be at least {_TIGHTEST_GROOVE_RATIO * ball:.5g}"
-                )
-            if radius > ball:
-                raise ValueError(
-                    f"{key} = {radius:g} exceeds the ball's diameter: give the groove's radius, "
-                    f"commonly about {0.52 * ball:.4g}"
-                )
-            for edge in (f"{ring}_shoulder_mm", f"{ring}_lock_mm"):
-                if (getattr(self, edge) or 0.0) > radius:
-                    raise ValueError(
-                        f"{edge} exceeds the groove's radius: give the height above its bottom"
-                    )
-
-    def _check_circles(self) -> None:
-        ball, pitch = self.ball_diameter_mm, self.pitch_diameter_mm
-        if pitch * math.sin(math.pi / self.balls) < ball * (1 - 1e-12):
-            room = int(math.pi / math.asin(ball / pitch)) if ball < pitch else 0
-            raise ValueError(
-                f"{self.balls} balls of {ball:g} mm do not fit a pitch circle of {pitch:g} mm, "
-                f"which holds {room}. Count the balls of one row"
-            )
-        if self.bore_mm is not None and self.bore_mm >= pitch - ball:
-            raise ValueError(f"bore_mm must be under the inner raceway's {pitch - ball:g} mm")
-        if self.outside_diameter_mm is not None and self.outside_diameter_mm <= pitch + ball:
-            raise ValueError(
-                f"outside_diameter_mm must be over the outer raceway's {pitch + ball:g} mm"
-            )
-
-
-class Material(Section):
+class Material(ModelTable):
     youngs_modulus_mpa: float = Field(default=208_000.0, ge=500, le=1_500_000)
     poisson_ratio: float = Field(default=0.3, ge=0, lt=0.5)
     density_kg_m3: float = Field(default=7850.0, ge=500, le=25_000)
     expansion_per_k: float = Field(default=11.5e-6, ge=0, le=3e-4)
 
 
-class Friction(Section):
-    """The model and its coefficients. Those of other models may stand beside them."""
-
-    model: ModelName
-    rolling_mm: NonNegativeFloat | None = None
-    sliding: NonNegativeFloat | None = None
-    series: Literal["70", "72", "73", "30", "32", "QJ"] | None = None
-    viscosity_mm2_s: float | None = Field(default=None, gt=0, le=1e6)
-    lubrication: Literal["grease", "oil-bath", "oil-jet"] | None = None
-    oil: Literal["mineral", "synthetic"] | None = None
-
-    @field_validator("series", mode="before")
-    @classmethod
-    def _series_as_text(cls, value: Any) -> Any:
-        return str(value) if isinstance(value, int) else value
-
-    def need(self, key: str) -> Any:
-        if (value := getattr(self, key)) is None:
-            raise ModelError(
-                f"the {self.model} model needs friction.{key}, which has no default. "
-                "Add it to the bearing file."
-            )
-        return value
-
-
-class SecondRow(Section):
-    """What differs in the row that an outside axial load relieves."""
-
-    balls: Count | None = None
-    ball_diameter_mm: Size | None = None
-    pitch_diameter_mm: Size | None = None
-    inner_groove_radius_mm: Size | None = None
-    outer_groove_radius_mm: Size | None = None
-    contact_angle_deg: Angle | None = None
-    radial_clearance_mm: NonNegativeFloat | None = None
-
-
-class Pair(Section):
+class Pair(ModelTable):
     """Two rows clamped together. The preload or gap is that before mounting, at 20 °C."""
 
     preload_n: NonNegativeFloat | None = None
     gap_mm: float | None = Field(default=None, ge=-100, le=100)
     row_spacing_mm: float | None = Field(default=None, ge=0, le=100_000)
     layout: Literal["back-to-back", "face-to-face"] = "back-to-back"
-    second_row: SecondRow | None = None
+    second_row: RowSizes | None = None  # what differs in the row that an outside load relieves
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -163,11 +43,15 @@ class Pair(Section):
         return self
 
 
-class Ratings(Section):
-    """Radial load ratings: of both rows together if preloaded, else of one bearing."""
+class Ratings(ModelTable):
+    """From the maker's catalogue. A preloaded pair's load ratings are of both rows together."""
 
     dynamic_n: PositiveFloat | None = None
     static_n: PositiveFloat | None = None
+    speed_rpm: PositiveFloat | None = None
+    e: float | None = Field(default=None, gt=0, le=5)
+    y: float | None = Field(default=None, gt=0, le=20)
+    y0: float | None = Field(default=None, gt=0, le=20)
 
 
 class Shaft(Material):
@@ -180,7 +64,7 @@ class Housing(Material):
     outside_diameter_mm: Size
 
 
-class Mounting(Section):
+class Mounting(ModelTable):
     """Fits, on the diameter at 20 °C, and temperatures. A seat is as warm as its ring."""
 
     shaft: Shaft | None = None
@@ -190,7 +74,7 @@ class Mounting(Section):
     ball_temperature_c: Temperature | None = None
 
 
-class Endurance(Section):
+class Endurance(ModelTable):
     """The curve of contact endurance: 1e7 cycles at the base stress."""
 
     exponent: float = Field(default=10.0, ge=1, le=30)
@@ -198,7 +82,7 @@ class Endurance(Section):
     harmless_stress_mpa: NonNegativeFloat = 800.0
 
 
-class Tolerances(Section):
+class Tolerances(ModelTable):
     """The drawing's lower and upper limits. A size that is left out is taken as exact."""
 
     ball_diameter_mm: tuple[Size, Size] | None = None
@@ -214,11 +98,13 @@ class Tolerances(Section):
         return limits
 
 
-class Bearing(Section):
+class Bearing(ModelTable):
     name: str = "Unnamed bearing"
-    arrangement: Literal["single", "opposed", "preloaded"]
+    designation: str | None = Field(default=None, max_length=80)
+    type: BearingType | None = None
+    arrangement: Literal["single", "opposed", "preloaded"] = "single"
     turning_ring: Literal["inner", "outer"] = "inner"
-    geometry: Geometry
+    geometry: Geometry = Geometry()
     material: Material = Material()
     friction: Friction | None = None
     pair: Pair | None = None
@@ -227,21 +113,68 @@ class Bearing(Section):
     endurance: Endurance = Endurance()
     tolerances: Tolerances | None = None
 
+    _designation_as_text = field_validator("designation", mode="before")(as_text)
+
     @property
-    def second_geometry(self) -> Geometry:
+    def catalogue_entry(self) -> CatalogueEntry:
+        """What the designation says, under the keys that are written."""
+        series, geometry = self.friction.series if self.friction else None, self.geometry
+        entry = CatalogueEntry("four-point-ball" if series == "QJ" else "angular-contact-ball")
+        if self.designation is not None:
+            try:
+                entry = read_designation(self.designation)
+            except ModelError:
+                if self.type is None:  # with a type, a maker's own designation is just a label
+                    raise
+        bore = geometry.bore_mm or entry.bore_mm
+        outside = geometry.outside_diameter_mm or entry.outside_diameter_mm
+        if bore and not outside and geometry.pitch_diameter_mm:
+            outside = 2 * geometry.pitch_diameter_mm - bore
+        return replace(
+            entry,
+            type=self.type or entry.type,
+            series=series or entry.series,
+            bore_mm=bore,
+            outside_diameter_mm=outside,
+        )
+
+    @property
+    def has_ball_set(self) -> bool:
+        return not self.geometry.lacks and self.catalogue_entry.has_balls
+
+    @property
+    def ball_set(self) -> BallSet:
+        if not (entry := self.catalogue_entry).has_balls:
+            raise ModelError(f"contact theory is of balls, and this is a {entry.type} bearing.")
+        if lacking := self.geometry.lacks:
+            raise ModelError(
+                f"contact theory needs the ball set, and [geometry] lacks {', '.join(lacking)}. "
+                "Take them from the bearing's drawing."
+            )
+        return ball_set_of(self.geometry)
+
+    @property
+    def second_ball_set(self) -> BallSet:
         if self.pair is None or self.pair.second_row is None:
-            return self.geometry
-        first = self.geometry.model_dump()
+            return self.ball_set
         changes = self.pair.second_row.model_dump(exclude_none=True)
         if changes.keys() & {"contact_angle_deg", "radial_clearance_mm"}:
-            first |= {"contact_angle_deg": None, "radial_clearance_mm": None}
-        return Geometry.model_construct(**first | changes)
+            changes = {"contact_angle_deg": None, "radial_clearance_mm": None} | changes
+        return self.ball_set.model_copy(update=changes)
+
+    def need_friction(self) -> Friction:
+        if self.friction is None:
+            raise ModelError(
+                "a moment needs a [friction] table with a model and its coefficients. "
+                "Add one to the bearing file."
+            )
+        return self.friction
 
     def with_clearances(self, radial_um: float, axial_um: float) -> Self:
         """This type with the free contact angle of one measured bearing, in both rows."""
         angle_deg = math.degrees(angle_from_clearances(radial_um, axial_um))
         angle = {"contact_angle_deg": angle_deg, "radial_clearance_mm": None}
-        changes: dict[str, Section] = {"geometry": self.geometry.model_copy(update=angle)}
+        changes: dict[str, ModelTable] = {"geometry": self.geometry.model_copy(update=angle)}
         if self.pair and self.pair.second_row:
             second_row = self.pair.second_row.model_copy(update=angle)
             changes["pair"] = self.pair.model_copy(update={"second_row": second_row})
@@ -254,10 +187,19 @@ class Bearing(Section):
                 f'[pair] has no effect on arrangement "{self.arrangement}": '
                 'remove it, or set arrangement = "preloaded"'
             )
-        try:
-            self.second_geometry._check()  # type: ignore[operator]
-        except ValueError as error:
-            raise ValueError(f"pair.second_row: {error}") from error
+        entry = self.catalogue_entry
+        if (entry.bore_mm or 0.0) >= (entry.outside_diameter_mm or math.inf):
+            raise ValueError(
+                f"the bore of {entry.bore_mm:g} mm must be under the outside diameter of "
+                f"{entry.outside_diameter_mm:g} mm"
+            )
+        if self.friction and friction_model(self.friction.model).needs_ball_set:
+            _ = self.ball_set
+        if self.pair and self.pair.second_row:
+            try:
+                Geometry._check(self.second_ball_set)  # type: ignore[operator]
+            except ValueError as error:
+                raise ValueError(f"pair.second_row: {error}") from error
         if self.mounting is not None:
             self._check_seats(self.mounting)
         return self

@@ -1,81 +1,114 @@
-"""The friction moment of a whole arrangement under an outside axial load."""
+"""The friction moment of a whole arrangement, by whichever model its file names."""
 
-from typing import get_args
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from models.arrays import Floats, magnitudes
-from models.bearing import Bearing, ModelName
+from models.arrays import Floats, magnitudes, speeds
+from models.bearing import Bearing
+from models.conditions import Conditions
 from models.contact.assembly import rows_under
-from models.errors import ModelError
-from models.friction.catalogue import DOUBLE_ROW_SERIES, palmgren, skf
-from models.friction.published import cageless, cageless_bound, outer_race
-from models.friction.traction import traction
+from models.errors import ModelError, UnstatedConditionError
+from models.friction.published import cageless_bound
+from models.friction.registry import Breach, Caution, FrictionModel, Parts, friction_model
+from models.oil.viscosity import walther_mm2_s
 
-MODEL_NAMES: tuple[str, ...] = get_args(ModelName)
-MAX_SPEED_RPM = 1e6
 # The contact stress at a ball bearing's static rating: past it the raceways dent.
 DENTING_STRESS_MPA = 4200.0
+VISCOUS_AT_RPM = 1000.0
+# A load without a term is taken for a sensor's noise up to these shares of the other load:
+# of that at the same point, and of the greatest.
+STRAY_SHARE, _NOISE_SHARE = 0.01, 0.002
 
-_CONTACT_MODELS = {"cageless": cageless, "outer-race": outer_race, "traction": traction}
-_CATALOGUE_MODELS = {"skf": skf, "palmgren": palmgren}
-_COEFFICIENTS = {
-    "cageless": ("rolling_mm", "sliding"),
-    "outer-race": ("rolling_mm", "sliding"),
-    "traction": ("sliding",),
+_WORDS = {
+    "load_n": "an axial load",
+    "radial_n": "a radial load",
+    "speed_rpm": "the speed",
+    "temperature_c": "the temperature",
+    "viscosity_mm2_s": "the viscosity: friction.viscosity_mm2_s, or the oil's viscosity_40_mm2_s "
+    "and viscosity_100_mm2_s",
 }
 
 
-def coefficient_names(model: str) -> tuple[str, ...]:
-    """The `[friction]` keys that the moment is linear in. A catalogue model has none."""
-    if model not in MODEL_NAMES:
-        raise ModelError(f"no friction model is named {model}. Known: {', '.join(MODEL_NAMES)}.")
-    return _COEFFICIENTS.get(model, ())
-
-
-def needs_speed(model: str) -> bool:
-    return model in _CATALOGUE_MODELS
+def moment_under(bearing: Bearing, at: Conditions, gap_mm: float | None = None) -> Floats:
+    """In N·mm, at each point. It is computed outside the model's range too: see `breaches`."""
+    return np.asarray(sum(parts_under(bearing, at, gap_mm).values()))
 
 
 def friction_moment(
     bearing: Bearing, load_n: ArrayLike, speed_rpm: ArrayLike | None = None
 ) -> Floats:
-    """In N·mm, at each load. The speed is one value or one for each load; its sign is ignored."""
-    rolling, spin = moment_parts(bearing, load_n, speed_rpm)
-    return np.asarray(rolling + spin)
+    """`moment_under` an axial load alone."""
+    return moment_under(bearing, Conditions.of(load_n, speed_rpm=speed_rpm))
 
 
-def moment_parts(
-    bearing: Bearing,
-    load_n: ArrayLike,
-    speed_rpm: ArrayLike | None = None,
-    gap_mm: float | None = None,
-) -> tuple[Floats, Floats]:
-    """The rolling part and the spin (sliding) part. `gap_mm` replaces the file's own."""
-    if bearing.friction is None:
-        raise ModelError(
-            "a moment needs a [friction] table with a model and its coefficients. "
-            "Add one to the bearing file."
-        )
-    load = magnitudes(load_n, "the axial load")
-    catalogue = needs_speed(bearing.friction.model)
-    if catalogue and speed_rpm is None:
-        raise ModelError(f"the {bearing.friction.model} model needs the speed. Give --rpm.")
-    if speed_rpm is None or not (catalogue or bearing.mounting):
-        return _parts(bearing, load, 0.0, gap_mm)
-    load, speed = np.broadcast_arrays(load, speeds(speed_rpm))
-    if bearing.mounting is None:
-        return _parts(bearing, load, speed, gap_mm)
-    rolling, spin = np.empty(load.shape), np.empty(load.shape)
-    for rpm in np.unique(speed):  # the turning ring grows, so each speed has its own geometry
-        these = speed == rpm
-        rolling[these], spin[these] = _parts(bearing, load[these], float(rpm), gap_mm)
-    return rolling, spin
+def parts_under(bearing: Bearing, at: Conditions, gap_mm: float | None = None) -> Parts:
+    """The model's own parts, then the file's drag and its viscous term m (ν n / ν0 n0)^(2/3).
+
+    The model is handed magnitudes, no load that it lacks a term for, and the viscosity that
+    follows from the temperature. `gap_mm` replaces a preloaded pair's own.
+    """
+    friction, model = bearing.need_friction(), _model(bearing)
+    if name := next(iter(missing_conditions(bearing, at)), None):
+        raise UnstatedConditionError(f"the {model.name} model needs {_WORDS[name]}.", name)
+    at = _checked(bearing, at)
+    parts = model.parts(bearing, at, gap_mm)
+    if friction.drag_nmm is not None:
+        parts["drag"] = np.full(at.load_n.shape, friction.drag_nmm)
+    if friction.viscous_nmm is not None:
+        thickness = at.viscosity_mm2_s / nu if (nu := friction.viscous_at_mm2_s) else 1.0
+        wetting = thickness * at.speed_rpm / VISCOUS_AT_RPM
+        parts["viscous"] = friction.viscous_nmm * wetting ** (2 / 3)
+    return parts
 
 
-def peak_stress_mpa(bearing: Bearing, load_n: ArrayLike) -> Floats:
-    """The highest contact stress in any row, at each load."""
+def starting_moment_under(bearing: Bearing, at: Conditions) -> Floats | None:
+    """In N·mm, where the model gives one."""
+    return _model(bearing).starting_nmm(bearing, _checked(bearing, at))
+
+
+def missing_conditions(bearing: Bearing, at: Conditions) -> dict[str, NDArray[np.bool_]]:
+    """The conditions that the model needs and `at` does not state, and at which points."""
+    friction, needed = bearing.need_friction(), _model(bearing).needs(bearing)
+    if friction.viscous_nmm is not None:
+        needed |= {"speed_rpm", "viscosity_mm2_s"} if friction.viscous_at_mm2_s else {"speed_rpm"}
+    missing = {name: np.isnan(getattr(at, name)) for name in _WORDS if name in needed}
+    if missing.pop("viscosity_mm2_s", None) is not None:
+        name = "temperature_c" if friction.viscosity_40_mm2_s else "viscosity_mm2_s"
+        missing[name] = missing.get(name, False) | np.isnan(viscosity_under(bearing, at))
+    return {name: where for name, where in missing.items() if where.any()}
+
+
+def viscosity_under(bearing: Bearing, at: Conditions) -> Floats:
+    """In mm²/s: as stated, or the oil's at the temperature, or the file's one value; else NaN."""
+    friction, stated = bearing.friction, at.viscosity_mm2_s
+    of_file: Floats | float = (friction and friction.viscosity_mm2_s) or np.nan
+    if friction and friction.viscosity_40_mm2_s and friction.viscosity_100_mm2_s:
+        sheet = friction.viscosity_40_mm2_s, friction.viscosity_100_mm2_s
+        of_file = walther_mm2_s(*sheet, at.temperature_c)
+    return np.where(np.isnan(stated), of_file, stated)
+
+
+def breaches(bearing: Bearing, at: Conditions) -> list[Breach]:
+    """The model's own ranges of validity that some point lies outside."""
+    ranges = _model(bearing).ranges(bearing, _checked(bearing, at)) if bearing.friction else ()
+    return [each for each in ranges if each.where.any()]
+
+
+def cautions(bearing: Bearing) -> list[Caution]:
+    return list(_model(bearing).cautions(bearing)) if bearing.friction else []
+
+
+def coefficient_names(model: str) -> tuple[str, ...]:
+    """The `[friction]` keys that the model's own moment is linear in."""
+    return friction_model(model).coefficients
+
+
+def peak_stress_mpa(bearing: Bearing, load_n: ArrayLike) -> Floats | None:
+    """The highest of Hertz's stresses in any row, at each axial load. It needs a ball set."""
+    if not bearing.has_ball_set:
+        return None
     states = rows_under(bearing, magnitudes(load_n, "the axial load"))
     return np.asarray(np.max([state.peak_stress_mpa for state in states], axis=0))
 
@@ -88,24 +121,33 @@ def outer_ring_bound_nmm(bearing: Bearing, load_n: ArrayLike) -> Floats | None:
     return np.asarray(sum(cageless_bound(state, bearing.friction) for state in states))
 
 
-def speeds(speed_rpm: ArrayLike) -> Floats:
-    speed = magnitudes(np.abs(np.asarray(speed_rpm, dtype=np.float64)), "the speed")
-    if (speed > MAX_SPEED_RPM).any():
-        raise ModelError(f"a speed of {speed.max():g} rpm is past the limit of a million.")
-    return speed
+def _model(bearing: Bearing) -> FrictionModel:
+    return friction_model(bearing.need_friction().model)
 
 
-def _parts(
-    bearing: Bearing, load_n: Floats, rpm: Floats | float, gap_mm: float | None
-) -> tuple[Floats, Floats]:
-    friction = bearing.friction
-    assert friction is not None
-    states = rows_under(bearing, load_n, rpm if isinstance(rpm, float) else 0.0, gap_mm)
-    if friction.model in _CONTACT_MODELS:
-        parts = [_CONTACT_MODELS[friction.model](state, friction) for state in states]
-    else:
-        whole = bearing.arrangement == "preloaded" and friction.series in DOUBLE_ROW_SERIES
-        loads = [load_n] if whole else [state.load_n for state in states]
-        parts = [_CATALOGUE_MODELS[friction.model](bearing, friction, load, rpm) for load in loads]
-    rolling, spin = np.sum(parts, axis=0)
-    return rolling, spin
+def _checked(bearing: Bearing, at: Conditions) -> Conditions:
+    model = _model(bearing)
+    loads = {
+        "load_n": magnitudes(at.load_n, "the axial load"),
+        "radial_n": magnitudes(np.abs(np.where(np.isnan(at.radial_n), 0, at.radial_n)), "a load"),
+    }
+    carried = model.loads(bearing)
+    for name in loads.keys() - carried:
+        other, stray = loads[next(iter(carried))], loads[name]
+        over = stray > np.maximum(STRAY_SHARE * other, _NOISE_SHARE * other.max(initial=0))
+        if over.any():
+            of_type = (
+                "" if model.needs_ball_set else f" on a {bearing.catalogue_entry.type} bearing"
+            )
+            raise ModelError(
+                f"the {model.name} model has no term for {_WORDS[name]}{of_type}, and there is "
+                f"one of {stray[over].max():.5g} N. Use a model that has, or a master curve."
+            )
+        loads[name] = np.zeros_like(stray)
+    speeds(at.speed_rpm[~np.isnan(at.speed_rpm)])
+    viscosity = viscosity_under(bearing, at)
+    if (wrong := (viscosity <= 0) | np.isinf(viscosity)).any():
+        raise ModelError(f"a viscosity must be above zero, not {viscosity[wrong][0]:g} mm²/s.")
+    if (wrong := (at.temperature_c < -273.15) | (at.temperature_c > 1000)).any():
+        raise ModelError(f"no bearing turns at {at.temperature_c[wrong][0]:g} °C. Check the unit.")
+    return replace(at, **loads, speed_rpm=np.abs(at.speed_rpm), viscosity_mm2_s=viscosity)

@@ -13,7 +13,10 @@ def bearing_orders(bearing: Bearing, load_n: float) -> dict[str, float]:
     """For pure rolling at the first row's loaded angle.
 
     `ball_spin` counts a ball's turns about its own axis; a flaw on it strikes twice in each.
+    Without a ball set only the shaft's order is known.
     """
+    if not bearing.has_ball_set:
+        return {"shaft": 1.0}
     state = rows_under(bearing, magnitudes(load_n, "the axial load"))[0]
     row = state.row
     gamma = row.gamma(float(state.angle_rad))

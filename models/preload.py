@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
-from models.arrays import magnitudes, positive
+from models.arrays import magnitudes, positive, speeds
 from models.bearing import Bearing
+from models.conditions import Conditions
 from models.contact.assembly import Assembly, mounted, stated_gap_mm, unmounted
 from models.errors import ModelError
-from models.moment import moment_parts, speeds
+from models.moment import moment_under
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,7 @@ def gap_for_preload(
 def moment_at_gap(
     bearing: Bearing, gap_mm: float, load_n: float = 0.0, speed_rpm: float | None = None
 ) -> float:
-    rolling, spin = moment_parts(bearing, load_n, speed_rpm, gap_mm)
-    return float(rolling + spin)
+    return float(moment_under(bearing, Conditions.of(load_n, speed_rpm=speed_rpm), gap_mm))
 
 
 def preload_for_moment(

@@ -3,7 +3,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, field_validator
 
 
-class Section(BaseModel):
+class ModelTable(BaseModel):
     """A table of an input file. An unknown key, NaN and infinity are errors."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)

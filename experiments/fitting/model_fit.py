@@ -10,7 +10,7 @@ from calibration.errors import InputError
 from experiments.fitting.estimate import Sample, Spread, held_out_theory_nmm, solve, spread
 from experiments.fitting.references import References
 from experiments.specification.bearing_file import BearingFile
-from models.bearing import Friction
+from models.friction.table import Friction
 from models.moment import coefficient_names, friction_moment
 
 # The loads alone give this when the greatest is less than about twice the least.

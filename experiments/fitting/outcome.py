@@ -15,7 +15,7 @@ from experiments.results import HIDDEN, Result
 from experiments.specification.bearing_file import BearingFile, FitRecord
 from experiments.verdicts.decision import decide
 from models.errors import ModelError
-from models.moment import MODEL_NAMES
+from models.friction.registry import model_names
 
 FEW_BEARINGS = 5
 
@@ -101,7 +101,8 @@ def fit_references(references: References, bearing: BearingFile, model: str) -> 
     )
     ranking = [
         _ranked(chosen) if name == model else _rival(references, bearing, name)
-        for name in MODEL_NAMES
+        for name in model_names()
+        if name != "master"
     ]
     return Fit(
         model=model,

@@ -8,7 +8,8 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from calibration.errors import InputError
 from calibration.userfiles import Section, parse_toml, read_text, validate
-from models.bearing import Bearing, Friction
+from models.bearing import Bearing
+from models.friction.table import Friction
 
 
 class Acceptance(Section):

@@ -1,5 +1,6 @@
 """The rows of a bearing as mounted and clamped, and how they share an outside axial load."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -7,10 +8,13 @@ import numpy as np
 
 from models.arrays import Floats, finite
 from models.bearing import Bearing, Pair
+from models.conditions import Conditions
 from models.contact.mounting import mounted_row, thermal_strains
 from models.contact.row import Row, Thrust
 from models.errors import ModelError
 from models.roots import rising_root
+
+_MOST_SPEEDS = 64
 
 
 @dataclass(frozen=True)
@@ -85,8 +89,8 @@ class Assembly:
 def mounted(bearing: Bearing, speed_rpm: float = 0.0) -> Assembly:
     """Both rows of a preloaded bearing; else one, since opposed rows are alike."""
     if bearing.arrangement != "preloaded":
-        return Assembly((mounted_row(bearing, bearing.geometry, speed_rpm),))
-    geometries = (bearing.geometry, bearing.second_geometry)
+        return Assembly((mounted_row(bearing, bearing.ball_set, speed_rpm),))
+    geometries = (bearing.ball_set, bearing.second_ball_set)
     rows = tuple(mounted_row(bearing, geometry, speed_rpm) for geometry in geometries)
     offsets = sum(row.axial_offset_mm for row in unmounted(bearing).rows)
     inner_strain, outer_strain, _ = thermal_strains(bearing)
@@ -100,7 +104,7 @@ def mounted(bearing: Bearing, speed_rpm: float = 0.0) -> Assembly:
 
 def unmounted(bearing: Bearing) -> Assembly:
     """The two rows of a preloaded bearing as they were made."""
-    geometries = (bearing.geometry, bearing.second_geometry)
+    geometries = (bearing.ball_set, bearing.second_ball_set)
     return Assembly(tuple(Row.of(geometry, bearing.material) for geometry in geometries))
 
 
@@ -136,3 +140,52 @@ def rows_under(
         return assembly.clamp(stated_gap_mm(bearing) if gap_mm is None else gap_mm).under(load_n)
     state = assembly.rows[0].under(load_n)
     return (state, state) if bearing.arrangement == "opposed" else (state,)
+
+
+def at_each_speed(
+    bearing: Bearing,
+    at: Conditions,
+    gap_mm: float | None,
+    figures: Callable[[tuple[Thrust, ...]], Floats],
+) -> Floats:
+    """Figures of the rows at each point, along a new first axis.
+
+    A mounted ring grows as it turns, so each speed has its own geometry. Among very many speeds,
+    as in a trace, each takes the nearest of a few.
+    """
+    if bearing.mounting is None or not at.load_n.size:
+        return figures(rows_under(bearing, at.load_n, 0.0, gap_mm))
+    speed = np.nan_to_num(at.speed_rpm)
+    if len(np.unique(speed)) > _MOST_SPEEDS:
+        step = np.ptp(speed) / _MOST_SPEEDS
+        speed = speed.min() + step * np.round((speed - speed.min()) / step)
+    found = None
+    for rpm in np.unique(speed):
+        these = figures(rows_under(bearing, at.load_n[speed == rpm], float(rpm), gap_mm))
+        found = np.empty((len(these), *speed.shape)) if found is None else found
+        found[:, speed == rpm] = these
+    return np.asarray(found)
+
+
+def row_loads_n(bearing: Bearing, at: Conditions, gap_mm: float | None = None) -> list[Floats]:
+    """The axial load on each row. The first is the one that the outside load presses.
+
+    A preloaded pair without a ball set is taken as two alike springs, whose force goes as the
+    shift to the power 3/2 for balls and 10/9 for rollers.
+    """
+    if bearing.arrangement != "preloaded":
+        return [at.load_n] * (2 if bearing.arrangement == "opposed" else 1)
+    if bearing.has_ball_set:
+        return list(
+            at_each_speed(bearing, at, gap_mm, lambda rows: np.array([row.load_n for row in rows]))
+        )
+    if bearing.pair is None or bearing.pair.preload_n is None:
+        raise ModelError(
+            'arrangement "preloaded" needs pair.preload_n, or pair.gap_mm and the ball set. '
+            "Add it to the bearing file."
+        )
+    power = 3 / 2 if bearing.catalogue_entry.has_balls else 10 / 9
+    shift = np.linspace(0, 1, 1001)
+    pressed, relieved = (bearing.pair.preload_n * (1 + side * shift) ** power for side in (1, -1))
+    second = np.interp(at.load_n, pressed - relieved, relieved)
+    return [at.load_n + second, second]

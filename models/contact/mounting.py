@@ -3,9 +3,10 @@
 import math
 from dataclasses import dataclass, replace
 
-from models.bearing import REFERENCE_TEMPERATURE_C, Bearing, Geometry, Material, Mounting
+from models.bearing import REFERENCE_TEMPERATURE_C, Bearing, Material, Mounting
 from models.contact.row import Row
 from models.errors import ModelError
+from models.geometry import BallSet
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def fit_pressure_mpa(
     return max(overlap, 0.0) / per_mpa
 
 
-def mounted_row(bearing: Bearing, geometry: Geometry, speed_rpm: float) -> Row:
+def mounted_row(bearing: Bearing, geometry: BallSet, speed_rpm: float) -> Row:
     row, mounting = Row.of(geometry, bearing.material), bearing.mounting
     if mounting is None:
         return row

@@ -8,9 +8,10 @@ from typing import Self
 import numpy as np
 
 from models.arrays import Floats
-from models.bearing import Geometry, Material
+from models.bearing import Material
 from models.contact.hertz import Contact, Raceway, raceway
 from models.errors import ModelError
+from models.geometry import BallSet
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Row:
     modulus_mpa: float  # E* of the two bodies together
 
     @classmethod
-    def of(cls, geometry: Geometry, material: Material) -> Self:
+    def of(cls, geometry: BallSet, material: Material) -> Self:
         return cls(
             geometry.balls,
             geometry.ball_diameter_mm,
@@ -44,6 +45,10 @@ class Row:
     def outer(self) -> Raceway:
         gamma = self.ball_mm / self.pitch_mm
         return raceway(self.ball_mm, self.outer_groove_mm, gamma, self.modulus_mpa)
+
+    @property
+    def is_thrust(self) -> bool:
+        return self.free_angle_rad == math.pi / 2
 
     @property
     def centre_distance_mm(self) -> float:

@@ -1,1 +1,1 @@
-"""The friction models. Each gives the rolling and the spin part of one row's moment."""
+"""The friction models. A file here that registers a `FrictionModel` adds one."""

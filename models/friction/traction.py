@@ -6,19 +6,28 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from models.arrays import Floats
-from models.bearing import Friction
 from models.contact.row import Row, Thrust
+from models.friction.contact_model import ContactModel
+from models.friction.registry import register
+from models.friction.table import Friction
 
 _ACROSS, _ALONG = 96, 4
 _DEGREE = 40
 
 
-def traction(state: Thrust, friction: Friction) -> tuple[Floats, Floats]:
-    """All of the moment is slip, so it has no rolling part."""
-    place = 2 * np.sqrt(np.maximum(state.shift_mm, 0) / state.row.max_shift_mm) - 1
-    lever = np.maximum(chebyshev.chebval(place, _lever_series(state.row)), 0) * state.outer.a_mm
-    moment = friction.need("sliding") * state.row.balls * state.ball_load_n * lever
-    return np.zeros_like(moment), moment
+@register
+class Traction(ContactModel):
+    """M = f z Q s, with s the least slip in mm. It is for thrust alone and low speeds."""
+
+    name = "traction"
+    coefficients = ("sliding",)
+
+    def row_parts(self, state: Thrust, friction: Friction) -> tuple[Floats, Floats]:
+        """All of the moment is slip, so it has no rolling part."""
+        place = 2 * np.sqrt(np.maximum(state.shift_mm, 0) / state.row.max_shift_mm) - 1
+        lever = np.maximum(chebyshev.chebval(place, _lever_series(state.row)), 0) * state.outer.a_mm
+        moment = friction.need("sliding") * state.row.balls * state.ball_load_n * lever
+        return np.zeros_like(moment), moment
 
 
 @lru_cache(maxsize=256)

@@ -6,12 +6,12 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from models.bearing import Count, Size
-from models.section import Section
+from models.section import ModelTable
 
 _MAX_SPEED_RAD_S = 1e5
 
 
-class RollerBearing(Section):
+class RollerBearing(ModelTable):
     inner_raceway_diameter_mm: Size
     outer_raceway_diameter_mm: Size
     roller_diameter_mm: float = Field(ge=1, le=1000)
@@ -32,12 +32,12 @@ class RollerBearing(Section):
         return self
 
 
-class Oil(Section):
+class Oil(ModelTable):
     viscosity_pa_s: float = Field(gt=0, le=10)
     density_kg_m3: float | None = Field(default=None, ge=500, le=2500)
 
 
-class Nozzle(Section):
+class Nozzle(ModelTable):
     """A fixed nozzle has a pressure. One that turns with the inner shaft has an oil column."""
 
     kind: Literal["fixed", "rotating"]
@@ -53,7 +53,7 @@ class Nozzle(Section):
         return self
 
 
-class Deflector(Section):
+class Deflector(ModelTable):
     width_mm: Size
     slope: float = Field(gt=0, le=1)
     cage_gap_mm: Size | None = None  # radial, between cage and ring
@@ -71,14 +71,14 @@ class Deflector(Section):
         return self
 
 
-class Life(Section):
+class Life(ModelTable):
     radial_load_n: float = Field(gt=0, le=1e9)
     rollers: Count
     exponent: float = Field(ge=1, le=10)
     peak_load_factor: float = Field(default=4.6, ge=1, le=20)
 
 
-class WedgeCase(Section):
+class WedgeCase(ModelTable):
     """Without a nozzle and a deflector, the oil only flows round the ring."""
 
     name: str = "Unnamed bearing"

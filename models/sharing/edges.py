@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.arrays import Floats
-from models.bearing import Geometry
+from models.geometry import BallSet
 
 _HAIR_RAD = 1e-5
 
@@ -47,7 +47,7 @@ class Edges:
         return None
 
 
-def groove_edges(geometry: Geometry, ring: str) -> Edges:
+def groove_edges(geometry: BallSet, ring: str) -> Edges:
     groove = getattr(geometry, f"{ring}_groove_radius_mm")
     shoulder, lock = (getattr(geometry, f"{ring}_{edge}_mm") for edge in ("shoulder", "lock"))
 

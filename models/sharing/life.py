@@ -44,7 +44,7 @@ def rating_life_mrev(bearing: Bearing, sharing: Sharing) -> float | None:
     risk = 0.0
     for loaded in sharing.rows:
         geometry = loaded.geometry
-        ball, cosine = geometry.ball_diameter_mm, math.cos(geometry.free_angle_rad)
+        ball, cosine = geometry.ball_diameter_mm, math.cos(geometry.nominal_angle_rad)
         inner, outer = geometry.inner_groove_radius_mm, geometry.outer_groove_radius_mm
         gamma = ball * cosine / geometry.pitch_diameter_mm
         conformity = inner * (2 * outer - ball) / (outer * (2 * inner - ball))

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Floats, finite
-from models.bearing import Bearing, Geometry, Pair
+from models.arrays import Floats, finite, speeds
+from models.bearing import Bearing, Pair
 from models.contact.assembly import mounted, signed_spacing_mm, stated_gap_mm
 from models.contact.hertz import Contact, Raceway
 from models.contact.row import Row
 from models.errors import ModelError
-from models.moment import speeds
+from models.geometry import BallSet
 from models.orders import ball_set_order
 from models.sharing.balls import Side
 from models.sharing.edges import Edges, groove_edges
@@ -49,7 +49,7 @@ class Track:
 @dataclass(frozen=True)
 class LoadedRow:
     row: Row
-    geometry: Geometry
+    geometry: BallSet
     position_rad: Floats
     centrifugal_n: float
     inner: Track
@@ -78,7 +78,7 @@ def share_load(bearing: Bearing, case: LoadCase, gap_mm: float | None = None) ->
     load = np.array([case.axial_n, case.radial_n, case.tilt_nmm / layout.lever_mm])
     _refuse_gross(layout, load)
     state = equilibrium(layout, load, parallel_rings=case.parallel_rings)
-    geometries = (bearing.geometry, bearing.second_geometry)
+    geometries = (bearing.ball_set, bearing.second_ball_set)
     rows = tuple(
         LoadedRow(
             row,
@@ -105,6 +105,8 @@ def share_load(bearing: Bearing, case: LoadCase, gap_mm: float | None = None) ->
 
 
 def _layout(bearing: Bearing, case: LoadCase, gap_mm: float | None) -> Layout:
+    if bearing.ball_set.is_thrust:
+        raise ModelError("the sharing of load is not worked out for a contact angle of 90°.")
     finite(case.axial_n, "the axial load")
     finite(case.radial_n, "the radial load")
     if finite(case.tilt_nmm, "the tilting moment") and case.parallel_rings:
@@ -133,7 +135,7 @@ def _centrifugal_n(bearing: Bearing, row: Row, speed_rpm: float) -> float:
     return force if speed_rpm > 1e-3 else 0.0
 
 
-def _track(ring: str, raceway: Raceway, geometry: Geometry, side: Side, span: slice) -> Track:
+def _track(ring: str, raceway: Raceway, geometry: BallSet, side: Side, span: slice) -> Track:
     load = np.where(side.load_n[span] > NEGLIGIBLE_N, side.load_n[span], 0.0)
     contact = raceway.contact(load, side.cosine[span])
     angle = np.arctan2(side.sine[span], side.cosine[span])

@@ -72,7 +72,7 @@ def sweep_gap(bearing: Bearing, case: LoadCase, max_gap_mm: float | None = None)
 
 def _widest_gap_mm(bearing: Bearing, case: LoadCase) -> float:
     """A preload that keeps every ball pressed is already too much."""
-    geometry = bearing.geometry
+    geometry = bearing.ball_set
     slope = max(math.tan(geometry.free_angle_rad), 0.2)
     thrust = abs(case.axial_n) + 2 * slope * abs(case.radial_n)
     thrust += 4 * abs(case.tilt_nmm) / geometry.pitch_diameter_mm

@@ -3,6 +3,8 @@
 import tomli_w
 
 from experiments.specification.bearing_file import BearingFile
+from models.conditions import Conditions
+from models.moment import parts_under
 
 _SIZES = (
     "balls",
@@ -44,6 +46,11 @@ def angular(geometry=None, **tables):
     geometry = {"contact_angle_deg": 40} | (geometry or {})
     material = {"youngs_modulus_mpa": 206_900}
     return bearing((16, 22.23, 125.3, 11.63, 11.63), geometry, material=material, **tables)
+
+
+def moment_parts(described, load_n, rpm=None):
+    parts = parts_under(described, Conditions.of(load_n, speed_rpm=rpm))
+    return parts["rolling"], parts["spin"]
 
 
 def saved(described, folder):

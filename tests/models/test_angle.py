@@ -9,7 +9,13 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from benchmarks.scalar_moment import hertz
-from models.angle import Limits, angle_limits_rad, clearance_limits_mm, clearances_mm, relative_life
+from models.angle import (
+    Extremes,
+    angle_limits_rad,
+    clearance_limits_mm,
+    clearances_mm,
+    relative_life,
+)
 from models.bearing import angle_from_clearances
 from models.errors import ModelError
 from tests.models.bearings import bearing, cageless, swashplate
@@ -32,7 +38,7 @@ def corner_angles_deg(clearances):
 def test_clearances_give_back_their_angle(degrees):
     angle = math.radians(degrees)
     radial, axial = 2 * 0.191 * (1 - math.cos(angle)), 2 * 0.191 * math.sin(angle)
-    assert clearances_mm(cageless().geometry, angle) == approx((radial, axial))
+    assert clearances_mm(cageless().ball_set, angle) == approx((radial, axial))
     assert angle_from_clearances(1000 * radial, 1000 * axial) == approx(angle)
 
 
@@ -45,7 +51,7 @@ def test_impossible_clearances_are_refused(clearances):
 def test_measured_clearances_replace_the_angle_in_both_rows():
     pair = swashplate(pair={"gap_mm": 0.01, "second_row": {"radial_clearance_mm": 0.6}})
     measured = pair.with_clearances(1000 * math.tan(math.radians(19)), 1000)
-    for row in (measured.geometry, measured.second_geometry):
+    for row in (measured.ball_set, measured.second_ball_set):
         assert math.degrees(row.free_angle_rad) == approx(38)
 
 
@@ -58,10 +64,10 @@ def test_limits_are_the_worst_corners_of_the_tolerances():
 
 def test_the_clearances_for_a_wanted_range_just_hold_it():
     drawing = cageless(tolerances=SIZES)
-    limits = clearance_limits_mm(drawing, Limits(math.radians(22), math.radians(30)))
+    limits = clearance_limits_mm(drawing, Extremes(math.radians(22), math.radians(30)))
     corners = corner_angles_deg((limits.low, limits.high))
     assert (min(corners), max(corners)) == approx((22, 30))
-    assert clearance_limits_mm(drawing, Limits(math.radians(25), math.radians(27))) is None
+    assert clearance_limits_mm(drawing, Extremes(math.radians(25), math.radians(27))) is None
 
 
 @pytest.mark.parametrize(
@@ -83,7 +89,7 @@ def groove(ratio):
 @pytest.mark.parametrize(("degrees", "life"), [(10, 1), (20, 9.578), (26, 21.91)])
 def test_relative_life_matches_the_computed_figures(degrees, life):
     assert relative_life(math.radians(degrees)) == approx(life, rel=5e-4)
-    assert relative_life(math.radians(degrees), groove(0.525).geometry) == approx(life, rel=5e-4)
+    assert relative_life(math.radians(degrees), groove(0.525).ball_set) == approx(life, rel=5e-4)
 
 
 def test_a_closer_groove_lasts_longer_by_the_tenth_power_of_its_area():
@@ -92,4 +98,4 @@ def test_a_closer_groove_lasts_longer_by_the_tenth_power_of_its_area():
         for ratio in (0.515, 0.525)
     )
     assert close > usual
-    assert relative_life(math.radians(10), groove(0.515).geometry) == approx((close / usual) ** 10)
+    assert relative_life(math.radians(10), groove(0.515).ball_set) == approx((close / usual) ** 10)

@@ -22,7 +22,7 @@ ANGLE = "contact_angle_deg = 26"
         (ANGLE, "", "either contact_angle_deg or radial_clearance_mm"),
         (ANGLE, f"{ANGLE}\nradial_clearance_mm = 0", "either contact_angle_deg"),
         (ANGLE, "radial_clearance_mm = 30", "micrometres"),
-        (ANGLE, "contact_angle_deg = 90", "less than 90"),
+        (ANGLE, "contact_angle_deg = 91", "less than or equal to 90"),
         (ANGLE, f"{ANGLE}\nbore_mm = 45", "bore_mm must be under"),
         (ANGLE, f"{ANGLE}\ninner_shoulder_mm = 47", "height above its bottom"),
         ("sliding = 0.1", "sliding = -0.1", "friction.sliding"),

@@ -8,9 +8,10 @@ from pytest import approx
 
 from models.contact.assembly import rows_under
 from models.errors import ModelError
+from models.friction.registry import model_names
 from models.friction.traction import least_slip_mm
-from models.moment import MODEL_NAMES, coefficient_names, friction_moment, moment_parts
-from tests.models.bearings import bearing, cageless
+from models.moment import coefficient_names, friction_moment
+from tests.models.bearings import bearing, cageless, moment_parts
 
 LOADS = [500, 2000, 5000]
 OILED = {"series": "72", "viscosity_mm2_s": 20, "lubrication": "oil-bath", "oil": "mineral"}
@@ -89,7 +90,7 @@ def test_palmgren_matches_figures_worked_by_hand(friction, rpm, idle, loaded):
     assert parts == approx((idle, loaded), rel=1e-4)
 
 
-@pytest.mark.parametrize("model", MODEL_NAMES)
+@pytest.mark.parametrize("model", sorted(set(model_names()) - {"master"}))
 def test_every_model_serves_a_preloaded_pair_with_a_speed_for_each_load(model):
     pair = forty_mm(model, "preloaded", {"preload_n": 1000})
     moments = friction_moment(pair, [0, 1000, 6000], [30, 30, 60])
@@ -109,9 +110,9 @@ def test_the_moment_is_linear_in_the_named_coefficients(model):
     ("row", "rpm", "cause"),
     [
         (forty_mm("skf"), None, "needs the speed"),
-        (forty_mm("skf"), math.nan, "the speed must be"),
+        (forty_mm("skf"), math.inf, "the speed must be"),
         (forty_mm("skf", oil=None), 10, "friction.oil"),
-        (forty_mm("palmgren", series="QJ"), 10, "no factor for series QJ"),
+        (forty_mm("palmgren", lubrication="oil-jet"), 10, "no factor for series 72"),
         (forty_mm("cageless", sliding=None), None, "friction.sliding"),
         (cageless(friction={"model": "skf"} | OILED), 10, "geometry.bore_mm"),
         (cageless(friction=None), None, r"\[friction\]"),

@@ -11,9 +11,9 @@ from pytest import approx
 from benchmarks.scalar_moment import cageless_moment, loaded_angle
 from models.contact.assembly import rows_under
 from models.errors import ModelError
-from models.moment import friction_moment, moment_parts, outer_ring_bound_nmm, peak_stress_mpa
+from models.moment import friction_moment, outer_ring_bound_nmm, peak_stress_mpa
 from models.orders import bearing_orders
-from tests.models.bearings import bearing, cageless, deep_groove, swashplate
+from tests.models.bearings import bearing, cageless, deep_groove, moment_parts, swashplate
 
 # Computed by an independent implementation:
 # load, angle, ball load, shift, a inner, a outer, stress inner, cageless, outer-race, traction

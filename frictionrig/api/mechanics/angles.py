@@ -90,7 +90,7 @@ def _given_angle(radial_um: float | None, axial_um: float | None, angle_deg: flo
 
 
 def _of_drawing(given: Angle, bearing: Bearing, wanted_deg: tuple[float, float] | None) -> Angle:
-    geometry, degrees = bearing.geometry, given.contact_angle_deg
+    geometry, degrees = bearing.ball_set, given.contact_angle_deg
     degrees = math.degrees(geometry.free_angle_rad) if degrees is None else degrees
     radial, axial = (1000 * mm for mm in theory.clearances_mm(geometry, math.radians(degrees)))
     result, warnings = replace(given, radial_um=radial, axial_um=axial), []
@@ -107,7 +107,7 @@ def _of_drawing(given: Angle, bearing: Bearing, wanted_deg: tuple[float, float] 
         if not low - 1e-9 <= degrees <= high + 1e-9:
             warnings.append("The angle lies outside the range that the tolerances allow.")
     if wanted_deg is not None:
-        wanted = theory.Limits(*sorted(map(theory.checked_angle_rad, wanted_deg)))
+        wanted = theory.Extremes(*sorted(map(theory.checked_angle_rad, wanted_deg)))
         if (limits := theory.clearance_limits_mm(bearing, wanted)) is None:
             raise ModelError(
                 "no clearance holds that range: the tolerances of the ball and the grooves alone "

@@ -4,9 +4,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from calibration.errors import Message, Remedy
 from experiments.specification.bearing_file import BearingFile, read_bearing
-from models.errors import ModelError
+from models.errors import ModelError, UnstatedConditionError
 from models.moment import DENTING_STRESS_MPA, coefficient_names
+
+REMEDIES = {
+    "speed_rpm": Remedy("Give it", "rpm"),
+    "temperature_c": Remedy("Give it", "temperature-c"),
+}
 
 
 @contextmanager
@@ -17,6 +23,8 @@ def bearing_from(path: str | Path, model: str | None = None) -> Iterator[Bearing
     bearing = read_bearing(Path(path)).changed("friction", model=model)
     try:
         yield bearing
+    except UnstatedConditionError as error:
+        raise ModelError(Message(f"{path}: {error}", REMEDIES.get(error.condition))) from error
     except ModelError as error:
         raise ModelError(f"{path}: {error}") from error
 

@@ -12,7 +12,8 @@ from experiments.results import Result
 from frictionrig.api.mechanics.common import bearing_from, denting_warnings
 from models.arrays import Floats
 from models.bearing import Bearing
-from models.moment import needs_speed
+from models.conditions import Conditions
+from models.moment import missing_conditions
 from models.preload import moment_at_gap
 from models.sharing.life import endurance_life_mrev, hours, rating_life_mrev
 from models.sharing.loading import LoadCase, LoadedRow, Sharing, share_load
@@ -156,7 +157,8 @@ def _balls(number: int, row: LoadedRow) -> Iterable[Ball]:
 
 def _sweep(bearing: Bearing, case: LoadCase, gaps: GapSweep) -> Sweep:
     speed = case.speed_rpm
-    has_moment = bearing.friction is not None and (speed or not needs_speed(bearing.friction.model))
+    at = Conditions.of(0.0, speed_rpm=speed or None)
+    has_moment = bearing.friction is not None and not missing_conditions(bearing, at)
 
     def row(point: GapPoint) -> GapRow:
         # The friction models load the first row; for alike rows the load's sign does not matter.

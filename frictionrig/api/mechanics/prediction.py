@@ -9,12 +9,13 @@ from numpy.typing import ArrayLike
 from calibration.errors import InputError
 from experiments.results import Result
 from frictionrig.api.mechanics.common import bearing_from, denting_warnings
-from models.arrays import Floats, magnitudes
+from models.arrays import Floats, magnitudes, speeds
 from models.bearing import Bearing
+from models.conditions import Conditions
 from models.contact.assembly import rows_under
 from models.contact.hertz import Contact
 from models.contact.row import Thrust
-from models.moment import moment_parts, outer_ring_bound_nmm, speeds
+from models.moment import outer_ring_bound_nmm, parts_under
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,11 @@ def predict(
     with bearing_from(bearing, model) as described:
         friction = described.friction
         # A plot is of the moment, so asking for one without coefficients is an error.
-        parts = moment_parts(described, loads, rpm) if friction or plot else None
+        parts = (
+            list(parts_under(described, Conditions.of(loads, speed_rpm=rpm)).values())
+            if friction or plot
+            else None
+        )
         states = rows_under(described, loads, speed)
         bound = outer_ring_bound_nmm(described, loads)
     first, second = _row_states(states[0]), _second_row_states(described, states)

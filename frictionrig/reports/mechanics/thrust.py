@@ -9,8 +9,9 @@ from frictionrig.reports.figures import INK, THEORY, dress, new_figure, plain
 from frictionrig.reports.mechanics import SECOND
 from models.arrays import Floats
 from models.bearing import Bearing
+from models.conditions import Conditions
 from models.contact.assembly import mounted
-from models.moment import friction_moment, moment_parts
+from models.moment import friction_moment, parts_under
 from models.preload import PreloadState, moment_at_gap, preload_for_gap
 
 
@@ -18,7 +19,7 @@ def moment_figure(bearing: Bearing, loads_n: Floats, rpm: float | None) -> Figur
     figure = new_figure()
     axes = figure.add_subplot()
     loads = np.linspace(0, loads_n.max(), 200)
-    rolling, spin = moment_parts(bearing, loads, rpm)
+    rolling, spin = parts_under(bearing, Conditions.of(loads, speed_rpm=rpm)).values()
     axes.plot(loads, rolling + spin, color=THEORY, label="Moment")
     axes.plot(loads, rolling, "--", color=INK, linewidth=1, label="Rolling part")
     axes.plot(loads, spin, ":", color=SECOND, label="Spin part")

@@ -1,0 +1,1 @@
+"""What the makers' catalogues say of standard bearings: types, sizes and constants."""

@@ -1,0 +1,72 @@
+"""The table that holds a master curve: a constant and a few products of powers."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, PositiveFloat, model_validator
+
+from models.arrays import Floats
+from models.conditions import CONDITION_NAMES, Conditions
+from models.section import ModelTable
+
+Power = Annotated[float, Field(ge=-20, le=20)]
+_LEAST_RATIO = 1e-9  # keeps a negative power finite at no load or speed
+
+
+class MasterCentre(ModelTable):
+    """The conditions at which each term has the value that it states."""
+
+    load_n: PositiveFloat | None = None
+    radial_n: PositiveFloat | None = None
+    speed_rpm: PositiveFloat | None = None
+    temperature_c: float | None = None
+    viscosity_mm2_s: PositiveFloat | None = None
+
+
+class MasterTerm(ModelTable):
+    moment_nmm: float
+    load_power: Power = 0.0
+    radial_power: Power = 0.0
+    speed_power: Power = 0.0
+    per_kelvin: float = Field(default=0.0, ge=-1, le=1)
+    viscosity_power: Power = 0.0
+
+
+# The key of a term that says how it follows each condition
+EXPONENT_KEYS = dict(zip(CONDITION_NAMES, list(MasterTerm.model_fields)[1:], strict=True))
+
+
+class MasterCurve(ModelTable):
+    """M = constant + Σ m (F/F0)^a (Fr/Fr0)^b (n/n0)^c exp(d (t − t0)) (ν/ν0)^e, in N·mm."""
+
+    constant_nmm: float = 0.0
+    at: MasterCentre = MasterCentre()
+    terms: tuple[MasterTerm, ...] = Field(default=(), max_length=10)
+
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        """Those that the moment follows."""
+        keys = EXPONENT_KEYS.items()
+        return tuple(name for name, key in keys if any(getattr(t, key) for t in self.terms))
+
+    def moment_nmm(self, at: Conditions) -> Floats:
+        moment = np.full(at.load_n.shape, self.constant_nmm)
+        away = {name: distance(name, at, getattr(self.at, name)) for name in self.conditions}
+        for term in self.terms:
+            exponent = sum(getattr(term, EXPONENT_KEYS[name]) * away[name] for name in away)
+            moment += term.moment_nmm * np.exp(np.minimum(exponent, 100))
+        return np.asarray(np.maximum(moment, 0.0))
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if lacking := [name for name in self.conditions if getattr(self.at, name) is None]:
+            raise ValueError(f"a term follows {lacking[0]}, so at.{lacking[0]} is needed: add it")
+        return self
+
+
+def distance(name: str, at: Conditions, centre: float) -> Floats:
+    """What a term's exponent multiplies: a difference of temperature, else a ratio's logarithm."""
+    values: Floats = getattr(at, name)
+    if name == "temperature_c":
+        return values - centre
+    return np.asarray(np.log(np.maximum(values / centre, _LEAST_RATIO)))
