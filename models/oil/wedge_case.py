@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from models.bearing import Count, Size
+from models.geometry import Count, Size
 from models.section import ModelTable
 
 _MAX_SPEED_RAD_S = 1e5
