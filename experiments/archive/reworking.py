@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Literal
 
 from calibration.errors import InputError
-from daq.storage.run import Run
-from daq.storage.runfile import read_header, read_run
+from daq.storage.run import Header, Run
+from daq.storage.runfile import RunHeader, read_header, read_run
 from experiments.archive.changes import Previous, why_changed
 from experiments.archive.selection import Selection
-from experiments.lots.records import RECORDS_NAME, VerdictRecord, each_record
+from experiments.records.chain import RECORDS_NAME, each_line
+from experiments.records.kinds import CorrectionRecord, VerdictRecord
 from experiments.verdicts.comparison import Comparison, Verdict
 from experiments.verdicts.judge import compare_run
 from experiments.verdicts.overrides import Overrides
@@ -66,23 +67,25 @@ class ArchiveTask:
         for name in names:
             path = self.folder / name
             try:
-                if self.selection.takes_all or self.selection.takes(read_header(path).header):
-                    issued, faults = _issued_beside(path)
-                    batch.record_faults += faults
-                    batch.rows.append(self._row(name, read_run(path), issued))
+                recorded = _recorded_beside(path)
+                if self.selection.takes_all or self.selection.takes(
+                    recorded.corrected(read_header(path))
+                ):
+                    batch.record_faults += recorded.faults
+                    batch.rows.append(self._row(name, read_run(path), recorded))
                 else:
                     batch.left_out += 1
             except (InputError, OSError) as error:
                 batch.rows.append(SummaryRow(name, error=str(error)))
         return batch
 
-    def _row(self, name: str, run: Run, issued: dict[str, Previous]) -> SummaryRow:
-        header = run.header
+    def _row(self, name: str, run: Run, recorded: "_Recorded") -> SummaryRow:
+        header = recorded.corrected(run)
         row = SummaryRow(
             name, header.serial, header.lot, header.started_utc, run.status, header.simulated
         )
         row = replace(row, digest=run.digest)
-        previous = issued.get(run.digest)
+        previous = recorded.verdicts.get(run.digest)
         try:
             now = self.overrides.judge(run, diagnose=False)
             previous = previous or self._under_own_settings(run, now)
@@ -128,24 +131,38 @@ def _with_previous(row: SummaryRow, previous: Previous | None) -> SummaryRow:
     )
 
 
-def _issued_beside(run_path: Path) -> tuple[dict[str, Previous], list[str]]:
+@dataclass
+class _Recorded:
+    """What a folder's records say of each run, by its digest."""
+
+    verdicts: dict[str, Previous] = field(default_factory=dict)
+    corrections: dict[str, CorrectionRecord] = field(default_factory=dict)
+    faults: list[str] = field(default_factory=list)
+
+    def corrected(self, run: Run | RunHeader) -> Header:
+        names = self.corrections.get(run.digest, run.header)
+        return replace(run.header, serial=names.serial, lot=names.lot)
+
+
+def _recorded_beside(run_path: Path) -> _Recorded:
     try:
         state = (run_path.parent / RECORDS_NAME).stat()
     except FileNotFoundError:
-        return {}, []
-    return _issued(run_path.parent, (state.st_size, state.st_mtime_ns))
+        return _Recorded()
+    return _recorded(run_path.parent, (state.st_size, state.st_mtime_ns))
 
 
 @functools.lru_cache(maxsize=2)
-def _issued(folder: Path, _state: tuple[int, int]) -> tuple[dict[str, Previous], list[str]]:
-    """The first verdict of each run by its digest, and the faults of the folder's records."""
-    verdicts: dict[str, Previous] = {}
-    faults = []
-    for record in each_record(folder):
-        if isinstance(record, str):
-            faults.append(record)
-        elif isinstance(record, VerdictRecord):
+def _recorded(folder: Path, _state: tuple[int, int]) -> _Recorded:
+    found = _Recorded()
+    for line in each_line(folder):
+        record = line.record
+        if line.fault:
+            found.faults.append(line.message(folder / RECORDS_NAME))
+        if isinstance(record, VerdictRecord):
             version = sys.intern(record.software_version)
             previous = Previous(record.verdict, record.max_deviation_pct, version)
-            verdicts.setdefault(record.digest, previous)
-    return verdicts, faults
+            found.verdicts.setdefault(record.digest, previous)
+        elif isinstance(record, CorrectionRecord):
+            found.corrections[record.digest] = record
+    return found

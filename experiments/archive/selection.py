@@ -7,7 +7,7 @@ from typing import Self
 
 from calibration.errors import InputError
 from daq.storage.run import Header
-from experiments.lots.history import name_key
+from experiments.records.names import name_key
 
 
 @dataclass(frozen=True)

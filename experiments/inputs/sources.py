@@ -19,20 +19,23 @@ def as_paths(given: str | Path | Iterable[str | Path]) -> list[Path]:
     return [Path(given)] if isinstance(given, str | Path) else [Path(each) for each in given]
 
 
+def matching(path: Path) -> list[Path]:
+    """Wildcards are expanded here, because Windows shells do not."""
+    if path.exists() or not any(sign in str(path) for sign in "*?"):
+        return [path]
+    if matches := sorted(map(Path, glob.glob(str(path), recursive=True))):  # noqa: PTH207
+        return matches
+    raise InputError(f"{path}: no file matches. Check the pattern.")
+
+
 def expand(paths: Iterable[Path]) -> list[Path]:
     """The files that these paths mean, each once.
 
     A folder means the run files in it at any depth or, if it has none, the tables.
-    Wildcards are expanded here, because Windows shells do not.
     """
     files: dict[Path, Path] = {}
     for path in paths:
-        matches = [path]
-        if not path.exists() and any(sign in str(path) for sign in "*?"):
-            matches = sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
-            if not matches:
-                raise InputError(f"{path}: no file matches. Check the pattern.")
-        for match in matches:
+        for match in matching(path):
             for file in _in_folder(match) if match.is_dir() else [match]:
                 files.setdefault(file.resolve(), file)
     return list(files.values())

@@ -1,12 +1,12 @@
 """One bearing's runs, and which of them stands."""
 
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal
 
+from experiments.records.names import name_key as name_key
 from experiments.results import HIDDEN
 from experiments.verdicts.comparison import Comparison, Verdict
 
@@ -57,11 +57,6 @@ class LotBearing:
     needs_retest_reason: bool
     history: tuple[Attempt, ...]
     standing: Attempt = field(metadata=HIDDEN)
-
-
-def name_key(name: str) -> str:
-    """What makes two serial numbers or lot names the same: case and spacing do not count."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def settle(attempts: Sequence[Attempt]) -> LotBearing:

@@ -1,6 +1,7 @@
 """Checking runs and their records."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -8,8 +9,11 @@ from typing import Literal
 from calibration.errors import InputError
 from daq.storage.folders import survey_folder
 from daq.storage.runfile import DamagedRunError, read_run
-from experiments.inputs.sources import as_paths, expand
+from experiments.inputs.sources import as_paths, matching
+from experiments.records.chain import NO_HEAD, RECORDS_NAME, ChainHead, Line, each_line
 from experiments.results import Result
+
+MIN_HEAD_DIGITS = 16
 
 
 @dataclass(frozen=True)
@@ -22,30 +26,68 @@ class CheckedFile:
 
 
 @dataclass(frozen=True)
+class CheckedRecords(ChainHead):
+    faults: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Verification(Result):
     intact: bool
     runs: tuple[CheckedFile, ...]
+    records: tuple[CheckedRecords, ...] = ()
+    heads_not_found: tuple[str, ...] = ()
 
     rows_field = "runs"
 
 
-def verify(runs: str | Path | Iterable[str | Path]) -> Verification:
-    """Check run files, and the runs in folders, against their digests."""
+def verify(
+    runs: str | Path | Iterable[str | Path], *, heads: str | Iterable[str] = ()
+) -> Verification:
+    """Check run files against their digests, and in folders also the chain of their records.
+
+    Each of `heads`, as printed on a certificate, must be a line of those records.
+    """
     given = as_paths(runs)
-    checked = tuple(result for path in given for result in _verified(path))
-    if not checked:
+    missing = [_head(head) for head in ([heads] if isinstance(heads, str) else heads)]
+    checked: list[CheckedFile] = []
+    chains = []
+    for path in given:
+        for each in matching(path):
+            if each.is_dir():
+                found = survey_folder(each)
+                checked += (_checked(each / name) for name in found.runs)
+                for problem in found.unreadable:
+                    checked.append(CheckedFile(problem.file, "unreadable", message=problem.message))
+                chains += [_followed(file.parent, missing) for file in found.records]
+            elif each.name == RECORDS_NAME and each.exists():
+                chains.append(_followed(each.parent, missing))
+            else:
+                checked.append(_checked(each))
+    if not (checked or chains or missing):
         raise InputError(f"no run file in {', '.join(map(str, given))}. Check the path.")
-    return Verification(all(each.state == "intact" for each in checked), checked)
+    sound = all(each.state == "intact" for each in checked)
+    intact = sound and not missing and not any(chain.faults for chain in chains)
+    return Verification(intact, tuple(checked), tuple(chains), tuple(missing))
 
 
-def _verified(path: Path) -> Iterator[CheckedFile]:
-    if path.is_dir():
-        found = survey_folder(path)
-        yield from (_checked(path / name) for name in found.runs)
-        for problem in found.unreadable:
-            yield CheckedFile(problem.file, "unreadable", message=problem.message)
-    else:  # a Windows shell leaves wildcards to the program
-        yield from map(_checked, expand([path]) if set("*?") & set(str(path)) else [path])
+def _head(text: str) -> str:
+    head = "".join(text.split()).lower()
+    if not re.fullmatch(f"[0-9a-f]{{{MIN_HEAD_DIGITS},64}}", head):
+        raise InputError(
+            f"{text!r} is not the head of a chain. Copy at least its first {MIN_HEAD_DIGITS} "
+            "characters from the certificate."
+        )
+    return head
+
+
+def _followed(folder: Path, missing: list[str]) -> CheckedRecords:
+    """Heads that are met on the way are taken out of `missing`."""
+    path, last, faults = folder / RECORDS_NAME, Line(0, NO_HEAD), []
+    for last in each_line(folder):
+        if last.fault:
+            faults.append(last.message(path))
+        missing[:] = [head for head in missing if not last.head.startswith(head)]
+    return CheckedRecords(path, last.number, last.head, tuple(faults))
 
 
 def _checked(path: Path) -> CheckedFile:

@@ -144,23 +144,39 @@ def _show_rest(count: int, what: str) -> None:
 @commands.command(rich_help_panel=options.ANALYSIS)
 def verify(
     runs: Annotated[list[Path], typer.Argument(help="Run files, or folders of them.")],
+    head: Annotated[
+        list[str] | None,
+        typer.Option(help="A chain's head from a certificate, which the records must reach."),
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Check that runs are as they were sealed. Exits with 4 if one is damaged."""
+    """Check that runs and their records are as they were written. Exits with 4 if not."""
     from frictionrig.api import records
 
-    result = records.verify(runs)
+    result = records.verify(runs, heads=head or ())
     emit(result, as_json, _show_verification)
     if not result.intact:
-        damaged = any(each.state == "damaged" for each in result.runs)
+        broken = result.heads_not_found or any(chain.faults for chain in result.records)
+        damaged = broken or any(each.state == "damaged" for each in result.runs)
         raise typer.Exit(INVALID if damaged else BAD_INPUT)
 
 
 def _show_verification(result: "Verification") -> None:
+    broken = bool(result.heads_not_found) or any(chain.faults for chain in result.records)
     for each in result.runs:
         if each.message:
             stderr.print(f"error: {each.message}")
         else:
             stdout.print(f"intact  {each.digest}  {each.file}")
+    for chain in result.records:
+        for fault in chain.faults:
+            stderr.print(f"error: {fault}")
+        state = "broken" if chain.faults else "intact"
+        stdout.print(f"{state}  {chain.head}  {chain.file} ({chain.lines} lines)")
+    for head in result.heads_not_found:
+        stderr.print(
+            f"error: no line of the records has the head {head}: their end was cut off, or they "
+            "were written anew. Check the head and the folder, then restore them from a backup."
+        )
     intact = sum(each.state == "intact" for each in result.runs)
-    stdout.print(f"Intact: {intact} of {len(result.runs)}")
+    stdout.print(f"Intact: {intact} of {len(result.runs)}" + " runs, but not the records" * broken)

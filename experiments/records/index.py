@@ -1,0 +1,269 @@
+"""Finding a folder's runs and records without opening them all. It is only ever a cache."""
+
+import json
+import math
+import threading
+import time
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from calibration.errors import InputError
+from daq.storage.folders import Listing, list_folder, stamp_of
+from daq.storage.runfile import read_run
+from daq.version import __version__
+from experiments.findings.finding import Verdict
+from experiments.records import indexing
+from experiments.records.chain import RECORDS_NAME, ChainHead, Line
+from experiments.records.indexing import instant, key, packed, unpacked
+from experiments.records.kinds import LotRecord, R, Record
+from experiments.records.snapshot import empty_database, load_snapshot, store_snapshot
+from experiments.verdicts.judge import compare_run
+from models.errors import ModelError
+
+INDEX_NAME = ".index.sqlite"
+# A file that is rewritten in place changes no folder's time, so each file must be looked at.
+# Among more files than this, a long-lived index does that only now and then.
+ALWAYS_SWEPT_FILES = 300
+SWEEP_EVERY_S = 30.0
+_EDITION = __version__ + indexing.SCHEMA
+_AMONG = "IN (SELECT value FROM json_each(?))"
+
+
+@dataclass(frozen=True)
+class IndexedRun:
+    """A run under the names that any correction gave it. Nothing is known of an unreadable one."""
+
+    name: str  # its path within the folder
+    file: Path
+    digest: str
+    serial: str | None = None
+    lot: str | None = None
+    sealed_serial: str | None = None
+    sealed_lot: str | None = None
+    operator: str | None = None
+    bearing: str | None = None
+    started_utc: datetime | None = None
+    simulated: bool = False
+    status: str | None = None  # None if it cannot be read
+    verdict: Verdict | None = None  # as it was issued at the rig
+    max_deviation_pct: float | None = None
+    failed: bool | None = None  # whether it counts against its bearing, where that is known
+    gone: bool = False  # known only from the records
+    certificates: dict[str, str] = field(default_factory=dict)  # `certificate_id` by channel
+
+
+@dataclass(frozen=True)
+class IndexedLot:
+    lot: str
+    bearing_file: str | None
+    simulated: bool
+    runs: dict[str, int]  # by the verdict at the rig
+    latest_utc: datetime | None
+
+
+class Index:
+    """Of a folder and all below it. Each query first takes in what has changed.
+
+    With `only` it holds just those files and the folder's own records, and is not stored.
+    """
+
+    def __init__(self, folder: Path, only: Collection[str] | None = None) -> None:
+        self.folder, self._only = folder, only
+        stored = load_snapshot(folder / INDEX_NAME, _EDITION) if only is None else None
+        self._database = stored or empty_database()
+        if stored is None:
+            self._database.executescript(indexing.SCHEMA)
+        self._lock = threading.RLock()
+        self._listing, self._swept_s, self._held, self._revision = Listing(), -math.inf, False, 0
+
+    @contextmanager
+    def current(self, thorough: bool = False) -> Iterator[Listing]:
+        """Take in what has changed, and then hold still, so that several queries agree."""
+        with self._lock:
+            held, self._held = self._held, True
+            try:
+                if not held and (thorough or self._may_be_stale()):
+                    self._sweep()
+                yield self._listing
+            finally:
+                self._held = held
+
+    @property
+    def revision(self) -> str:
+        """Differs once a file has changed."""
+        with self.current():
+            return f"{self._revision & 0xFFFFFFFFFFFF:012x}"
+
+    def runs(
+        self,
+        *,
+        lot: str | None = None,
+        serials: Iterable[str] | None = None,
+        search: str = "",
+        since: datetime | None = None,
+        until: datetime | None = None,
+        certificate: str | None = None,
+        bearing: str | None = None,
+        unjudged: bool = False,
+        gone: bool = False,
+        limit: int | None = None,
+    ) -> list[IndexedRun]:
+        """Newest first. A lot or serial of "" means none, and `gone` adds deleted runs.
+
+        `unjudged` picks the rig's own runs that have a serial number and no verdict.
+        """
+        tests: list[tuple[str, Any]] = [
+            ("gone = ?", None if gone else 0),
+            ("lot = ?", None if lot is None else key(lot)),
+            ("bearing = ?", None if bearing is None else key(bearing)),
+            ("started >= ?", instant(since) or None),
+            ("started BETWEEN '0' AND ?", instant(until) or None),
+            ("instr(certificates, ?)", certificate),
+            ("verdict IS NULL AND started > '' AND length(serial) > ?", 0 if unjudged else None),
+            *(("instr(text, ?)", word) for word in key(search).split()),
+        ]
+        given = [(test, value) for test, value in tests if value is not None]
+        where, values = [test for test, _ in given] or ["1"], [value for _, value in given]
+        if serials is not None:
+            keys = {key(serial) for serial in serials}
+            where.append(f"serial IN ({', '.join('?' * len(keys))})")
+            values += keys
+        if lot is not None or serials is not None:  # SQLite would rather walk all runs in order
+            where = [f"+{test}" if test.startswith("gone") else test for test in where]
+        return self._runs(" AND ".join(where), values, limit)
+
+    def run(self, name: str) -> IndexedRun | None:
+        where = "digest = (SELECT digest FROM files WHERE name = ?1) AND name = ?1"
+        return next(iter(self._runs(where, [packed(name)])), None)
+
+    def unreadable_runs(self) -> list[IndexedRun]:
+        return self._runs("digest BETWEEN 'unreadable' AND 'v'", [])
+
+    def corrected_runs(self) -> list[IndexedRun]:
+        return self._runs("sealed_lot >= x''", [])
+
+    def failures(self, serials: Iterable[str]) -> list[IndexedRun]:
+        """The runs that count against these serial numbers, in any lot, deleted or not."""
+        serials = list(serials)
+        with self.current():
+            runs = self.runs(serials=serials, gone=True)
+            if unknown := [run for run in runs if run.failed is None and run.bearing]:
+                with self._database:
+                    for run in unknown:
+                        query = "UPDATE files SET about = json_set(about, '$.failed', json(?))"
+                        values = [json.dumps(_fails(run.file)), packed(run.name)]
+                        self._database.execute(f"{query} WHERE name = ?", values)
+                    indexing.derive(self._database, {run.digest for run in unknown}, set())
+                self._store()
+                runs = self.runs(serials=serials, gone=True)
+        return [run for run in runs if run.failed]
+
+    def lots(self, search: str = "", limit: int | None = None) -> list[IndexedLot]:
+        """The latest used first. A search also looks at each lot's serial numbers."""
+        words = key(search).split()
+        where = " AND ".join(["1", *["instr(text, ?)"] * len(words)])
+        query = f"SELECT about, latest FROM lots WHERE {where} ORDER BY latest DESC LIMIT ?"
+        rows = self._rows(query, *words, -1 if limit is None else limit)
+        return [IndexedLot(**json.loads(about), latest_utc=_time(last)) for about, last in rows]
+
+    def opening(self, lot: str) -> LotRecord | None:
+        """How the lot was first opened at the console, if it was."""
+        return next(iter(self.records_of_lot(LotRecord, lot)), None)
+
+    def latest_opening(self) -> LotRecord | None:
+        where = "rowid = (SELECT max(rowid) FROM records WHERE kind = 'lot' AND file = ?)"
+        found = self._records(where, packed(RECORDS_NAME))
+        return next((record for record in found if isinstance(record, LotRecord)), None)
+
+    def records_of_lot(self, kind: type[R], lot: str | None) -> list[R]:
+        found = self._records("kind = ? AND lot = ?", kind.model_fields["kind"].default, key(lot))
+        return [record for record in found if isinstance(record, kind)]
+
+    def records_of_runs(self, digests: Iterable[str]) -> list[Record]:
+        return self._records(f"digest {_AMONG}", json.dumps(list(digests)))
+
+    def chains(self) -> list[tuple[ChainHead, list[str]]]:
+        """Each file of records, with its faults."""
+        found = []
+        for name, about in self.files("records").items():
+            path = self.folder / name
+            faults = [Line(at, "", fault=fault).message(path) for at, fault in about["faults"]]
+            found.append((ChainHead(path, about["lines"], about["head"]), faults))
+        return found
+
+    def files(self, kind: str) -> dict[str, dict[str, Any]]:
+        """What is known of each file of one `FileKind`, by name."""
+        rows = self._rows("SELECT name, about FROM files WHERE kind = ? ORDER BY name", kind)
+        return {unpacked(name): json.loads(about) if about else {} for name, about in rows}
+
+    def _rows(self, query: str, *values: Any) -> list[Any]:
+        with self.current():
+            return self._database.execute(query, values).fetchall()
+
+    def _records(self, where: str, *values: Any) -> list[Record]:
+        rows = self._rows(f"SELECT body FROM records WHERE {where} ORDER BY rowid", *values)
+        return [indexing.parse_record(body) for (body,) in rows]
+
+    def _runs(
+        self, where: str, values: Sequence[Any], limit: int | None = None
+    ) -> list[IndexedRun]:
+        query = f"SELECT digest, name FROM runs WHERE {where} ORDER BY started DESC, name DESC"
+        with self.current():
+            rows = self._rows(f"{query} LIMIT {-1 if limit is None else int(limit)}", *values)
+            return [
+                self._entry(run)
+                for digest, name in rows
+                for run in indexing.runs_of(self._database, digest)
+                if run["name"] == unpacked(name)
+            ]
+
+    def _entry(self, run: dict[str, Any]) -> IndexedRun:
+        del run["imported"]
+        run |= {"file": self.folder / run["name"], "started_utc": _time(run["started_utc"])}
+        return IndexedRun(**run)
+
+    def _may_be_stale(self) -> bool:
+        listing = self._listing
+        return (
+            len(listing.files) <= ALWAYS_SWEPT_FILES
+            or time.monotonic() > self._swept_s + SWEEP_EVERY_S
+            or any(it is None or it != stamp_of(path) for path, it in listing.watched.items())
+        )
+
+    def _sweep(self) -> None:
+        listing = list_folder(self.folder, self._only)
+        listing.files.pop(INDEX_NAME, None)
+        rows = self._database.execute("SELECT name, stamp FROM files")
+        known = {name.decode("utf-8", "surrogatepass"): stamp for name, stamp in rows}
+        changed = {
+            name: stamp
+            for name, stamp in listing.files.items()
+            if stamp is None or known.get(name) != stamp
+        }
+        gone = known.keys() - listing.files.keys()
+        if changed or gone:
+            with self._database:
+                indexing.update(self._database, self.folder, changed, gone)
+            self._store()
+        self._listing, self._swept_s = listing, time.monotonic()
+        self._revision = sum(stamp or time.time_ns() for stamp in listing.files.values())
+
+    def _store(self) -> None:
+        if self._only is None and self._database.execute("SELECT 1 FROM runs").fetchone():
+            store_snapshot(self._database, self.folder / INDEX_NAME, _EDITION)
+
+
+def _fails(path: Path) -> bool:
+    """By its own settings, for a run whose verdict was never recorded."""
+    try:
+        return compare_run(read_run(path)).counts_against_bearing
+    except (InputError, ModelError):
+        return False
+
+
+def _time(text: str | None) -> datetime | None:
+    return datetime.fromisoformat(text) if text else None
