@@ -3,6 +3,7 @@
 import contextlib
 import json
 import re
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -94,12 +95,21 @@ def test_commands_give_the_same_keys_figures_verdicts_and_notes(answers):
     assert not found, "\n".join(found)
 
 
+def addresses(rig_file):
+    rig = tomllib.loads(rig_file.read_text())
+    devices = rig["instruments"] | {name: rig[name] for name in ("drive", "loader")}
+    return {name: each.get("port") or each["resource"] for name, each in devices.items()}
+
+
 def test_a_stored_rig_file_resumes_a_stored_run(files):
     with frictionrig.simulate(out="now.toml", rate_hz=100):
-        text = Path("simulated-rig.toml").read_text()
-        addresses = iter(re.findall(r"(?m)^(?:port|resource) = .*", Path("now.toml").read_text()))
-        text = re.sub(r"(?m)^(?:port|resource) = .*", lambda _: next(addresses), text)
-        Path("simulated-rig.toml").write_text(text)
+        stored = Path("simulated-rig.toml")
+        now = addresses(Path("now.toml"))
+        moved = {address: now[device] for device, address in addresses(stored).items()}
+        text = re.sub(
+            r'(?<=")[^"]+::SOCKET|socket://[^"]+', lambda old: moved[old[0]], stored.read_text()
+        )
+        stored.write_text(text)
         result = frictionrig.run(rig="simulated-rig.toml", resume="runs/aborted.h5")
     first = ANSWERS["compare runs/aborted.h5"]["figures"]["points[0].measured_nmm"]
     assert [round(point.load_n, -2) for point in result.points] == [500, 1500]
