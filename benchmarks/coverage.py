@@ -103,7 +103,9 @@ def one_run(case, seed):
     for step, (load, theory) in enumerate(
         zip(LOADS_N, friction_moment(BEARING, LOADS_N), strict=True)
     ):
-        steps.append({"step": step, "point": step, "load_n": load, "directions": [1, -1]})
+        steps.append(
+            {"step": step, "point": step, "load_n": load, "speed_rpm": RPM, "directions": [1, -1]}
+        )
         for direction in (1, -1):
             true_nmm = direction * theory * (1 + truth_pct / 100)
             longest = GREATEST_S if case.early else DWELL_S

@@ -111,7 +111,15 @@ def trace_run(
             )
             data = {"step": step, "direction": direction, "speed_rpm": rpm, **span}
             events.append(Event(now_s, "window", data | {"turn_s": span["start_s"]}))
-        steps.append({"step": step, "point": step, "load_n": load, "directions": list(directions)})
+        steps.append(
+            {
+                "step": step,
+                "point": step,
+                "load_n": load,
+                "speed_rpm": rpm,
+                "directions": list(directions),
+            }
+        )
         last = load
     if zero_s:
         ramp(last, 0.0)

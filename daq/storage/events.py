@@ -155,3 +155,21 @@ class TableRead(KnownEvent):
     unclear: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str | None] = field(default_factory=dict)  # channel: the unit in the file
     unused: Sequence[str] = ()  # the headers of the other columns
+
+
+@dataclass(frozen=True)
+class ConditionsStated(KnownEvent):
+    """What no sensor measured. Where a channel gives a condition, the channel wins."""
+
+    kind = "stated"
+    speed_rpm: float | None = None
+    radial_n: float | None = None
+    temperature_c: float | None = None
+    zero: str | None = None  # which sensors read their zero where a trace stands idle
+
+
+@dataclass(frozen=True)
+class MeasuredOnly(KnownEvent):
+    """The run was made to measure a reference bearing, and was given no verdict."""
+
+    kind = "measure-only"

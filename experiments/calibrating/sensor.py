@@ -15,9 +15,9 @@ from calibration.curve import Curve, Floats, fit_curve
 from calibration.errors import InputError
 from calibration.issuing import require_invertible, turning_back
 from calibration.units import Unit
+from experiments.findings.finding import Verdict, worst
 from experiments.results import Result
-from experiments.verdicts.comparison import Verdict
-from experiments.verdicts.decision import decide, worst
+from experiments.verdicts.decision import decide
 
 _WIGGLE = 3.0  # residual standard deviations; a shallower turn may be noise alone
 _STRAY = 5.0  # standard deviations of the other points

@@ -62,7 +62,7 @@ def run_readings(run: Run, speed_rpm: float | None) -> TareReadings:
     readings = [reading for point in measurement.points for reading in point.readings]
     faults = [*measurement.faults, *(why for reading in readings for why in reading.faults)]
     if faults or not measurement.points:
-        fault = faults[0].rstrip(".") if faults else "the shaft never turned"
+        fault = faults[0].message.rstrip(".") if faults else "the shaft never turned"
         raise InputError(f"{run.source}: the measurement is invalid: {fault}. Measure it again.")
     names = "This run names a bearing. " if "bearing" in files else ""
     return TareReadings(

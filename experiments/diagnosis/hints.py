@@ -9,6 +9,7 @@ import numpy as np
 
 from daq.storage.run import Run
 from experiments.diagnosis.spectrum import order_spectrum
+from experiments.points.grouping import series
 from experiments.points.measurement import Measurement
 from experiments.specification.bearing_file import BearingFile
 from experiments.verdicts.comparison import Hint, Point
@@ -32,7 +33,9 @@ _LINES = {
 def likely_causes(
     run: Run, measurement: Measurement, valid: Sequence[Point], bearing: BearingFile
 ) -> tuple[Hint, ...]:
-    return (*_from_level(valid, bearing), *_from_spectra(run, measurement, bearing))
+    # Only points that differ in nothing but load show how an excess depends on it.
+    along_load = max(series(valid, along="load_n"), key=len, default=[])
+    return (*_from_level(along_load, bearing), *_from_spectra(run, measurement, bearing))
 
 
 def _from_level(points: Sequence[Point], bearing: BearingFile) -> Iterator[Hint]:
@@ -83,6 +86,8 @@ def _from_spectra(run: Run, measurement: Measurement, bearing: BearingFile) -> I
             continue
         orders = orders_at(point.load_n)
         for cause, (order, multiples, _, _) in _LINES.items():
+            if order not in orders:
+                continue
             if lines := [line for k in multiples if (line := spectrum.line(k * orders[order]))]:
                 clear = [height for height, noise in lines if height > ABOVE_NOISE * noise]
                 shares[cause].append(max(clear, default=0.0) / point.moment_nmm)

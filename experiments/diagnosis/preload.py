@@ -10,7 +10,7 @@ from models.preload import PreloadState, assembled, preload_for_moment
 
 def implied_preload(points: Sequence[Point], bearing: BearingFile) -> ImpliedPreload | None:
     """From the least load, where the moment says most about the preload."""
-    if bearing.arrangement != "preloaded" or not points:
+    if bearing.arrangement != "preloaded" or not (points and bearing.has_ball_set):
         return None
     point = points[0]
 

@@ -72,7 +72,9 @@ def _of_run(run: Run, factors: Sequence[str]) -> Responses:
     measurement = measure(run)
     faults = [*measurement.faults, *(why for point in measurement.points for why in point.faults)]
     if faults:
-        raise InputError(f"{run.source} is not a valid measurement: {faults[0]}. Run it again.")
+        raise InputError(
+            f"{run.source} is not a valid measurement: {faults[0].message}. Run it again."
+        )
     planned = {step.step: step for step in plans[-1].steps}
     steps = sorted(measurement.steps, key=lambda step: step.step or 0)
     settings = {

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from calibration.errors import Message, Remedy
 from experiments.findings.wording import listed
@@ -17,13 +17,17 @@ _WORST_FIRST: tuple[Verdict, ...] = ("invalid", "fail", "inconclusive", "pass")
 class Finding:
     code: str
     severity: Severity
-    message: Message
+    message: str  # a Message, which also knows its remedy
     params: Mapping[str, Any] = field(hash=False)
 
     def at(self, place: str, **params: Any) -> "Finding":
         """The same finding, said of one point or one bearing."""
         prefix = f"{'At' if self.severity == 'note' else 'at'} {place}: "
-        return replace(self, message=self.message.after(prefix), params={**params, **self.params})
+        return replace(
+            self,
+            message=cast(Message, self.message).after(prefix),
+            params={**params, **self.params},
+        )
 
 
 @dataclass(frozen=True)

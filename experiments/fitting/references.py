@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from calibration.curve import Floats
 from calibration.errors import InputError
 from daq.storage.run import Run
+from experiments.findings.finding import Finding
 from experiments.lots.history import name_key
 from experiments.points.measurement import MeasuredPoint, measure
 from experiments.specification.bearing_file import FitSource
@@ -86,11 +87,11 @@ def gather(
     )
 
 
-def _faults(of_run: tuple[str, ...], points: list[MeasuredPoint]) -> Iterator[str]:
-    yield from of_run
+def _faults(of_run: tuple[Finding, ...], points: list[MeasuredPoint]) -> Iterator[str]:
+    yield from (fault.message for fault in of_run)
     if not points:
         yield "it has no point under load"
     for point in points:
-        yield from (f"at {point.load_n:.5g} N, {fault}" for fault in point.faults)
+        yield from (f"at {point.load_n:.5g} N, {fault.message}" for fault in point.faults)
         if not (point.moment_nmm > 0 and point.load_n >= 0):
             yield f"at {point.load_n:.5g} N, no moment was measured"

@@ -1,28 +1,33 @@
 """What was measured, before any theory: readings gathered into points, with their errors."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import fmean
 
 from GTC.lib import UncertainReal
 
 from calibration.budget import combine
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 from calibration.tare import Tare, parse_tare
 from daq.storage.events import Planned
 from daq.storage.run import Run
+from experiments.findings import measuring as found
+from experiments.findings.finding import Finding
 from experiments.points.faults import run_faults
-from experiments.points.readings import Reading, row_readings, window_readings
+from experiments.points.grouping import repeats_among
+from experiments.points.readings import (
+    Reading,
+    row_readings,
+    stated_conditions,
+    unclear_conditions,
+    window_readings,
+    with_conditions,
+)
 from experiments.points.uncertainty import SensorErrors, repeat_scatter
 from experiments.stretches.plateaus import found_layout
 from experiments.stretches.windows import Stretches, planned_layout
 
-SAME_LOAD = 0.01
-# A declared step that spans more than this is no single load, and its mean could hide a fail.
-SAME_DECLARED_LOAD = 0.10
-SAME_SPEED = 0.10
 ONE_SIDED = 0.8  # of the moment: more offset than this, after the zero, means no reversal
 MAX_ROWS = 20_000
 
@@ -45,11 +50,14 @@ class MeasuredPoint:
     load_n: float
     speed_rpm: float | None
     moment_nmm: float
+    radial_n: float | None
+    temperature_c: float | None
+    viscosity_mm2_s: float | None
     tare_nmm: float | None
     steps: tuple[Repeat, ...]
     moment_errors: dict[str, UncertainReal]
     load_errors: dict[str, UncertainReal]
-    faults: tuple[str, ...]
+    faults: tuple[Finding, ...]
     readings: tuple[Reading, ...]
 
     @property
@@ -63,7 +71,7 @@ class Measurement:
     points: tuple[MeasuredPoint, ...]  # by rising load
     layout: Stretches
     tare: Tare | None
-    faults: tuple[str, ...]  # of the run as a whole
+    faults: tuple[Finding, ...]  # of the run as a whole
 
     @property
     def steps(self) -> list[Repeat]:
@@ -73,19 +81,25 @@ class Measurement:
 def measure(run: Run, speed_rpm: float | None = None, turns_unloaded: bool = False) -> Measurement:
     """`speed_rpm` stands in where the run gives none. A preloaded bearing `turns_unloaded`."""
     _require_channels(run)
+    speed_rpm = speed_rpm or stated_conditions(run).speed_rpm
     if run.header.layout == "points":
         layout, readings = Stretches((), ()), row_readings(run, speed_rpm)
     else:
-        layout = (
-            planned_layout(run) if run.events_of(Planned) else found_layout(run, turns_unloaded)
-        )
+        planned = run.events_of(Planned)
+        layout = planned_layout(run) if planned else found_layout(run, turns_unloaded)
         readings = window_readings(run, layout, speed_rpm)
     text = run.header.files.get("tare")
     tare = parse_tare(text, "the run's tare") if text else None
     sensors = {name: SensorErrors(run.channels[name].info) for name in ("moment", "load")}
-    points = [_point(group, sensors, tare) for group in _groups(readings)]
+    groups = repeats_among(with_conditions(run, readings), unclear_conditions(run))
+    points = [_point(group, sensors, tare) for group in groups]
     points.sort(key=lambda point: (math.isnan(point.load_n), point.load_n, point.speed_rpm or 0))
     return Measurement(tuple(points), layout, tare, (*run_faults(run), *layout.faults))
+
+
+def _mean(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return fmean(known) if known else None
 
 
 def _require_channels(run: Run) -> None:
@@ -95,43 +109,14 @@ def _require_channels(run: Run) -> None:
     for name in ("moment", "load", "speed"):
         if name in run.channels and run.channels[name].info.unit is None:
             raise InputError(
-                f"{run.source}: the unit of {name} is unknown. Import its table again with --unit."
+                f"{run.source}: the unit of {name} is unknown.",
+                Remedy("Import its table again", "unit"),
             )
     if run.header.layout == "points" and len(run.channels["moment"].raw) > MAX_ROWS:
         raise InputError(
-            f"{run.source}: more than {MAX_ROWS:,} points for one bearing. "
-            "If it is a trace, name its time column with --column time=NAME."
+            f"{run.source}: more than {MAX_ROWS:,} points for one bearing.",
+            Remedy("If it is a trace, name its time column", "column", "time=NAME"),
         )
-
-
-def _groups(readings: list[Reading]) -> list[list[Reading]]:
-    declared: dict[float | None, list[Reading]] = defaultdict(list)
-    for reading in readings:
-        declared[reading.point].append(reading)
-    return [
-        group
-        for point, members in declared.items()
-        for at_speed in _alike(members, lambda reading: reading.speed_rpm or 0.0, SAME_SPEED)
-        for group in _alike(
-            at_speed,
-            lambda reading: reading.nominal_load_n,
-            SAME_LOAD if point is None else SAME_DECLARED_LOAD,
-        )
-    ]
-
-
-def _alike(
-    readings: list[Reading], key: Callable[[Reading], float], tolerance: float
-) -> list[list[Reading]]:
-    """Groups whose keys all lie within the tolerance of each other, each in its first order."""
-    keys = [key(reading) for reading in readings]
-    groups: list[list[int]] = []
-    for index in sorted(range(len(keys)), key=lambda i: (math.isnan(keys[i]), keys[i])):
-        if groups and keys[index] <= keys[groups[-1][0]] * (1 + tolerance + 1e-12):
-            groups[-1].append(index)
-        else:
-            groups.append([index])
-    return [[readings[index] for index in sorted(group)] for group in groups]
 
 
 def _point(
@@ -148,12 +133,13 @@ def _point(
     ]
     shares = [1 / (len(sides) * len(forward if r.direction > 0 else reverse)) for r in readings]
     load_n = math.fsum(share * r.load_n for share, r in zip(shares, readings, strict=True))
-    speeds = [reading.speed_rpm for reading in readings if reading.speed_rpm is not None]
-    speed_rpm = fmean(speeds) if speeds else None
+    speed_rpm = _mean(reading.speed_rpm for reading in readings)
 
     faults = [fault for reading in readings for fault in reading.faults]
     if not faults and readings[0].moment.zero.taken and abs(offset) > ONE_SIDED * gross:
-        faults.append("the moment did not reverse: the shaft may not have turned both ways")
+        faults.append(found.NOT_REVERSED())
+    if not faults and not math.isfinite(gross + load_n):
+        faults.append(found.VALUE_MISSING(channel="moment" if math.isfinite(load_n) else "load"))
     moment_errors = sensors["moment"].of_mean(
         [r.moment for r in readings],
         [sign * share for sign, share in zip(signs, shares, strict=True)],
@@ -166,11 +152,11 @@ def _point(
         except InputError as error:
             if speed_rpm is None and tare.against == "speed":
                 raise
-            faults.append(str(error))
+            faults.append(found.BEYOND_TARE(cause=str(error)))
         else:
             tare_nmm, moment_errors["tare"] = taken_off.x, taken_off.x - taken_off
             if taken_off.x - 3 * taken_off.u > gross:
-                faults.append("the rig's tare is larger than the moment measured")
+                faults.append(found.TARE_TOO_LARGE())
 
     sign_of = {id(reading): sign for reading, sign in zip(readings, signs, strict=True)}
     repeats: Iterable[tuple[Reading, ...]] = (
@@ -183,6 +169,9 @@ def _point(
     return MeasuredPoint(
         load_n=load_n,
         speed_rpm=speed_rpm,
+        radial_n=_mean(reading.radial_n for reading in readings),
+        temperature_c=_mean(reading.temperature_c for reading in readings),
+        viscosity_mm2_s=_mean(reading.viscosity_mm2_s for reading in readings),
         moment_nmm=gross - (tare_nmm or 0.0),
         tare_nmm=tare_nmm,
         steps=steps,

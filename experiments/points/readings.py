@@ -1,13 +1,18 @@
 """Readings: one moment at one load in one direction, from a window of a trace or a table's row."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from GTC import ureal
 from GTC.lib import UncertainReal
 
+from daq.storage.events import ConditionsStated, TableRead
 from daq.storage.run import Channel, Run
+from experiments.findings import measuring as found
+from experiments.findings.finding import Finding
 from experiments.points.faults import value_faults, window_faults
 from experiments.points.steady import Steady, plain_mean, steady_mean, target_u, turns_at
 from experiments.points.zeroing import Baseline, ZeroAt
@@ -18,6 +23,12 @@ from models.arrays import Floats
 LOAD_SWING_LIMIT = 0.05
 SPEED_ERROR_LIMIT = 0.2
 STARTING_SHARE = 0.1  # of a window
+HELD = 0.02  # of a set value
+CONDITION_CHANNELS = {
+    "radial": "radial_n",
+    "temperature": "temperature_c",
+    "viscosity": "viscosity_mm2_s",
+}
 
 
 @dataclass(frozen=True)
@@ -53,7 +64,23 @@ class Reading:
     point: float | None = None
     window: Window | None = None
     shape: Shape | None = None
-    faults: tuple[str, ...] = ()
+    faults: tuple[Finding, ...] = ()
+    radial_n: float | None = None
+    temperature_c: float | None = None
+    viscosity_mm2_s: float | None = None
+    unclear: Mapping[str, float] = field(default_factory=dict)  # channels that may be conditions
+
+    @property
+    def as_set(self) -> "Reading":
+        """With the load and speed that the rig was set to, where it held them.
+
+        A step on the very edge of a required range would else lie outside it half the time.
+        """
+        if not (self.window and self.window.planned_n is not None and self.window.speed_rpm):
+            return self
+        load_n = _held(self.load_n, self.window.planned_n)
+        speed_rpm = _held(self.speed_rpm or 0.0, self.window.speed_rpm)
+        return replace(self, load=Value(load_n), speed_rpm=speed_rpm)
 
     @property
     def load_n(self) -> float:
@@ -63,6 +90,59 @@ class Reading:
     def nominal_load_n(self) -> float:
         """Both directions of a plateau belong together, though its load may have crept."""
         return self.window.plateau_n if self.window and self.window.plateau_n else self.load_n
+
+
+def _held(measured: float, wanted: float) -> float:
+    return wanted if abs(measured - wanted) <= HELD * wanted else measured
+
+
+def stated_conditions(run: Run) -> ConditionsStated:
+    """The first statement of each condition: the procedure's comes before a later option's."""
+    stated = run.events_of(ConditionsStated)
+    return ConditionsStated(
+        *(
+            next((value for each in stated if (value := getattr(each, name)) is not None), None)
+            for name in ("speed_rpm", "radial_n", "temperature_c", "zero")
+        )
+    )
+
+
+def unclear_conditions(run: Run) -> dict[str, str]:
+    """A table's channels that may be a condition, each with that condition's name."""
+    return {
+        channel: CONDITION_CHANNELS[role]
+        for table in run.events_of(TableRead)
+        for channel, role in table.unclear.items()
+        if role in CONDITION_CHANNELS and channel in run.channels
+    }
+
+
+def with_conditions(run: Run, readings: list[Reading]) -> list[Reading]:
+    """Each reading with the radial load, temperature and viscosity of its row or window."""
+
+    def means(channel: Channel) -> list[float]:
+        if run.header.layout == "points":
+            return list(channel.values.tolist())
+        spans = [(r.window.start_s, r.window.end_s) for r in readings if r.window]
+        return [_known_mean(channel.between(*span).values) for span in spans]
+
+    stated, count = stated_conditions(run), len(readings)
+    columns: dict[str, list[Any]] = {}
+    for channel, name in CONDITION_CHANNELS.items():
+        if channel in run.channels:
+            values = means(run.channels[channel])
+            values = [abs(value) for value in values] if channel == "radial" else values
+            columns[name] = [value if math.isfinite(value) else None for value in values]
+        elif (value := getattr(stated, name, None)) is not None:
+            columns[name] = [value] * count
+    if unclear := {name: means(run.channels[name]) for name in unclear_conditions(run)}:
+        columns["unclear"] = [{name: unclear[name][i] for name in unclear} for i in range(count)]
+    if not columns:
+        return readings
+    return [
+        replace(reading, **{name: values[place] for name, values in columns.items()})
+        for place, reading in enumerate(readings)
+    ]
 
 
 def row_readings(run: Run, speed_rpm: float | None) -> list[Reading]:
@@ -136,7 +216,7 @@ def _read_window(
         faults.append(steady.fault)
     swing = held.u * math.sqrt(12 * (held.dof + 1))
     if not window.unloaded and swing > LOAD_SWING_LIMIT * abs(held.mean) + 8 * _white_u(loads):
-        faults.append("the load did not stand still")
+        faults.append(found.LOAD_UNSTEADY())
     # An early stop favours a moment at which the batches happen to agree, so their scatter
     # then reads low: no more is claimed than the target.
     scatter = max(steady.u, target_u(steady, window.target_pct))
@@ -162,15 +242,15 @@ def _white_u(values: Floats) -> float:
     return float(np.diff(values).std()) * math.sqrt(5 / len(values)) if len(values) > 2 else 0.0
 
 
-def _speed(run: Run, window: Window, wanted: float | None) -> tuple[float | None, list[str]]:
+def _speed(run: Run, window: Window, wanted: float | None) -> tuple[float | None, list[Finding]]:
     """The measured speed where there is a sensor for it, else the one asked for."""
     if (sensor := run.channels.get("speed")) is None:
         return wanted, []
     measured = abs(_known_mean(sensor.between(window.start_s, window.end_s).values))
     if math.isnan(measured):
-        return wanted, ["no samples of speed"]
+        return wanted, [found.NO_SAMPLES(channel="speed")]
     if window.speed_rpm and abs(measured / window.speed_rpm - 1) > SPEED_ERROR_LIMIT:
-        return measured, [f"the shaft turned at {measured:.4g} rpm, not {window.speed_rpm:g}"]
+        return measured, [found.SPEED_WRONG(speed_rpm=measured, wanted_rpm=window.speed_rpm)]
     return measured, []
 
 

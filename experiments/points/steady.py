@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calibration.budget import student_t
+from experiments.findings import measuring as found
+from experiments.findings.finding import Finding
 from models.arrays import Floats
 
 Edges = NDArray[np.intp]
@@ -29,7 +31,7 @@ class Steady:
     dof: int
     first: int  # the samples averaged are first:stop
     stop: int
-    fault: str | None = None
+    fault: Finding | None = None
 
 
 def steady_mean(values: Floats, turns: Floats | None = None) -> Steady:
@@ -38,10 +40,10 @@ def steady_mean(values: Floats, turns: Floats | None = None) -> Steady:
     `turns` is the number of revolutions made at each sample.
     """
     if len(values) < MIN_SAMPLES:
-        return _unusable(values, f"only {len(values)} samples, of the {MIN_SAMPLES} needed")
+        return _unusable(values, found.TOO_FEW_SAMPLES(count=len(values), needed=MIN_SAMPLES))
     revolutions = None if turns is None else _revolution_edges(turns)
     if revolutions is not None and len(revolutions) < 2:
-        return _unusable(values, "shorter than one revolution")
+        return _unusable(values, found.UNDER_A_REVOLUTION())
     edges = _even_edges(0, len(values), MAX_BLOCKS) if revolutions is None else revolutions
     half = (len(edges) - 1) // 2
     # MSER cannot tell ripple from settling in a few revolutions.
@@ -84,7 +86,7 @@ def turns_at(time_s: Floats, speed_rpm: float) -> Floats:
     return np.asarray((time_s - time_s[0]) * (abs(speed_rpm) / 60))
 
 
-def _unusable(values: Floats, fault: str) -> Steady:
+def _unusable(values: Floats, fault: Finding) -> Steady:
     mean = float(values.mean()) if len(values) else math.nan
     return Steady(mean, 0.0, 1, 0, len(values), fault)
 
@@ -122,7 +124,7 @@ def _batch_mean(values: Floats, blocks: Edges) -> tuple[Steady, float]:
     else:
         edges = _even_edges(first, stop, BATCHES)  # ripple then counts as scatter: safely wide
     if len(edges) <= MIN_REVOLUTION_BATCHES:
-        return _unusable(values, "too few samples once the start is dropped"), 0.0
+        return _unusable(values, found.TOO_FEW_SETTLED()), 0.0
     means, sizes = _means(values, edges), np.diff(edges)
     mean, u = _mean_of_batches(means, sizes)
 
@@ -134,7 +136,7 @@ def _batch_mean(values: Floats, blocks: Edges) -> tuple[Steady, float]:
 
     fault = None
     if abs(drift) > max(DRIFT_LIMIT * abs(mean), student_t(DRIFT_CONFIDENCE, dof) * drift_u):
-        fault = "never settled: the moment was still drifting. Lengthen the dwell"
+        fault = found.NEVER_SETTLED()
     elif abs(drift) > student_t(LIKELY_CONFIDENCE, dof) * drift_u:
         u = math.hypot(u, drift / math.sqrt(12))
     return Steady(mean, u, len(means) - 1, first, stop, fault), drift

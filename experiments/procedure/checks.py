@@ -2,19 +2,28 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from datetime import date, timedelta
+
+import numpy as np
 
 from calibration.certificate import RANGE_MARGIN, Certificate
 from calibration.errors import InputError
 from daq.devices import Identity
+from daq.live.rig import LiveRig
 from daq.storage.events import PlannedStep
 from daq.storage.run import ChannelInfo
+from experiments.findings.finding import Finding
 from experiments.procedure.job import Job
-from models.moment import friction_moment, peak_stress_mpa
+from experiments.specification.specification import Specification
+from models.conditions import Conditions
+from models.moment import peak_stress_mpa
+
+LOOK_S = 0.1
 
 
 def check_procedure(job: Job) -> None:
-    """Against the bearing's contact stress, the rig's limits, its drive, loader and tare."""
+    """Against the specification, the bearing's strength, and the rig's limits and tare."""
     for name in ("moment", "load"):
         if name not in job.rig.channels:
             raise InputError(f"{job.rig.path}: a test needs [channels.{name}]: add it.")
@@ -23,15 +32,24 @@ def check_procedure(job: Job) -> None:
             f"{job.rig.path}: limits.temperature_c guards nothing without "
             "[channels.temperature]. Add the channel, or remove the limit."
         )
-    steps = _distinct(job)
-    for step in steps:
-        _refuse(job, step, _stress_faults(job, step))
+    for step in job.distinct_steps:
+        _refuse(job, step, _strength_faults(job, step))
+    if job.specification:
+        _check_specification(job, job.specification)
+    for step in job.distinct_steps:
         _refuse(job, step, _rig_faults(job, step))
-    if job.bearing and not any(theory_nmm(job, step) for step in steps):
-        raise InputError(
-            f"{job.source}: the theory gives no moment at any step, so nothing could be judged. "
-            "Add a load above 0."
-        )
+
+
+def check_rig(job: Job, live: LiveRig, today: date) -> Job:
+    """With the instruments open. It returns the job with the temperature that the rig reads."""
+    if "temperature" in live.channels and job.specification and _temperature_matters(job):
+        read = live.infos["temperature"].convert(live.read_raw("temperature", LOOK_S))
+        if not np.isfinite(read).all():
+            raise InputError(f"{job.rig.path}: the temperature sensor is past its range.")
+        job = replace(job, temperature_c=float(read.mean()))
+        check_procedure(job)
+    check_sensors(job, live.infos, {name: live.identity(name) for name in live.channels}, today)
+    return job
 
 
 def check_sensors(
@@ -43,16 +61,48 @@ def check_sensors(
             fault := _certificate_fault(info, info.certificate, identities[name], today)
         ):
             raise InputError(f"{job.rig.channels[name].certificate}: {fault}")
-    for step in _distinct(job):
+    for step in job.distinct_steps:
         _refuse(job, step, _range_faults(job, step, infos))
 
 
-def theory_nmm(job: Job, step: PlannedStep) -> float:
-    return float(friction_moment(job.bearing, step.load_n, step.speed_rpm)) if job.bearing else 0.0
+def _temperature_matters(job: Job) -> bool:
+    assert job.specification is not None
+    at = job.conditions(job.distinct_steps)
+    return bool(job.specification.unstated(at) or _unknowns(job.specification, at))
 
 
-def _distinct(job: Job) -> list[PlannedStep]:
-    return list({step.point: step for step in job.procedure.plan()}.values())
+def _unknowns(specification: Specification, at: Conditions) -> list[Finding]:
+    return [each for _, each in specification.outside(at) if each.code.endswith("-unknown")]
+
+
+def _check_specification(job: Job, specification: Specification) -> None:
+    """A procedure that could not pass, however good the bearing, is not begun."""
+    steps = job.distinct_steps
+    at = job.conditions(steps)
+    if specification.unstated(at) or _unknowns(specification, at):
+        if "temperature" in job.rig.channels and job.temperature_c is None:
+            return  # until the sensor has been read
+        raise InputError(
+            f"{job.source}: the bearing file needs the temperature, or the viscosity that follows "
+            "from it. Add [channels.temperature] to the rig, or temperature_c to the procedure; "
+            "for a viscosity, give the oil's data in the bearing file."
+        )
+    judged = np.zeros(len(steps), dtype=bool)
+    outside = list(specification.outside(at))
+    for reference in specification.references:
+        judged |= ~np.isnan(reference.limits_nmm(at)[0])
+        outside += reference.outside(at)
+    for place, finding in outside:
+        if judged[place]:
+            _refuse(job, steps[place], iter([f"{finding.message}. Such a test cannot pass."]))
+    turned = [(step.load_n, way) for step in steps for way in step.directions]
+    for finding in specification.uncovered(*np.transpose(turned)):
+        raise InputError(f"{job.source}: such a test cannot pass: {finding.message}.")
+    if not judged.any():
+        raise InputError(
+            f"{job.source}: the theory gives no moment at any step, so nothing could be judged. "
+            "Add a load above 0."
+        )
 
 
 def _refuse(job: Job, step: PlannedStep, faults: Iterator[str]) -> None:
@@ -62,28 +112,33 @@ def _refuse(job: Job, step: PlannedStep, faults: Iterator[str]) -> None:
 
 def _needs(job: Job, step: PlannedStep) -> dict[str, tuple[float, float]]:
     """The least and greatest magnitude that each channel may show with a good bearing."""
-    moment_nmm, tare_nmm = theory_nmm(job, step), 0.0
-    band = job.bearing.acceptance.limit_pct / 100 if job.bearing else 0.0
-    if job.tare and moment_nmm:
+    (least_nmm, most_nmm), tare_nmm = job.good_moment_nmm(step), 0.0
+    if job.tare and most_nmm:
         try:
             tare_nmm = job.tare.at(step.load_n, step.speed_rpm).x
         except InputError as error:
             raise InputError(f"{job.rig.tare}: {error}") from error
     slack = job.procedure.load_tolerance_pct / 100
     return {
-        "moment": (moment_nmm * (1 - band) + tare_nmm, moment_nmm * (1 + band) + tare_nmm),
+        "moment": (least_nmm + tare_nmm, most_nmm + tare_nmm),
         "load": (step.load_n * (1 - slack), step.load_n * (1 + slack)),
         "speed": (step.speed_rpm, step.speed_rpm),
     }
 
 
-def _stress_faults(job: Job, step: PlannedStep) -> Iterator[str]:
-    stress_mpa = float(peak_stress_mpa(job.bearing, step.load_n)) if job.bearing else 0.0
-    if not stress_mpa <= job.procedure.max_stress_mpa:
+def _strength_faults(job: Job, step: PlannedStep) -> Iterator[str]:
+    if job.bearing is None:
+        return
+    stress_mpa, rating_n = peak_stress_mpa(job.bearing, step.load_n), job.bearing.ratings.static_n
+    if stress_mpa is not None and not stress_mpa <= job.procedure.max_stress_mpa:
         yield (
             f"the contact stress is {stress_mpa:.0f} MPa, over max_stress_mpa "
             f"({job.procedure.max_stress_mpa:g}), and would damage the bearing. Lower the load."
         )
+    if stress_mpa is None and max(step.load_n, job.procedure.radial_n or 0) > (
+        rating_n or math.inf
+    ):
+        yield f"the load is over the bearing's static rating of {rating_n:g} N. Lower the load."
 
 
 def _rig_faults(job: Job, step: PlannedStep) -> Iterator[str]:

@@ -36,6 +36,9 @@ class Procedure(Section):
     loads_n: tuple[_Load, ...] | None = None
     steps: tuple[StepSettings, ...] | None = None
     speed_rpm: _Positive | None = None
+    # Stated, not measured: a radial load that the fixture applies, and the bearing's temperature.
+    radial_n: _Load | None = None
+    temperature_c: float | None = Field(default=None, gt=-273, le=1000, strict=True)
     repeats: int = Field(default=1, ge=1, strict=True)
     directions: Literal["both", "forward", "reverse"] = "both"
     revolutions: float | None = Field(default=None, ge=2, strict=True)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from calibration.errors import InputError
-from daq.storage.events import Overloaded, PlannedStep, WindowMeasured
+from daq.storage.events import MeasuredOnly, Overloaded, PlannedStep, WindowMeasured
 from daq.storage.run import Run
 from experiments.points.faults import tripped_on_moment
 
@@ -11,7 +11,8 @@ from experiments.points.faults import tripped_on_moment
 def require_resumable(run: Run) -> None:
     """Refuse a run that no further step could make valid."""
     overloaded = {event.channel for event in run.events_of(Overloaded)}
-    if not {"bearing", "procedure"} <= run.header.files.keys():
+    needed = {"procedure"} if run.events_of(MeasuredOnly) else {"bearing", "procedure"}
+    if not needed <= run.header.files.keys():
         cause = "it was made without a bearing or a procedure"
     elif run.status == "complete":
         cause = "it is complete"

@@ -17,7 +17,7 @@ from daq.storage.events import Resumed
 from daq.storage.recorder import Recorder
 from daq.storage.recovery import find_journals
 from daq.storage.run import Header, Run
-from experiments.procedure.checks import check_procedure, check_sensors
+from experiments.procedure.checks import check_procedure, check_rig
 from experiments.procedure.job import Job
 from experiments.procedure.observer import Observer
 from experiments.procedure.relay import Feed, Relay
@@ -43,8 +43,7 @@ def conduct_test(job: Job, out: Path, observer: Observer, stop: threading.Event)
         state.tell("Connecting")
         with live:
             now = datetime.now(UTC)
-            identities = {name: live.identity(name) for name in live.channels}
-            check_sensors(job, live.infos, identities, now.date())
+            job = check_rig(job, live, now.date())
             book = _begin(live, out, replace(job.header, started_utc=now), relay, stop, job.resumed)
             sequence = StepSequence(job, live, book, state)
 

@@ -1,59 +1,82 @@
 """The bearing file: the physics of a bearing type, and what it must meet."""
 
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import tomli_w
-from pydantic import Field, NonNegativeFloat, PositiveFloat
+from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 
 from calibration.errors import InputError
 from calibration.userfiles import Section, parse_toml, read_text, validate
+from experiments.specification.drawing import LimitRow, refuse_crossing
+from experiments.specification.fit_record import FitRecord as FitRecord
+from experiments.specification.fit_record import FitSource as FitSource
+from experiments.specification.required import RequiredConditions
+from models.arrays import Floats
 from models.bearing import Bearing
-from models.friction.table import Friction
 
 
 class Acceptance(Section):
-    limit_pct: PositiveFloat = 12.5
-    relative_to: Literal["theory", "measured"] = "theory"
-    rule: Literal["guarded", "simple"] = "guarded"
-    max_moment_nmm: PositiveFloat | None = None
-    max_peak_nmm: PositiveFloat | None = None
-    max_starting_nmm: PositiveFloat | None = None
-    max_hash_nmm: PositiveFloat | None = None
+    limit_pct: PositiveFloat = Field(
+        default=12.5, description="The greatest deviation from the curve."
+    )
+    relative_to: Literal["theory", "measured"] = Field(
+        default="theory", description="What the deviation is a share of."
+    )
+    rule: Literal["guarded", "simple"] = Field(
+        default="guarded", description="Whether the uncertainty narrows the limits."
+    )
+    max_moment_nmm: PositiveFloat | None = Field(
+        default=None, description="A cap on the mean moment at every load."
+    )
+    max_peak_nmm: PositiveFloat | None = Field(
+        default=None, description="A cap on the greatest running moment."
+    )
+    max_starting_nmm: PositiveFloat | None = Field(
+        default=None, description="A cap on the starting torque."
+    )
+    max_hash_nmm: PositiveFloat | None = Field(
+        default=None, description="A cap on the peak-to-peak band of the running moment."
+    )
 
-
-class FitSource(Section):
-    serial: str
-    file: str
-    digest: str
-    readings: str | None = None  # the digest of a table's loads and moments
-
-
-class FitRecord(Section):
-    """Where fitted coefficients came from, and how well they are known."""
-
-    rolling_mm_u: NonNegativeFloat = 0.0
-    sliding_u: NonNegativeFloat = 0.0
-    correlation: float = Field(default=0.0, ge=-1, le=1)
-    held_out_max_deviation_pct: NonNegativeFloat | None = None
-    load_range_n: tuple[NonNegativeFloat, NonNegativeFloat] | None = None
-    simulated: bool = False
-    runs: tuple[FitSource, ...] = ()
+    def band(self, moments: Floats) -> tuple[Floats, Floats]:
+        """The least and greatest measured moments that lie within the limit."""
+        share = self.limit_pct / 100
+        if self.relative_to == "theory":
+            return moments * (1 - share), moments * (1 + share)
+        return moments / (1 + share), moments / max(1 - share, 0.01)
 
 
 class BearingFile(Bearing):
     acceptance: Acceptance = Acceptance()
+    limits: Annotated[
+        tuple[LimitRow, ...], Field(max_length=200), AfterValidator(refuse_crossing)
+    ] = ()
+    conditions: RequiredConditions = RequiredConditions()
     fit: FitRecord | None = None
 
     @property
-    def turns_unloaded(self) -> bool:
-        """Whether it has a moment with no outside load, which is then no zero reading."""
-        return self.arrangement == "preloaded"
+    def model(self) -> str | None:
+        return self.friction.model if self.friction else None
 
-    def require_friction(self, source: str) -> Friction:
-        if self.friction is None:
-            raise InputError(f"{source}: no [friction] table, so no theory to judge by. Add one.")
-        return self.friction
+    @property
+    def has_reference(self) -> bool:
+        return bool(self.friction or self.limits)
+
+    @property
+    def turns_unloaded(self) -> bool:
+        """Whether it is measured with no outside load, which is then no zero reading."""
+        required = (*self.conditions.loads_n, *(row.load_n for row in self.limits))
+        return self.arrangement == "preloaded" or 0 in required
+
+    def require_reference(self, source: str) -> None:
+        if not self.has_reference:
+            raise InputError(
+                f"{source}: no [friction] table and no [[limits]], so nothing to judge by. "
+                "Add one, or fit a master curve to known-good bearings."
+            )
+
+    require_friction = require_reference
 
     def changed(self, table: str, **keys: Any) -> Self:
         """A checked copy with some keys of one table replaced. A key given as None stays."""
@@ -66,6 +89,23 @@ class BearingFile(Bearing):
 
     def to_toml(self) -> str:
         return tomli_w.dumps(self.model_dump(exclude_defaults=True))
+
+    @model_validator(mode="after")
+    def _can_be_met(self) -> Self:
+        low, high = self.conditions.load_range_n or (0, float("inf"))
+        for load_n in (*self.conditions.loads_n, *(row.load_n for row in self.limits)):
+            if not low <= load_n <= high:
+                raise ValueError(
+                    f"a test must cover {load_n:g} N, which lies outside conditions.load_range_n"
+                )
+        cap = self.acceptance.max_moment_nmm
+        for row in self.limits:
+            if cap and row.bounds_nmm[0] >= cap:
+                raise ValueError(
+                    f"the limits cross: min_nmm at {row.load_n:g} N is not under "
+                    "acceptance.max_moment_nmm"
+                )
+        return self
 
 
 def parse_bearing(text: str, source: str) -> BearingFile:

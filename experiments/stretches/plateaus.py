@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from daq.storage.run import Run
+from experiments.findings import measuring
 from experiments.findings.wording import listed
 from experiments.stretches import levels
 from experiments.stretches.bins import RESTING_MOMENT, RESTING_SPEED, Bins, binned
@@ -26,7 +27,11 @@ def found_layout(run: Run, turns_unloaded: bool) -> Stretches:
     """`turns_unloaded` says that the bearing has a moment at no load, which is then no zero."""
     bins = binned(run)
     if not {"load", "moment"} <= bins.channels.keys():
-        return Stretches((), (), faults=("the load or the moment has no readings",))
+        return Stretches(
+            (),
+            (),
+            faults=(measuring.TRACE_UNCLEAR(cause="the load or the moment has no readings"),),
+        )
     load, moment, step = bins.channels["load"], bins.channels["moment"], bins.channels.get("step")
     plateaus = levels.plateaus(load, step)
     greatest = float(np.abs(load).max())
@@ -42,7 +47,11 @@ def found_layout(run: Run, turns_unloaded: bool) -> Stretches:
     resting = [part for part in plateaus if is_unloaded(part) and not turns_unloaded]
     turning = [part for part in plateaus if part not in resting]
     if not turning:
-        return Stretches((), (), faults=("no load stood still long enough to measure",))
+        return Stretches(
+            (),
+            (),
+            faults=(measuring.TRACE_UNCLEAR(cause="no load stood still long enough to measure"),),
+        )
     if resting:
         offset = _at_rest(moment[resting[0]], opening=resting[0].start < turning[0].start)
     else:
@@ -98,7 +107,14 @@ def found_layout(run: Run, turns_unloaded: bool) -> Stretches:
         if bins.end_s[part.stop - 1] - bins.start_s[part.start] > TRANSIENT * ordinary_s
     ]
     faults += leftover_faults(run, bins, windows, offset, ordinary_s)
-    return Stretches(tuple(windows), tuple(zeros), tuple(faults), tuple(notes), offset, glimpses)
+    return Stretches(
+        tuple(windows),
+        tuple(zeros),
+        tuple(measuring.TRACE_UNCLEAR(cause=fault) for fault in faults),
+        tuple(measuring.HOW_READ(text=note) for note in notes),
+        offset,
+        glimpses,
+    )
 
 
 def _ordinary_s(windows: list[Window]) -> float:

@@ -7,6 +7,8 @@ import numpy as np
 
 from daq.storage.events import Planned, Resumed, WindowMeasured, ZeroRead
 from daq.storage.run import Channel, Run
+from experiments.findings import measuring as found
+from experiments.findings.finding import Finding
 from models.arrays import Floats
 
 
@@ -22,6 +24,7 @@ class Window:
     step: int | None = None
     point: float | None = None  # windows declared as repeats share it
     plateau_n: float | None = None  # the load that a trace with no plan shows for both directions
+    planned_n: float | None = None
     unloaded: bool = False
     target_pct: float = 0.0  # of an early stop
     session: int = 0  # a resumed run has several, each with its own zeros
@@ -54,8 +57,8 @@ class Glimpse:
 class Stretches:
     windows: tuple[Window, ...]
     zeros: tuple[Zero, ...]
-    faults: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    faults: tuple[Finding, ...] = ()
+    notes: tuple[Finding, ...] = ()
     offset_nmm: float = 0.0  # a guess at the sensor's offset, for a trace with no zero
     glimpses: tuple[Glimpse, ...] = ()
 
@@ -81,6 +84,7 @@ def planned_layout(run: Run) -> Stretches:
                 speed_rpm=abs(measured.speed_rpm),
                 step=step.step,
                 point=step.point,
+                planned_n=step.load_n,
                 unloaded=step.load_n == 0,
                 target_pct=plan.target_pct or 0.0,
                 session=bisect.bisect(resumed_s, measured.start_s),
@@ -94,16 +98,16 @@ def planned_layout(run: Run) -> Stretches:
     ]
     faults = []
     if missing:
-        faults.append(f"not every step was finished: missing {', '.join(missing)}")
+        faults.append(found.STEPS_MISSING(steps=missing))
     elif not zeros or zeros[-1].start_s < max((window.end_s for window in windows), default=0):
-        faults.append("the closing zero is missing")
+        faults.append(found.ZERO_MISSING(which="closing"))
     if any(
         not any(z.session == w.session and z.end_s <= w.start_s for z in zeros) for w in windows
     ):
-        faults.append("the opening zero is missing")
+        faults.append(found.ZERO_MISSING(which="opening"))
     for channel in (run.channels["moment"], run.channels["load"]):
         if any(zero_values(channel, zero) is None for zero in zeros):
-            faults.append(f"a zero reading of {channel.info.name} is empty or overloaded")
+            faults.append(found.ZERO_UNREADABLE(channel=channel.info.name))
     return Stretches(tuple(windows), tuple(zeros), tuple(faults))
 
 

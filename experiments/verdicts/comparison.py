@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Literal
 
-from experiments.points.measurement import SAME_SPEED, Repeat
+from experiments.findings.finding import Finding
+from experiments.findings.finding import Verdict as Verdict
+from experiments.points.grouping import varying
+from experiments.points.measurement import Measurement, Repeat
 from experiments.results import HIDDEN, Result
 from experiments.specification.bearing_file import BearingFile
-
-Verdict = Literal["pass", "fail", "inconclusive", "invalid"]
 
 
 @dataclass(frozen=True)
@@ -17,19 +17,25 @@ class Term:
     u_pct: float  # standard, in points of deviation
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Point:
     load_n: float
     speed_rpm: float | None
+    radial_n: float | None = None
+    temperature_c: float | None = None
+    viscosity_mm2_s: float | None = None
     measured_nmm: float
-    theory_nmm: float
-    deviation_pct: float | None  # None where the theory gives no moment
-    uncertainty_pct: float | None  # 95 %; None where nothing is known of it
-    verdict: Verdict | None  # None for a point that is listed and not judged
-    reasons: tuple[str, ...]
+    theory_nmm: float | None = None  # None where there is no curve
+    deviation_pct: float | None = None  # None where the theory gives no moment
+    uncertainty_pct: float | None = None  # 95 %; None where nothing is known of it
+    verdict: Verdict | None = None  # None for a point that is listed and not judged
+    reasons: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = field(default=(), metadata=HIDDEN)
     repeats: int
-    low_nmm: float
+    low_nmm: float  # of the repeats
     high_nmm: float
+    min_nmm: float | None = None  # what the references allow, at this point's own conditions
+    max_nmm: float | None = None
     uncertainty_nmm: float | None = None  # the same 95 %, as a moment
     conformance_probability: float | None = None
     budget: tuple[Term, ...] = ()  # largest first
@@ -84,10 +90,15 @@ class Comparison(Result):
     simulated: bool
     status: str
     digest: str
-    model: str
+    model: str | None  # None where there is no curve
     rule: str
     relative_to: str
     bearing: BearingFile = field(metadata=HIDDEN, repr=False)
+    findings: tuple[Finding, ...] = field(default=(), kw_only=True)
+    # For reports and hints. Whoever keeps many comparisons drops it.
+    measurement: Measurement | None = field(
+        default=None, kw_only=True, metadata=HIDDEN, repr=False, compare=False
+    )
     hints: tuple[Hint, ...] = field(default=(), kw_only=True)
     implied_preload: ImpliedPreload | None = field(default=None, kw_only=True)
     other_models: tuple[OtherModel, ...] = field(default=(), kw_only=True)
@@ -95,6 +106,15 @@ class Comparison(Result):
     rows_field = "points"
 
     @property
+    def measured(self) -> Measurement:
+        assert self.measurement is not None, "this comparison was kept without its measurement"
+        return self.measurement
+
+    @property
+    def varying(self) -> list[str]:
+        """The conditions in which the points differ, that with the most levels first."""
+        return varying(self.points)
+
+    @property
     def has_several_speeds(self) -> bool:
-        speeds = [point.speed_rpm for point in self.points if point.speed_rpm]
-        return bool(speeds) and max(speeds) > (1 + SAME_SPEED) * min(speeds)
+        return "speed_rpm" in self.varying

@@ -1,12 +1,11 @@
 """The decision rules, and what would settle a point that they leave open."""
 
 import math
-from collections.abc import Iterable
+from typing import Any
 
 from calibration.budget import Budget
-from experiments.verdicts.comparison import Verdict
+from experiments.findings.finding import Verdict
 
-_WORST_FIRST: tuple[Verdict, ...] = ("invalid", "fail", "inconclusive", "pass")
 # So that a value exactly on its limit is not failed by the rounding of binary fractions.
 _ROUNDING = 1e-12
 
@@ -30,20 +29,15 @@ def decide(magnitude: float, limit: float, expanded: float) -> Verdict:
     return "fail" if magnitude - expanded > limit else "inconclusive"
 
 
-def worst(verdicts: Iterable[Verdict]) -> Verdict:
-    """The worst of the verdicts. Nothing judged is invalid."""
-    return min(verdicts, key=_WORST_FIRST.index, default="invalid")
-
-
-def what_would_settle(margin: float, budget: Budget, unit: str) -> str:
-    """`margin` is the distance from the limit, in the budget's unit."""
+def advice(margin: float, budget: Budget, unit: str) -> dict[str, Any]:
+    """What would settle a value that lies `margin` from its limit, as a finding's parameters."""
     name, largest = next(iter(budget.terms.items()))
     remedy = next(remedy for source, remedy in _REMEDIES.items() if name.endswith(source))
-    need = f"An uncertainty under {margin:.3g} {unit}, not {budget.expanded:.3g}, would settle it."
     room = (budget.u * margin / budget.expanded) ** 2 - (budget.u**2 - largest**2)
     if room <= 0:
-        return f"{need} No one term is enough; begin with the largest, {name}: {remedy}"
-    factor = largest / math.sqrt(room)
-    if name.endswith("scatter"):
-        remedy += f", to about {math.ceil(factor**2)} times the measuring"
-    return f"{need} The largest term is {name}: {remedy}"
+        text = f"No one term is enough; begin with the largest, {name}: {remedy}"
+    else:
+        if name.endswith("scatter"):
+            remedy += f", to about {math.ceil(largest**2 / room)} times the measuring"
+        text = f"The largest term is {name}: {remedy}"
+    return {"margin": margin, "uncertainty": budget.expanded, "unit": unit, "advice": text}

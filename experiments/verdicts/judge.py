@@ -1,29 +1,31 @@
 """From a run to its verdict. The rig, lots, the console and reanalysis all come through here."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 from daq.storage.events import Imported, Resumed, TableRead
 from daq.storage.run import Run
-from experiments.diagnosis.hints import likely_causes
-from experiments.diagnosis.preload import implied_preload
+from experiments.findings import specification as found
+from experiments.findings.finding import Finding, notes_in, reasons_in, verdict_of
+from experiments.findings.wording import conditions_text
 from experiments.points.faults import tripped_on_moment
+from experiments.points.grouping import varying
 from experiments.points.measurement import Measurement, measure
 from experiments.specification.bearing_file import BearingFile, FitSource, parse_bearing
-from experiments.verdicts.comparison import Comparison, OtherModel
-from experiments.verdicts.decision import worst
+from experiments.specification.specification import Specification
+from experiments.verdicts.comparison import Comparison, OtherModel, Point
 from experiments.verdicts.glimpses import glimpse_faults
 from experiments.verdicts.notes import notes_on
-from experiments.verdicts.point_verdict import deviation_pct, judge_point
-from experiments.verdicts.theory import moments_at, theory_at
+from experiments.verdicts.point_verdict import deviation_pct, judge_points
+from models.conditions import Conditions
 
 
 def own_bearing(run: Run) -> BearingFile:
     if "bearing" not in run.header.files:
-        raise InputError(f"{run.source} holds no bearing file. Give one with --bearing.")
+        raise InputError(f"{run.source} holds no bearing file.", Remedy("Give one", "bearing"))
     return parse_bearing(run.header.files["bearing"], f"the bearing file in {run.source}")
 
 
@@ -31,38 +33,34 @@ def compare_run(
     run: Run,
     bearing: BearingFile | None = None,
     speed_rpm: float | None = None,
-    diagnose: bool = True,
+    diagnose: bool = False,
 ) -> Comparison:
-    """Judge a run against a bearing file, by default the one that it was run with.
-
-    Without `diagnose` there are no hints and no implied preload, which no verdict depends on.
-    """
+    """Judge a run against a bearing file, by default the one that it was run with."""
     bearing = bearing or own_bearing(run)
-    friction = bearing.require_friction(bearing.name)
-    acceptance = bearing.acceptance
+    bearing.require_reference(bearing.name)
+    specification, acceptance = Specification.of(bearing), bearing.acceptance
     measurement = measure(run, speed_rpm, bearing.turns_unloaded)
-    points = tuple(
-        judge_point(measured, theory, acceptance)
-        for measured, theory in zip(
-            measurement.points, theory_at(measurement.points, bearing), strict=True
-        )
-    )
-    verdicts = [point.verdict for point in points if point.verdict]
-    valid = [point for point in points if point.verdict not in (None, "invalid")]
-    faults = measurement.faults or (() if verdicts else ("there is no point to judge",))
-    if not faults and worst(verdicts) == "pass":
-        faults = glimpse_faults(measurement, bearing)
-    reasons = [*faults, *(f"at {p.load_n:.5g} N: {why}" for p in points for why in p.reasons)]
+    points = tuple(judge_points(measurement.points, specification))
     used_in_fit = _took_part(run, bearing.fit.runs) if bearing.fit else False
+    findings = [*measurement.faults, *findings_at(points)]
+    findings += _uncovered(measurement, points, specification)
+    if not findings and not any(point.verdict for point in points):
+        findings.append(found.NOTHING_JUDGED())
+    if not findings:
+        findings += glimpse_faults(measurement, specification)
+    findings += notes_on(run, measurement, points, specification, used_in_fit)
+    valid = [point for point in points if point.verdict not in (None, "invalid")]
     unguarded = bool(valid) and all(point.uncertainty_pct is None for point in valid)
     return Comparison(
-        verdict="invalid" if faults else worst(verdicts),
+        verdict=verdict_of(findings),
         limit_pct=acceptance.limit_pct,
         max_deviation_pct=_largest([point.deviation_pct for point in valid]),
         points=points,
-        reasons=tuple(reasons),
-        notes=tuple(notes_on(run, measurement, points, bearing, used_in_fit)),
-        counts_against_bearing="fail" in verdicts or tripped_on_moment(run),
+        findings=tuple(findings),
+        reasons=reasons_in(findings),
+        notes=notes_in(findings),
+        counts_against_bearing=any(f.severity == "fail" for f in findings)
+        or tripped_on_moment(run),
         used_in_fit=used_in_fit,
         serial=run.header.serial,
         lot=run.header.lot,
@@ -71,22 +69,53 @@ def compare_run(
         simulated=is_simulated(run, measurement) or bool(bearing.fit and bearing.fit.simulated),
         status=run.status,
         digest=run.digest,
-        model=friction.model,
+        model=bearing.model,
         rule="simple" if unguarded else acceptance.rule,
         relative_to=acceptance.relative_to,
         bearing=bearing,
-        hints=likely_causes(run, measurement, valid, bearing) if diagnose else (),
-        implied_preload=implied_preload(valid, bearing) if diagnose else None,
+        measurement=measurement,
     )
+
+
+def list_points(measurement: Measurement) -> tuple[Point, ...]:
+    """The points with no reference to judge them by. Only an unsound one has a verdict."""
+    return tuple(judge_points(measurement.points, Specification.of(BearingFile())))
+
+
+def places_of(points: Sequence[Point]) -> list[dict[str, float]]:
+    """For each point, the conditions that tell it from the others."""
+    names = ["load_n", *varying(points)]
+    if "temperature_c" in names:
+        names = [name for name in names if name != "viscosity_mm2_s"]
+    return [
+        {name: value for name in names if (value := getattr(point, name)) is not None}
+        for point in points
+    ]
+
+
+def findings_at(points: Sequence[Point]) -> Iterator[Finding]:
+    for point, where in zip(points, places_of(points), strict=True):
+        yield from (finding.at(conditions_text(where), **where) for finding in point.findings)
+
+
+def _uncovered(
+    measurement: Measurement, points: Sequence[Point], specification: Specification
+) -> Iterator[Finding]:
+    turned = [
+        (measured.readings[0].as_set.load_n if measured.readings[0].window else point.load_n, way)
+        for measured, point in zip(measurement.points, points, strict=True)
+        if point.theory_nmm != 0 or point.verdict
+        for way in {reading.direction for reading in measured.readings}
+    ]
+    return specification.uncovered(*np.reshape(turned, (-1, 2)).T)
 
 
 def against_model(comparison: Comparison, model: str) -> OtherModel:
     points = comparison.points
-    theory = moments_at(
-        comparison.bearing.changed("friction", model=model),
-        np.array([point.load_n for point in points]),
-        [point.speed_rpm for point in points],
-    ).tolist()
+    other = Specification.of(comparison.bearing.changed("friction", model=model))
+    at = Conditions.at(comparison.measured.points)
+    other.require_stated(at)
+    theory = other.expected_nmm(at).tolist()
     deviations = [
         deviation_pct(point.measured_nmm, moment, comparison.relative_to)
         for point, moment in zip(points, theory, strict=True)

@@ -7,14 +7,19 @@ from pathlib import Path
 from typing import Self
 
 from calibration.certificate import parse_certificate
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 from calibration.tare import parse_tare
 from calibration.units import find_unit
 from calibration.userfiles import read_text, validate
+from daq.storage.events import ConditionsStated
 from daq.storage.run import Channel, Run
+from experiments.findings import measuring as found
+from experiments.findings.finding import notes_in
 from experiments.specification.bearing_file import Acceptance, BearingFile, read_bearing
 from experiments.verdicts.comparison import Comparison
 from experiments.verdicts.judge import compare_run, own_bearing
+
+ZERO_CHOICES = ("both", "moment", "none")
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,9 @@ class Overrides:
     rpm: float | None = None
     certificates: Mapping[str, str] = field(default_factory=dict)  # text, by channel
     tare: str | None = None  # text
+    temperature_c: float | None = None
+    radial_n: float | None = None
+    zero: str | None = None
 
     @classmethod
     def from_files(
@@ -40,12 +48,24 @@ class Overrides:
         rpm: float | None = None,
         certificates: Mapping[str, str | Path] | None = None,
         tare: str | Path | None = None,
+        temperature_c: float | None = None,
+        radial_n: float | None = None,
+        zero: str | None = None,
     ) -> Self:
         """Read and check everything now, so that a fault is named once and not for each run."""
         given = {"limit_pct": limit_pct, "rule": rule}
         validate({k: v for k, v in given.items() if v is not None}, Acceptance, "the options")
         if rpm is not None and not 0 < rpm < math.inf:
-            raise InputError(f"--rpm {rpm:g}: give a speed above zero.")
+            raise InputError(f"{rpm:g} rpm is no speed.", Remedy("Give one above zero", "rpm"))
+        if temperature_c is not None and not -273 < temperature_c <= 1000:
+            remedy = Remedy("Give one from -273 to 1000 °C", "temperature-c")
+            raise InputError(f"{temperature_c:g} °C is no bearing's temperature.", remedy)
+        if radial_n is not None and not 0 <= radial_n < math.inf:
+            remedy = Remedy("Give one of zero or more", "radial-n")
+            raise InputError(f"{radial_n:g} N is no radial load.", remedy)
+        if zero not in (None, *ZERO_CHOICES):
+            remedy = Remedy("Choose one", "zero", "|".join(ZERO_CHOICES), ZERO_CHOICES)
+            raise InputError(f"{zero!r} does not say which sensors read their zero.", remedy)
         texts = {}
         for channel, path in (certificates or {}).items():
             texts[channel] = read_text(Path(path))
@@ -56,29 +76,44 @@ class Overrides:
         if tare_text is not None:
             parse_tare(tare_text, str(tare))
         bearing_file = None if bearing is None else read_bearing(Path(bearing))
-        return cls(bearing_file, model, limit_pct, rule, rpm, texts, tare_text)
+        return cls(
+            bearing_file,
+            model,
+            limit_pct,
+            rule,
+            rpm,
+            texts,
+            tare_text,
+            temperature_c,
+            radial_n,
+            zero,
+        )
 
-    def judge(self, run: Run, diagnose: bool = True) -> Comparison:
+    def judge(self, run: Run, diagnose: bool = False) -> Comparison:
         bearing = (
             (self.bearing or own_bearing(run))
             .changed("friction", model=self.model)
             .changed("acceptance", limit_pct=self.limit_pct, rule=self.rule)
         )
-        comparison = compare_run(self.applied_to(run), bearing, self.rpm, diagnose)
+        comparison = compare_run(self.applied_to(run), bearing)
         if "moment" in self.certificates and self.tare is None and "tare" in run.header.files:
-            note = "The tare is still as it was measured under the run's own certificate."
-            return replace(comparison, notes=(*comparison.notes, note))
+            findings = (*comparison.findings, found.TARE_NOT_RECALIBRATED())
+            return replace(comparison, findings=findings, notes=notes_in(findings))
         return comparison
 
     def applied_to(self, run: Run) -> Run:
-        """The run as it reads under these certificates and this tare."""
+        """The run as it reads under these certificates, this tare and these conditions."""
         channels = dict(run.channels)
         for name, text in self.certificates.items():
             if name not in channels:
                 raise InputError(f"{run.source}: there is no {name} channel to certify.")
             channels[name] = _recertified(channels[name], text, run.source)
         files = {**run.header.files, **({} if self.tare is None else {"tare": self.tare})}
-        return replace(run, channels=channels, header=replace(run.header, files=files))
+        stated = ConditionsStated(self.rpm, self.radial_n, self.temperature_c, self.zero)
+        events = run.events if stated == ConditionsStated() else (*run.events, stated.at(0.0))
+        return replace(
+            run, channels=channels, events=events, header=replace(run.header, files=files)
+        )
 
 
 def _recertified(channel: Channel, text: str, source: Path) -> Channel:

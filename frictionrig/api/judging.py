@@ -4,8 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from calibration.errors import InputError
-from experiments.inputs.sources import as_paths, expand, load_runs, one_of
+from calibration.errors import InputError, Remedy
+from experiments.diagnosis.diagnose import diagnose
+from experiments.inputs.loading import load_runs
+from experiments.inputs.sources import as_paths, expand, one_of
 from experiments.results import Result
 from experiments.tables.options import TableOptions
 from experiments.verdicts.comparison import Comparison
@@ -33,6 +35,9 @@ def compare(
     limit_pct: float | None = None,
     rule: str | None = None,
     rpm: float | None = None,
+    temperature_c: float | None = None,
+    radial_n: float | None = None,
+    zero: str | None = None,
     certificates: Mapping[str, str | Path] | None = None,
     tare: str | Path | None = None,
     table: TableOptions | None = None,
@@ -44,18 +49,22 @@ def compare(
         limit_pct=limit_pct,
         rule=rule,
         rpm=rpm,
+        temperature_c=temperature_c,
+        radial_n=radial_n,
+        zero=zero,
         certificates=certificates,
         tare=tare,
     )
     run = one_of(load_runs(Path(data), table), serial)
-    comparison = overrides.judge(run)
+    as_judged = overrides.applied_to(run)
+    comparison = diagnose(as_judged, overrides.judge(run))
     others = tuple(against_model(comparison, name) for name in overlay)
     comparison = replace(comparison, other_models=others)
     if report:
         from frictionrig.reports.pages import write_page
         from frictionrig.reports.run_report import run_report
 
-        write_page(run_report(overrides.applied_to(run), comparison), Path(report))
+        write_page(run_report(as_judged, comparison), Path(report))
     if plot:
         from frictionrig.reports.figures import save_figure
         from frictionrig.reports.run_plots import theory_figure
@@ -73,6 +82,9 @@ def overlay(
     limit_pct: float | None = None,
     rule: str | None = None,
     rpm: float | None = None,
+    temperature_c: float | None = None,
+    radial_n: float | None = None,
+    zero: str | None = None,
     certificates: Mapping[str, str | Path] | None = None,
     tare: str | Path | None = None,
     table: TableOptions | None = None,
@@ -87,15 +99,20 @@ def overlay(
         limit_pct=limit_pct,
         rule=rule,
         rpm=rpm,
+        temperature_c=temperature_c,
+        radial_n=radial_n,
+        zero=zero,
         certificates=certificates,
         tare=tare,
     )
     comparisons = tuple(
-        overrides.judge(run) for path in expand(as_paths(data)) for run in load_runs(path, table)
+        replace(diagnose(overrides.applied_to(run), overrides.judge(run)), measurement=None)
+        for path in expand(as_paths(data))
+        for run in load_runs(path, table)
     )
     if not comparisons:
         raise InputError("there is no run to plot. Name run files, tables or a folder of runs.")
     if any(each.bearing != comparisons[0].bearing for each in comparisons):
-        raise InputError("the runs hold different bearing files. Choose one with --bearing.")
+        raise InputError("the runs hold different bearing files.", Remedy("Choose one", "bearing"))
     save_figure(overlay_figure(comparisons), Path(plot))
     return Overlay(Path(plot), comparisons)

@@ -3,22 +3,27 @@
 import math
 import tempfile
 import threading
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from calibration.errors import InputError
+from calibration.errors import InputError, Message, Remedy
 from calibration.userfiles import refuse_existing
 from daq.live.signals import stop_on_signals
 from daq.rigfile import read_rig
 from daq.storage.naming import run_path
 from daq.storage.runfile import RUN_SUFFIXES, read_run
+from experiments.diagnosis.diagnose import diagnose
+from experiments.findings.finding import Finding, notes_in, reasons_in
 from experiments.lots.records import record_verdict
-from experiments.procedure.job import labels, new_job, resumed_job
+from experiments.points.measurement import measure
+from experiments.procedure.job import Job, labels, new_job, resumed_job
 from experiments.procedure.observer import Observer as Observer
 from experiments.procedure.session import conduct_recording, conduct_test
-from experiments.verdicts.comparison import Comparison
-from experiments.verdicts.judge import compare_run
+from experiments.results import Result
+from experiments.verdicts.comparison import Comparison, Point
+from experiments.verdicts.judge import compare_run, findings_at, is_simulated, list_points
+from experiments.verdicts.notes import measurement_notes
 from frictionrig.api.starting import EXAMPLES
 
 if TYPE_CHECKING:
@@ -37,6 +42,26 @@ class RunResult(Comparison):
     dwell_saved_s: float = field(kw_only=True)  # by stopping early
 
 
+@dataclass(frozen=True)
+class MeasuredRun(Result):
+    """A run that only measured. It is `sound` if nothing makes it invalid."""
+
+    run: Path
+    serial: str | None
+    points: tuple[Point, ...]
+    sound: bool
+    findings: tuple[Finding, ...]
+    reasons: tuple[str, ...]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    simulated: bool
+    status: str
+    digest: str
+    verdict: None = None
+
+    rows_field = "points"
+
+
 def run(
     *,
     rig: str | Path,
@@ -48,46 +73,79 @@ def run(
     operator: str | None = None,
     note: str | None = None,
     resume: str | Path | None = None,
+    measure_only: bool = False,
     observer: Observer | None = None,
     stop: threading.Event | None = None,
-) -> RunResult:
+) -> RunResult | MeasuredRun:
     """Test one bearing. `out` is a new run file or a folder; setting `stop` aborts the test.
 
     A test that ends early returns the verdict `invalid`. `resume` names such a run to carry on,
-    and stands in for `bearing`, `procedure` and `serial`. A signal such as Ctrl-C takes its
-    usual effect only after the rig is safe and the run is saved.
+    and stands in for `bearing`, `procedure` and `serial`. `measure_only` gives points and no
+    verdict, and needs no bearing file. A signal such as Ctrl-C takes its usual effect only after
+    the rig is safe and the run is saved.
     """
     header = labels(serial, lot, operator, note)
     if resume:
         job = resumed_job(Path(rig), Path(resume), _path(bearing), _path(procedure), header)
-    elif bearing and procedure and serial:
-        job = new_job(Path(rig), Path(bearing), Path(procedure), header)
+    elif (bearing or measure_only) and procedure and serial:
+        job = new_job(Path(rig), _path(bearing), Path(procedure), header, measure_only)
     else:
-        raise InputError("give --bearing, --procedure and --serial, or a run to --resume.")
+        wanted = "--procedure" if measure_only else "--bearing, --procedure"
+        raise InputError(f"give {wanted} and --serial, or a run to --resume.")
     path = _new_run_path(out or (Path(resume).parent if resume else "runs"), job.header.serial)
-    stop = stop or threading.Event()
+    observer, stop = observer or Observer(), stop or threading.Event()
     with stop_on_signals(stop, pass_on=True):
-        ending = conduct_test(job, path, observer or Observer(), stop)
-        sealed = read_run(path)
-        comparison = compare_run(sealed)
-        record_verdict(path, comparison)
+        if job.measure_only:
+            return measure_bearing(job, path, observer, stop)
+        return with_report(judge_bearing(job, path, observer, stop))
 
-        from frictionrig.reports.pages import write_page
-        from frictionrig.reports.run_report import run_report
 
-        report: Path | None = path.with_suffix(".html")
-        warnings = ending.warnings
-        try:
-            write_page(run_report(sealed, comparison), path.with_suffix(".html"))
-        except (OSError, InputError) as error:  # the verdict is stored, and must still be shown
-            report = None
-            warnings += (f"no report: {error}. Make it with `frictionrig compare --report`.",)
+def judge_bearing(job: Job, path: Path, observer: Observer, stop: threading.Event) -> RunResult:
+    """Test, seal, judge and store the verdict. `with_report` then adds the report and the hints."""
+    ending = conduct_test(job, path, observer, stop)
+    comparison = compare_run(read_run(path))
+    record_verdict(path, comparison)
     return RunResult(
         **vars(comparison),
         run=path,
-        report=report,
-        warnings=warnings,
+        report=None,
+        warnings=ending.warnings,
         dwell_saved_s=ending.dwell_saved_s,
+    )
+
+
+def with_report(result: RunResult) -> RunResult:
+    from frictionrig.reports.pages import write_page
+    from frictionrig.reports.run_report import run_report
+
+    sealed, report = read_run(result.run), result.run.with_suffix(".html")
+    result = diagnose(sealed, result)
+    try:
+        write_page(run_report(sealed, result), report)
+    except (OSError, InputError) as error:  # the verdict is stored, and must still be shown
+        remedy = Remedy("Make it later from the run, by `compare`", "report")
+        return replace(result, warnings=(*result.warnings, Message(f"no report: {error}.", remedy)))
+    return replace(result, report=report)
+
+
+def measure_bearing(job: Job, path: Path, observer: Observer, stop: threading.Event) -> MeasuredRun:
+    ending = conduct_test(job, path, observer, stop)
+    sealed = read_run(path)
+    measurement = measure(sealed)
+    points = list_points(measurement)
+    findings = (*measurement.faults, *findings_at(points), *measurement_notes(sealed, measurement))
+    return MeasuredRun(
+        run=path,
+        serial=sealed.header.serial,
+        points=points,
+        sound=not reasons_in(findings),
+        findings=findings,
+        reasons=reasons_in(findings),
+        notes=notes_in(findings),
+        warnings=ending.warnings,
+        simulated=is_simulated(sealed, measurement),
+        status=sealed.status,
+        digest=sealed.digest,
     )
 
 
@@ -111,7 +169,7 @@ def demo(
         practice_rig(fitted, moment_sensor=sensor, rate_hz=rate_hz) as rig,
         tempfile.TemporaryDirectory() as folder,
     ):
-        return run(
+        result = run(
             rig=rig.write_rig_file(Path(folder) / "rig.toml"),
             bearing=bearing,
             procedure=EXAMPLES / "quick-procedure.toml",
@@ -120,6 +178,8 @@ def demo(
             observer=observer,
             stop=stop,
         )
+    assert isinstance(result, RunResult)
+    return result
 
 
 def record(

@@ -26,6 +26,21 @@ Rule = Annotated[str | None, Option("--rule", help="Use this rule instead: guard
 Rpm = Annotated[
     float | None, Option("--rpm", help="The shaft speed, where the data does not give it.")
 ]
+TemperatureC = Annotated[
+    float | None,
+    Option("--temperature-c", help="The temperature, where the data does not give it."),
+]
+RadialN = Annotated[
+    float | None, Option("--radial-n", help="The radial load, where the data does not give it.")
+]
+Zero = Annotated[
+    str | None,
+    Option(
+        "--zero",
+        help="Which sensors read their zero where another program's trace stands idle: both, "
+        "moment or none. Needed only when a verdict asks for it.",
+    ),
+]
 Certificates = Annotated[
     list[str] | None,
     Option("--certificate", metavar="CHANNEL=FILE", help="Use this certificate instead."),

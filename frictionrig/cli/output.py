@@ -69,6 +69,8 @@ def print_paths(**paths: Path | None) -> None:
             stdout.print(f"{title}: {path}")
 
 
-def print_verdict(verdict: str, detail: str) -> None:
+def print_verdict(verdict: str, detail: str, reasons: Iterable[str] = ()) -> None:
     stdout.print(f"\n{verdict.upper()}", style=f"bold {VERDICT_COLOURS[verdict]}", end="")
     stdout.print(f": {detail}")
+    for reason in reasons:
+        stdout.print(f"  {reason}")

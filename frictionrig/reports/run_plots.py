@@ -7,8 +7,10 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from experiments.findings.wording import CONDITION_WORDS
+from experiments.points.grouping import series
 from experiments.verdicts.comparison import Comparison, Point
-from experiments.verdicts.theory import band, curve_through
+from experiments.verdicts.curves import axis_of, bands_through
 from frictionrig.reports.figures import (
     BAND,
     INK,
@@ -19,58 +21,58 @@ from frictionrig.reports.figures import (
     new_figure,
     plain,
 )
+from models.arrays import Floats
 
 LOAD, MOMENT = "Axial load, N", "Friction moment, N·mm"
 MAX_NAMED_RUNS = 10
 
 
 def theory_figure(comparison: Comparison) -> Figure:
-    """The moment over the theory's band, and under it the deviation between its limits."""
-    figure = new_figure(8.0, 5.6)
-    above, below = figure.subplots(2, sharex=True, height_ratios=(2, 1))
-    _draw_theory(above, comparison, comparison.points)
-    _draw_limits(below, comparison)
+    """The moment over what is allowed, and under it the deviation between its limits."""
+    points, along = comparison.points, axis_of(comparison.points)
+    figure, above, below = _panels(comparison, points, along)
     for other, dashes in zip(comparison.other_models, _DASHES, strict=False):
         bearing = comparison.bearing.changed("friction", model=other.model)
-        loads, moments = curve_through(bearing, comparison.points)
-        above.plot(loads, moments, color=INK, linewidth=1, linestyle=dashes, label=other.model)
+        for place, band in enumerate(bands_through(bearing, points, along)):
+            label = None if place else other.model
+            above.plot(band.along, band.theory_nmm, color=INK, lw=1, linestyle=dashes, label=label)
     for verdict, colour in VERDICT_COLOURS.items():
-        if points := [point for point in comparison.points if point.verdict == verdict]:
-            _draw_points(above, below, points, colour, VERDICT_MARKERS[verdict])
+        if chosen := [point for point in points if point.verdict == verdict]:
+            _draw_points(above, below, chosen, along, colour, VERDICT_MARKERS[verdict])
     if (cap := comparison.bearing.acceptance.max_moment_nmm) is not None:
         above.axhline(cap, color=VERDICT_COLOURS["fail"], linewidth=1, label="Greatest allowed")
-    dress(above, "", MOMENT)
-    above.set_ylim(bottom=min([0, *(point.low_nmm for point in comparison.points)]))
-    above.legend(frameon=False)
+    above.set_ylim(bottom=min([0, *(point.low_nmm for point in points)]))
+    above.legend(frameon=False, fontsize="small")
     _title(above, f"{comparison.serial}: {comparison.verdict}", comparison.simulated)
     return figure
 
 
 def overlay_figure(comparisons: Sequence[Comparison]) -> Figure:
     """Runs of one bearing type. Of many, only those that did not pass are named."""
-    figure = new_figure(8.0, 5.6)
-    above, below = figure.subplots(2, sharex=True, height_ratios=(2, 1))
-    _draw_theory(above, comparisons[0], [point for each in comparisons for point in each.points])
-    _draw_limits(below, comparisons[0])
+    points = [point for each in comparisons for point in each.points]
+    along = axis_of(max((each.points for each in comparisons), key=len))
+    along = along if all(getattr(point, along) is not None for point in points) else "load_n"
+    figure, above, below = _panels(comparisons[0], points, along)
     few = len(comparisons) <= MAX_NAMED_RUNS
     colours = iter(colormaps["tab10"](np.arange(MAX_NAMED_RUNS)).tolist())
     for each in comparisons:
         colour = next(colours, None) if few or each.verdict != "pass" else None
-        for axes, values in (
-            (above, [point.measured_nmm for point in each.points]),
-            (below, _known([point.deviation_pct for point in each.points])),
-        ):
-            axes.plot(
-                [point.load_n for point in each.points],
-                values,
-                marker=VERDICT_MARKERS[each.verdict],
-                markersize=5 if colour else 3,
-                linewidth=0.8,
-                color=colour or VERDICT_COLOURS[each.verdict],
-                alpha=1 if colour else 0.35,
-                label=plain(f"{_short(each.serial)}: {each.verdict}") if colour else None,
-            )
-    dress(above, "", MOMENT)
+        label: str | None = plain(f"{_short(each.serial)}: {each.verdict}") if colour else None
+        for line in series(each.points, along):
+            line.sort(key=lambda point: getattr(point, along))
+            for axes, name in ((above, "measured_nmm"), (below, "deviation_pct")):
+                if axes:
+                    axes.plot(
+                        _column(line, along),
+                        _column(line, name),
+                        marker=VERDICT_MARKERS[each.verdict],
+                        markersize=5 if colour else 3,
+                        linewidth=0.8,
+                        color=colour or VERDICT_COLOURS[each.verdict],
+                        alpha=1 if colour else 0.35,
+                        label=label,
+                    )
+            label = None
     above.set_ylim(bottom=0)
     above.legend(frameon=False, fontsize="small", loc="upper left")
     _title(above, comparisons[0].bearing.name, any(each.simulated for each in comparisons))
@@ -80,43 +82,59 @@ def overlay_figure(comparisons: Sequence[Comparison]) -> Figure:
 _DASHES = ("--", ":", "-.", (0, (6, 2, 1, 2, 1, 2)), (0, (8, 4)))
 
 
-def _draw_theory(axes: Axes, comparison: Comparison, points: Sequence[Point]) -> None:
-    loads, moments = curve_through(comparison.bearing, points)
-    low, high = band(moments, comparison.bearing.acceptance)
-    axes.fill_between(loads, low, high, color=BAND, label=f"±{comparison.limit_pct:g} %")
-    axes.plot(loads, moments, color=THEORY, label=f"Theory, {comparison.model}")
+def _panels(
+    comparison: Comparison, points: Sequence[Point], along: str
+) -> tuple[Figure, Axes, Axes | None]:
+    """What is allowed, and where there is a curve, a lower panel for the deviation."""
+    words, unit = CONDITION_WORDS[along]
+    x_label, below = f"{words.capitalize()}, {unit}", None
+    if comparison.model:
+        figure = new_figure(8.0, 5.6)
+        above, below = figure.subplots(2, sharex=True, height_ratios=(2, 1))
+        below.axhspan(-comparison.limit_pct, comparison.limit_pct, color=BAND, zorder=0)
+        below.axhline(0, color=THEORY, linewidth=1)
+        below.use_sticky_edges = False
+        below.margins(y=0.12)
+        dress(below, x_label, "Deviation, %")
+    else:
+        figure = new_figure(8.0, 4.4)
+        above = figure.subplots()
+        above.margins(0.1)
+    dress(above, "" if below else x_label, MOMENT)
+    _draw_allowed(above, comparison, points, along)
+    return figure, above, below
 
 
-def _draw_limits(axes: Axes, comparison: Comparison) -> None:
-    axes.axhspan(-comparison.limit_pct, comparison.limit_pct, color=BAND, zorder=0)
-    axes.axhline(0, color=THEORY, linewidth=1)
-    axes.use_sticky_edges = False
-    axes.margins(y=0.12)
-    dress(axes, LOAD, "Deviation, %")
+def _draw_allowed(axes: Axes, comparison: Comparison, points: Sequence[Point], along: str) -> None:
+    bands = bands_through(comparison.bearing, points, along)
+    for place, (band, dashes) in enumerate(zip(bands, ("-", *_DASHES), strict=False)):
+        width = None if place else f"±{comparison.limit_pct:g} %"
+        axes.fill_between(band.along, band.low_nmm, band.high_nmm, color=BAND, label=width)
+        name = ", ".join(filter(None, ("Theory", comparison.model, band.label)))
+        axes.plot(band.along, band.theory_nmm, color=THEORY, linestyle=dashes, label=name)
+    if bands and not comparison.bearing.limits:
+        return
+    places = _column(points, along)
+    low, high = _column(points, "min_nmm"), _column(points, "max_nmm")
+    axes.vlines(places, np.nan_to_num(low), high, color=THEORY, alpha=0.18, linewidth=14)
+    for bound, label in ((low, None), (high, "Allowed at each point")):
+        axes.plot(places, bound, "_", color=THEORY, markersize=14, markeredgewidth=2, label=label)
 
 
 def _draw_points(
-    above: Axes, below: Axes, points: Sequence[Point], colour: str, marker: str
+    above: Axes, below: Axes | None, points: Sequence[Point], along: str, colour: str, marker: str
 ) -> None:
-    loads = [point.load_n for point in points]
-    moments = np.array([point.measured_nmm for point in points])
-    ranges = np.array([(point.low_nmm, point.high_nmm) for point in points]).T
+    places, moments = _column(points, along), _column(points, "measured_nmm")
+    bars = np.abs(np.array([_column(points, "low_nmm"), _column(points, "high_nmm")]) - moments)
     label = f"Measured, {points[0].verdict or 'not judged'}"
-    bars = np.abs(ranges - moments)
-    above.errorbar(loads, moments, bars, fmt=marker, color=colour, capsize=3, ms=5, label=label)
-    below.errorbar(
-        loads,
-        _known([point.deviation_pct for point in points]),
-        _known([point.uncertainty_pct for point in points]),
-        fmt=marker,
-        color=colour,
-        capsize=3,
-        ms=5,
-    )
+    above.errorbar(places, moments, bars, fmt=marker, color=colour, capsize=3, ms=5, label=label)
+    if below:
+        deviations, spread = _column(points, "deviation_pct"), _column(points, "uncertainty_pct")
+        below.errorbar(places, deviations, spread, fmt=marker, color=colour, capsize=3, ms=5)
 
 
-def _known(values: Sequence[float | None]) -> list[float]:
-    return [np.nan if value is None else value for value in values]
+def _column(points: Sequence[Point], name: str) -> Floats:
+    return np.array([getattr(point, name) for point in points], dtype=float)
 
 
 def _short(text: str | None, most: int = 40) -> str:

@@ -3,10 +3,13 @@
 import numpy as np
 
 from daq.storage.run import Run
-from experiments.points.measurement import measure
+from experiments.findings.wording import conditions_text
+from experiments.specification.required import RequiredConditions
 from experiments.verdicts.comparison import Comparison
+from experiments.verdicts.judge import places_of
 from frictionrig.reports.figures import inline_svg
 from frictionrig.reports.pages import render_page
+from frictionrig.reports.point_table import point_table
 from frictionrig.reports.run_plots import theory_figure
 from frictionrig.reports.trace_plots import spectrum_figure, trace_figure
 from frictionrig.reports.wording import preload_advice, verdict_summary
@@ -16,11 +19,12 @@ from models.moment import outer_ring_bound_nmm
 def run_report(run: Run, comparison: Comparison) -> str:
     """`run` is the run as it was judged, under any other certificate or tare."""
     bearing, points = comparison.bearing, comparison.points
-    speed_rpm = points[0].speed_rpm if points else None
-    measurement = measure(run, speed_rpm, bearing.turns_unloaded)
+    measurement = comparison.measured
     traced = run.header.layout == "trace"
     spectrum = spectrum_figure(run, measurement, bearing) if traced else None
     bounds = outer_ring_bound_nmm(bearing, np.nan_to_num([point.load_n for point in points]))
+    unused = {"fit", "endurance", *(() if bearing.has_ball_set else ("material",))}
+    unrestricted = RequiredConditions().model_dump(exclude_none=True)
     implied = comparison.implied_preload
     return render_page(
         "run.html",
@@ -28,6 +32,8 @@ def run_report(run: Run, comparison: Comparison) -> str:
         run=run,
         comparison=comparison,
         points=points,
+        table=point_table(points, limits=bool(bearing.limits), full=True),
+        places=[conditions_text(where) for where in places_of(points)],
         summary=verdict_summary(comparison),
         preload=preload_advice(implied) if implied else None,
         bounds_nmm=[] if bounds is None else bounds.tolist(),
@@ -35,10 +41,8 @@ def run_report(run: Run, comparison: Comparison) -> str:
         tare=measurement.tare,
         bearing_tables={
             name: table
-            for name, table in bearing.model_dump(
-                exclude_none=True, exclude={"fit", "endurance"}
-            ).items()
-            if isinstance(table, dict) and table
+            for name, table in bearing.model_dump(exclude_none=True, exclude=unused).items()
+            if isinstance(table, dict) and table and table != unrestricted
         },
         theory_plot=inline_svg(theory_figure(comparison)) if points else None,
         trace_plot=inline_svg(trace_figure(run, measurement)) if traced else None,

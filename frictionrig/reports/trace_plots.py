@@ -70,14 +70,15 @@ def spectrum_figure(run: Run, measurement: Measurement, bearing: BearingFile) ->
     if point is None or spectrum is None:
         return None
     orders = bearing_orders(bearing, point.load_n)
-    last = min(spectrum.orders[-1], 1.25 * max(*orders.values(), 2 * orders["ball_spin"]))
+    marks = {ORDER_NAMES[name]: order for name, order in orders.items()}
+    if "ball_spin" in orders:
+        marks["2 × ball spin"] = 2 * orders["ball_spin"]
+    last = min(spectrum.orders[-1], 1.25 * max(*marks.values(), 16))
     shown = spectrum.orders <= last
     figure = new_figure(8.0, 2.8)
     axes = figure.subplots()
     line = _thinned(spectrum.orders[shown], spectrum.amplitude_nmm[shown], shown.sum() // MAX_DRAWN)
     axes.plot(*line, color=INK, linewidth=0.8)
-    marks = {ORDER_NAMES[name]: order for name, order in orders.items()}
-    marks["2 × ball spin"] = 2 * orders["ball_spin"]
     for name, order in marks.items():
         if order <= last:
             axes.axvline(order, color=THEORY, linewidth=0.7, linestyle=":")

@@ -16,14 +16,21 @@ def moment_text(value: float | None) -> str:
 
 
 def verdict_summary(comparison: "Comparison") -> str:
-    if comparison.verdict == "invalid" or comparison.max_deviation_pct is None:
+    if comparison.verdict == "invalid":
         if comparison.counts_against_bearing:
             return "what was measured counts against the bearing."
         return "this measurement says nothing of the bearing."
-    return (
-        f"the largest deviation is {comparison.max_deviation_pct:.2f} %; "
-        f"the limit is {comparison.limit_pct:g} %, by the {comparison.rule} rule."
-    )
+    parts = []
+    if comparison.max_deviation_pct is not None:
+        parts.append(
+            f"the largest deviation is {comparison.max_deviation_pct:.2f} %; "
+            f"the limit is {comparison.limit_pct:g} %"
+        )
+    if comparison.bearing.limits:
+        parts.append("the drawing's limits apply")
+    if not parts:
+        return "no point could be held against the curve."
+    return f"{', and '.join(parts)}, by the {comparison.rule} rule."
 
 
 def preload_advice(implied: "ImpliedPreload") -> str:

@@ -83,12 +83,14 @@ def test_moments_side_by_side_are_a_question_and_then_all_count(folder, header):
     assert any("is not used" in note for note in one.notes)
 
 
-def test_a_row_of_column_numbers_is_no_point_and_a_radial_load_is_noted(folder):
+def test_a_row_of_column_numbers_is_no_point_and_a_radial_load_is_not_ignored(folder):
     text = "Нагрузка, Н;Момент, Н·мм;Радиальная нагрузка, Н\n1;2;3\n1000;32;800\n"
     (folder / "form.csv").write_text(text, encoding="cp1251")
+    with pytest.raises(api.ModelError, match=r"no term for a radial load.* 800 N"):
+        api.compare("form.csv", bearing="bearing.toml")
+    (folder / "form.csv").write_text(text.replace("800", "0"), encoding="cp1251")
     result = api.compare("form.csv", bearing="bearing.toml")
-    assert [point.load_n for point in result.points] == [1000]
-    assert any("axial load alone" in note for note in result.notes)
+    assert [(point.load_n, point.radial_n) for point in result.points] == [(1000, 0)]
 
 
 def test_a_short_table_keeps_its_times(folder):

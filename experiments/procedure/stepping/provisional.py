@@ -10,10 +10,13 @@ from daq.live.tap import Samples, Tap
 from daq.storage.events import Event, Planned, PlannedStep
 from daq.storage.run import Channel, Run
 from experiments.points.faults import value_faults, window_faults
+from experiments.points.measurement import measure
 from experiments.procedure.job import Job
+from experiments.specification.bearing_file import BearingFile
+from experiments.specification.specification import Specification
 from experiments.stretches.windows import Window
 from experiments.verdicts.comparison import Point
-from experiments.verdicts.judge import compare_run
+from experiments.verdicts.point_verdict import judge_points
 
 MAX_KEPT = 50_000  # samples of a channel in one window; the verdict itself uses them all
 
@@ -26,6 +29,7 @@ class Provisional:
     def __init__(self, job: Job, book: Logbook) -> None:
         self._job = job
         self._book = book
+        self._has_points = bool(job.bearing or job.measure_only)  # an empty rig has none
         self._zero: list[Stretch] = []
         self._windows: dict[int, list[Stretch]] = {}  # by step
 
@@ -38,15 +42,18 @@ class Provisional:
         repeats = [other for other in self._job.steps if other.point == step.point]
         done = [other for other in repeats if other.step in self._windows]
         stretches = self._zero + [each for other in done for each in self._windows[other.step]]
-        if done == repeats or not self._job.bearing:
+        if done == repeats or not self._has_points:
             for other in done:
                 del self._windows[other.step]
-        if not self._job.bearing:
+        if not self._has_points:
             return ()
         plan = Planned(done).at(0.0)
         channels = {name: self._channel(name, stretches) for name in self._book.infos}
-        run = self._run(channels, plan, *(event for event, _ in stretches))
-        return compare_run(run, self._job.bearing, diagnose=False).points
+        run = self._run(
+            channels, plan, self._job.stated.at(0.0), *(event for event, _ in stretches)
+        )
+        specification = self._job.specification or Specification.of(BearingFile())
+        return tuple(judge_points(measure(run).points, specification))
 
     def holes(self, tap: Tap, window: Window) -> list[str]:
         """Silences that no driver reported, as on a busy PC, but that the analysis would refuse."""
@@ -56,7 +63,7 @@ class Provisional:
             inside = channel.between(window.start_s, window.end_s)
             of_values = value_faults(inside)  # no repeat would cure these
             faults = window_faults(self._run({}), inside, window)
-            holes += [fault for fault in faults if fault not in of_values]
+            holes += [fault.message for fault in faults if fault not in of_values]
         return holes
 
     def _run(self, channels: Mapping[str, Channel], *events: Event) -> Run:

@@ -11,8 +11,15 @@ from daq.errors import RigError
 from daq.live.logbook import Logbook
 from daq.live.rig import LiveRig
 from daq.live.tap import Samples, Tap
-from daq.storage.events import Planned, PlannedStep, Repeated, WindowMeasured, ZeroRead
-from experiments.procedure.checks import theory_nmm
+from daq.storage.events import (
+    ConditionsStated,
+    MeasuredOnly,
+    Planned,
+    PlannedStep,
+    Repeated,
+    WindowMeasured,
+    ZeroRead,
+)
 from experiments.procedure.early_stop import StopRule
 from experiments.procedure.job import Job
 from experiments.procedure.run_state import RunState
@@ -22,7 +29,7 @@ from experiments.procedure.stepping.turning import Turning, direction_name
 from experiments.stretches.windows import Window
 
 LOOK_S = 0.1
-IDLE = 0.05  # of the theoretical moment; no bearing that turns under load gives less
+IDLE = 0.05  # of a good bearing's least moment; no bearing that turns under load gives less
 
 
 class _Disturbed(Exception):
@@ -45,6 +52,10 @@ class StepSequence:
     def perform(self) -> None:
         early = self._procedure.early_stop
         self._book.event(Planned(self._procedure.plan(), early.target_pct if early else None))
+        if self._job.stated != ConditionsStated():
+            self._book.event(self._job.stated)
+        if self._job.measure_only:
+            self._book.event(MeasuredOnly())
         self._zero()
         for step in self._job.steps:
             self._step(step)
@@ -132,7 +143,7 @@ class StepSequence:
         self, step: PlannedStep, window: Samples, moments_nmm: Sequence[float]
     ) -> None:
         """A shaft that stands, or does not reverse, must not be taken for a loose bearing."""
-        idle_nmm = IDLE * theory_nmm(self._job, step)
+        idle_nmm = IDLE * self._job.good_moment_nmm(step)[0]
         least_nmm = _least_of_a_revolution(window[0], window[1] - self._zero_nmm, step.speed_rpm)
         if "speed" not in self._book.infos and least_nmm < idle_nmm:
             raise RigError(

@@ -7,11 +7,18 @@ import typer
 
 from frictionrig.cli import options
 from frictionrig.cli.inspection import show_inspection
-from frictionrig.cli.output import emit, print_paths, stdout
-from frictionrig.cli.verdicts import show_comparison
+from frictionrig.cli.output import (
+    emit,
+    print_notes,
+    print_paths,
+    print_simulated,
+    print_verdict,
+    stdout,
+)
+from frictionrig.cli.verdicts import show_comparison, show_points
 
 if TYPE_CHECKING:
-    from frictionrig.api.running import RunResult
+    from frictionrig.api.running import MeasuredRun, RunResult
     from frictionrig.api.starting import StartingFiles
 
 commands = typer.Typer()
@@ -73,6 +80,9 @@ def run(
     resume: Annotated[
         Path | None, typer.Option(help="An interrupted run to carry on, as a new run.")
     ] = None,
+    measure_only: Annotated[
+        bool, typer.Option("--measure-only", help="Give no verdict: measure a bearing for `fit`.")
+    ] = False,
     as_json: options.Json = False,
 ) -> None:
     """Test a bearing on the rig. Ctrl-C stops the motor, unloads and keeps the record."""
@@ -90,10 +100,14 @@ def run(
             operator=operator,
             note=note,
             resume=resume,
+            measure_only=measure_only,
             observer=terminal,
             stop=stop,
         )
-    emit(result, as_json, _show_run, result.verdict)
+    if isinstance(result, running.MeasuredRun):
+        emit(result, as_json, _show_measured, "pass" if result.sound else "invalid")
+    else:
+        emit(result, as_json, _show_run, result.verdict)
 
 
 @commands.command(rich_help_panel=options.AT_THE_RIG)
@@ -128,8 +142,24 @@ def _show_run(result: "RunResult") -> None:
     stdout.print()
     show_comparison(result)
     stdout.print()
-    for warning in result.warnings:
-        stdout.print(f"Warning: {warning}", style="bold yellow")
+    _show_warnings(result.warnings)
     if result.dwell_saved_s:
         stdout.print(f"Stopping early saved {result.dwell_saved_s:.0f} s of dwell.")
     print_paths(Run=result.run, Report=result.report)
+
+
+def _show_measured(result: "MeasuredRun") -> None:
+    stdout.print()
+    if result.simulated:
+        print_simulated()
+    show_points(result.points, judged=False)
+    print_notes(result.notes, "dim")
+    if not result.sound:
+        print_verdict("invalid", "this measurement cannot be used.", result.reasons)
+    _show_warnings(result.warnings)
+    print_paths(Run=result.run)
+
+
+def _show_warnings(warnings: tuple[str, ...]) -> None:
+    for warning in warnings:
+        stdout.print(f"Warning: {warning}", style="bold yellow")

@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from experiments.diagnosis.diagnose import diagnose
 from experiments.specification.bearing_file import parse_bearing
 from experiments.verdicts.judge import compare_run
 from tests.traces import BEARING, THEORY, points_run, scaled, trace_run
@@ -13,7 +14,7 @@ SPIN = 48.5 / (2 * 3.969) * (1 - GAMMA**2)
 
 
 def causes(run):
-    return [hint.cause for hint in compare_run(run, BEARING).hints]
+    return [hint.cause for hint in diagnose(run, compare_run(run, BEARING)).hints]
 
 
 @pytest.mark.parametrize(
@@ -79,7 +80,7 @@ gap_mm = 0.01
 def test_a_pairs_moment_at_no_load_is_judged_and_implies_its_preload():
     # Independently computed: this gap gives 3240 N, and 3500 N gives 342.8 N*mm.
     run = points_run([(0, 341.8), (0, 342.8), (0, 343.8)])
-    comparison = compare_run(run, parse_bearing(SWASHPLATE, "swashplate"))
+    comparison = diagnose(run, compare_run(run, parse_bearing(SWASHPLATE, "swashplate")))
     implied = comparison.implied_preload
     assert comparison.points[0].verdict == "pass"
     assert (implied.preload_n, implied.wanted_preload_n) == pytest.approx((3500, 3240), rel=2e-3)

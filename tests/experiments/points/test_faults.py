@@ -42,7 +42,9 @@ SPOILT = {
     "did not stand still": with_channel("load", lambda t, v: (t, np.where(near(t, 3), v / 2, v))),
     "did not reverse": with_channel("moment", lambda t, v: (t, np.abs(v - 0.8))),
     "an overload of moment": trace_run(infos={"moment": {"capacity": 80}}),
-    "was overloaded": with_events(GOOD, Event(1, "overload", {"channel": "load"})),
+    "was overloaded": with_events(
+        GOOD, Event(1, "overload", {"channel": "load", "start_s": 1, "end_s": 2})
+    ),
     "missing 500 N": without(GOOD, GOOD.events_of(WindowMeasured)[3]),
     "closing zero": without(GOOD, GOOD.events_of(ZeroRead)[1]),
     "opening zero": without(GOOD, GOOD.events_of(ZeroRead)[0]),

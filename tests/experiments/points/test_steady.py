@@ -30,7 +30,7 @@ def test_the_unsettled_start_is_dropped():
 @pytest.mark.parametrize("change", [-0.3, -0.06, 0.06, 0.3])
 def test_slow_drift_never_settles(turns, change):
     values = 10 * (1 + change * TIME_S / 60) + noise(0.05)
-    assert "never settled" in steady_mean(values, turns).fault
+    assert "never settled" in steady_mean(values, turns).fault.message
 
 
 def test_correlated_noise_is_covered_where_the_naive_standard_error_is_not():
@@ -48,7 +48,7 @@ def test_correlated_noise_is_covered_where_the_naive_standard_error_is_not():
     ("count", "cause"), [(0, "only 0 samples"), (9, "only 9 samples"), (150, "one revolution")]
 )
 def test_too_little_is_a_fault(count, cause):
-    assert cause in steady_mean(np.ones(count), TURNS[:count]).fault
+    assert cause in steady_mean(np.ones(count), TURNS[:count]).fault.message
 
 
 def test_convergence_needs_enough_revolutions_the_target_and_no_overload():

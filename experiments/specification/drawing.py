@@ -1,0 +1,73 @@
+"""A drawing's limits at stated loads: the `[[limits]]` rows of a bearing file."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Self
+
+import numpy as np
+from pydantic import NonNegativeFloat, PositiveFloat, model_validator
+
+from calibration.userfiles import Section
+from experiments.findings.finding import Finding
+from experiments.specification.required import SAME_STEP, near
+from models.arrays import Floats
+from models.conditions import Conditions
+
+
+class LimitRow(Section):
+    load_n: NonNegativeFloat
+    min_nmm: NonNegativeFloat | None = None
+    max_nmm: PositiveFloat | None = None
+
+    @property
+    def bounds_nmm(self) -> tuple[float, float]:
+        return self.min_nmm or -np.inf, self.max_nmm or np.inf
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not (self.min_nmm or self.max_nmm):
+            raise ValueError("give max_nmm, a min_nmm above 0, or both")
+        low, high = self.bounds_nmm
+        if low >= high:
+            raise ValueError(f"the limits cross: min_nmm {low:g} is not under max_nmm {high:g}")
+        return self
+
+
+def refuse_crossing(rows: tuple[LimitRow, ...]) -> tuple[LimitRow, ...]:
+    """A point at either load of two near rows must meet both."""
+    for one, other in combinations(rows, 2):
+        lows, highs = zip(one.bounds_nmm, other.bounds_nmm, strict=True)
+        close = abs(one.load_n - other.load_n) <= SAME_STEP * max(one.load_n, other.load_n)
+        if close and max(lows) >= min(highs):
+            raise ValueError(
+                f"the limits at {one.load_n:g} N and {other.load_n:g} N cross, so no moment "
+                "could meet both"
+            )
+    return rows
+
+
+@dataclass(frozen=True)
+class DrawingLimits:
+    rows: tuple[LimitRow, ...]
+
+    @property
+    def required_loads_n(self) -> tuple[float, ...]:
+        return tuple(row.load_n for row in self.rows)
+
+    def expected_nmm(self, at: Conditions) -> Floats:
+        return np.full(at.load_n.shape, np.nan)
+
+    def limits_nmm(self, at: Conditions) -> tuple[Floats, Floats]:
+        low = high = self.expected_nmm(at)
+        for row in self.rows:
+            applies, (least, most) = near(at.load_n, row.load_n), row.bounds_nmm
+            low = np.where(applies, np.fmax(low, least), low)
+            high = np.where(applies, np.fmin(high, most), high)
+        return low, high
+
+    def outside(self, at: Conditions) -> Iterator[tuple[int, Finding]]:
+        return iter(())
+
+    def notes(self, judged: Conditions) -> Iterator[Finding]:
+        return iter(())
