@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 from calibration.tare import Tare, parse_tare
 from calibration.userfiles import read_text
 from daq.rigfile import RigFile, read_rig
@@ -79,7 +79,10 @@ def labels(serial: str | None, lot: str | None, operator: str | None, note: str 
                 f"the {name} must be one line of 1 to {MAX_LABEL} printable characters."
             )
     if note and not (len(note) <= MAX_NOTE and "".join(note.split()).isprintable()):
-        raise InputError(f"the note must be printable text of at most {MAX_NOTE:,} characters.")
+        raise InputError(
+            f"the note must be printable text of at most {MAX_NOTE:,} characters.",
+            Remedy("Give another", "note"),
+        )
     serial, lot, operator = (text and text.strip() for text in typed.values())
     return Header(serial=serial, lot=lot, operator=operator, note=note)
 

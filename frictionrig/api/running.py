@@ -5,7 +5,7 @@ import tempfile
 import threading
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from calibration.errors import InputError, Message, Remedy
 from calibration.userfiles import refuse_existing
@@ -62,7 +62,11 @@ class MeasuredRun(Result):
     rows_field = "points"
 
 
-def run(
+@overload
+def run(*, measure_only: Literal[False] = False, **options: Any) -> RunResult: ...
+@overload
+def run(*, measure_only: bool, **options: Any) -> RunResult | MeasuredRun: ...
+def run(  # type: ignore[misc]
     *,
     rig: str | Path,
     bearing: str | Path | None = None,
@@ -169,7 +173,7 @@ def demo(
         practice_rig(fitted, moment_sensor=sensor, rate_hz=rate_hz) as rig,
         tempfile.TemporaryDirectory() as folder,
     ):
-        result = run(
+        return run(
             rig=rig.write_rig_file(Path(folder) / "rig.toml"),
             bearing=bearing,
             procedure=EXAMPLES / "quick-procedure.toml",
@@ -178,8 +182,6 @@ def demo(
             observer=observer,
             stop=stop,
         )
-    assert isinstance(result, RunResult)
-    return result
 
 
 def record(
