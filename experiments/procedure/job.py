@@ -76,7 +76,8 @@ def labels(serial: str | None, lot: str | None, operator: str | None, note: str 
     for name, text in typed.items():
         if text is not None and not (0 < len(text.strip()) <= MAX_LABEL and text.isprintable()):
             raise InputError(
-                f"the {name} must be one line of 1 to {MAX_LABEL} printable characters."
+                f"the {name} must be one line of 1 to {MAX_LABEL} printable characters.",
+                Remedy("Give another", name),
             )
     if note and not (len(note) <= MAX_NOTE and "".join(note.split()).isprintable()):
         raise InputError(

@@ -59,6 +59,8 @@ class Specification:
 
     def completed(self, at: Conditions) -> Conditions:
         """With the viscosity that follows from the oil and the temperature."""
+        if not self.bearing.friction:
+            return at
         return replace(at, viscosity_mm2_s=viscosity_under(self.bearing, at))
 
     def outside(self, at: Conditions) -> Iterator[tuple[int, Finding]]:

@@ -14,6 +14,7 @@ from rich.table import Table
 FAIL, BAD_INPUT, INCONCLUSIVE, INVALID = 1, 2, 3, 4
 EXIT_CODES = {"pass": 0, "fail": FAIL, "inconclusive": INCONCLUSIVE, "invalid": INVALID}
 VERDICT_COLOURS = {"pass": "green", "fail": "red", "inconclusive": "yellow", "invalid": "magenta"}
+MOST_ON_ONE_LINE = 6
 
 # Markup and emoji are off so that a serial number such as "[red]" stays text.
 stdout = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
@@ -47,6 +48,8 @@ def number(value: float | None, style: str = ".5g") -> str:
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for title in header:
+        # A wide table puts its units on a second line, so that no word is broken.
+        title = title.replace(", ", ",\n") if len(header) > MOST_ON_ONE_LINE else title
         table.add_column(title, justify="right", overflow="fold")
     for row in rows:
         table.add_row(*row)
