@@ -29,13 +29,13 @@ def checked_angle_rad(angle_deg: float) -> float:
 
 
 def clearances_mm(geometry: BallSet, angle_rad: float) -> tuple[float, float]:
-    """The radial and the axial clearance at which these grooves give the angle."""
+    """Radial 2A (1 − cos α) and axial 2A sin α, for unloaded balls in circular grooves."""
     span = 2 * geometry.centre_distance_mm
     return span * (1 - math.cos(angle_rad)), span * math.sin(angle_rad)
 
 
 def angle_limits_rad(bearing: Bearing) -> Extremes:
-    """The worst case of the drawing's tolerances."""
+    """The worst case of the drawing's tolerances in α = acos(1 − g / 2A), after Sokolov."""
     distance = _centre_distance_limits_mm(bearing)
     nominal = clearances_mm(bearing.ball_set, bearing.ball_set.free_angle_rad)[0]
     stated = bearing.tolerances and bearing.tolerances.radial_clearance_mm
@@ -62,7 +62,11 @@ def clearance_limits_mm(bearing: Bearing, wanted_rad: Extremes) -> Extremes | No
 
 
 def relative_life(angle_rad: float, geometry: BallSet | None = None) -> float:
-    """Under thrust, against 10° and a groove ratio of 0.525, which is the default geometry's."""
+    """Sokolov's (sin α / sin 10°)^(10/3), times the tenth power of the contact areas' ratio.
+
+    It is for pure thrust, against 10° and a groove ratio of 0.525, which is the default geometry's.
+    It knows nothing of the groove's edge.
+    """
     life = (math.sin(angle_rad) / math.sin(_REFERENCE_ANGLE_RAD)) ** (_LIFE_EXPONENT / 3)
     if geometry is None:
         return float(life)

@@ -76,11 +76,6 @@ class BallSet(Geometry):
     def free_angle_rad(self) -> float:
         if self.radial_clearance_mm is not None:
             return math.acos(1 - self.radial_clearance_mm / (2 * self.centre_distance_mm))
-        return self.nominal_angle_rad
-
-    @property
-    def nominal_angle_rad(self) -> float:
-        """That of the design: zero for a radial bearing, whatever its clearance."""
         return math.radians(self.contact_angle_deg or 0.0)
 
     def check(self) -> None:

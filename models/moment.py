@@ -97,6 +97,7 @@ def breaches(bearing: Bearing, at: Conditions) -> list[Breach]:
 
 
 def cautions(bearing: Bearing) -> list[Caution]:
+    """What to know before trusting the file's model, under any conditions."""
     return list(_model(bearing).cautions(bearing)) if bearing.friction else []
 
 

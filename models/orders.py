@@ -6,6 +6,7 @@ from models.contact.assembly import rows_under
 
 
 def ball_set_order(gamma: float, turning_ring: str) -> float:
+    """(1 − γ)/2 if the inner ring turns, else (1 + γ)/2, with γ = Dw cos α / dm and no slip."""
     return (1 - gamma) / 2 if turning_ring == "inner" else (1 + gamma) / 2
 
 

@@ -29,6 +29,7 @@ def assembled(bearing: Bearing, speed_rpm: float | None = None) -> PreloadState:
 def preload_for_gap(
     bearing: Bearing, gap_mm: float, speed_rpm: float | None = None
 ) -> PreloadState:
+    """The preload in N at which the two rows' shifts add up to the gap. The rings are rigid."""
     clamp = _assembly(bearing, speed_rpm).clamp(gap_mm)
     as_made = unmounted(bearing).clamp(gap_mm) if bearing.mounting else clamp
     return PreloadState(gap_mm, clamp.preload_n, as_made.preload_n, clamp.lift_off_n)
@@ -37,6 +38,7 @@ def preload_for_gap(
 def gap_for_preload(
     bearing: Bearing, preload_n: float, speed_rpm: float | None = None
 ) -> PreloadState:
+    """The gap in mm: the sum of the two rows' shifts under the preload."""
     gap_mm = _assembly(bearing, speed_rpm).gap_for(float(magnitudes(preload_n, "the preload")))
     return preload_for_gap(bearing, gap_mm, speed_rpm)
 
@@ -44,6 +46,7 @@ def gap_for_preload(
 def moment_at_gap(
     bearing: Bearing, gap_mm: float, load_n: float = 0.0, speed_rpm: float | None = None
 ) -> float:
+    """The pair's moment in N·mm, by the file's model, with this gap in place of its own."""
     return float(moment_under(bearing, Conditions.of(load_n, speed_rpm=speed_rpm), gap_mm))
 
 

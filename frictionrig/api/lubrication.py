@@ -8,7 +8,7 @@ from calibration.errors import InputError
 from calibration.userfiles import parse_toml, read_text
 from experiments.results import Result
 from models.oil import wedge as theory
-from models.oil.film import NEWTONS_PER_KGF, READINGS, TESTED_RANGES, Conditions, capacity_n
+from models.oil.film import NEWTONS_PER_KGF, READINGS, TESTED_RANGES, FilmFactors, capacity_n
 from models.oil.wedge_case import WedgeCase
 
 _RING_FLOW_MAX_GAIN_PCT = 8
@@ -37,7 +37,7 @@ class Film(Result):
     max_capacity_kgf: float
     unreadable_term: str | None
     size_ratio: float
-    similar: Conditions
+    similar: FilmFactors
     extrapolated: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -83,7 +83,7 @@ def film(
     """
     if unreadable_term not in (None, *READINGS):
         raise InputError(f"--unreadable-term {unreadable_term}: give {' or '.join(READINGS)}.")
-    given = Conditions(speed_m_s, viscosity_pa_s, clearance_um, roller_load_n, flow_m_s)
+    given = FilmFactors(speed_m_s, viscosity_pa_s, clearance_um, roller_load_n, flow_m_s)
     similar = given.on_tested_bearing(size_ratio)
     untested = similar.untested()
     beyond = "; ".join(_tested_range(name, given, similar) for name in untested)
@@ -109,7 +109,7 @@ def film(
     )
 
 
-def _tested_range(name: str, given: Conditions, similar: Conditions) -> str:
+def _tested_range(name: str, given: FilmFactors, similar: FilmFactors) -> str:
     value = getattr(given, name)
     low, high = (limit * value / getattr(similar, name) for limit in TESTED_RANGES[name])
     return f"--{name.replace('_', '-')} {value:g} is outside the tested {low:.4g} to {high:.4g}"

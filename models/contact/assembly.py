@@ -10,7 +10,7 @@ from models.arrays import Floats, finite
 from models.bearing import Bearing, Pair
 from models.conditions import Conditions
 from models.contact.mounting import mounted_row, thermal_strains
-from models.contact.row import Row, Thrust
+from models.contact.row import BallRow, Thrust
 from models.errors import ModelError
 from models.roots import rising_root
 
@@ -21,8 +21,8 @@ _MOST_SPEEDS = 64
 class Clamp:
     """Two rows whose shifts keep the sum `closure_mm`. A negative sum is end play."""
 
-    first: Row
-    second: Row
+    first: BallRow
+    second: BallRow
     closure_mm: float
 
     @cached_property
@@ -65,7 +65,7 @@ class Clamp:
 class Assembly:
     """The mounted rows. `gain_mm` is what mounting adds to the gap that was ground."""
 
-    rows: tuple[Row, ...]
+    rows: tuple[BallRow, ...]
     gain_mm: float = 0.0
 
     @property
@@ -105,11 +105,12 @@ def mounted(bearing: Bearing, speed_rpm: float = 0.0) -> Assembly:
 def unmounted(bearing: Bearing) -> Assembly:
     """The two rows of a preloaded bearing as they were made."""
     geometries = (bearing.ball_set, bearing.second_ball_set)
-    return Assembly(tuple(Row.of(geometry, bearing.material) for geometry in geometries))
+    return Assembly(tuple(BallRow.of(geometry, bearing.material) for geometry in geometries))
 
 
 @lru_cache(maxsize=256)
 def stated_gap_mm(bearing: Bearing) -> float:
+    """The file's gap, or the one that gives its preload before mounting."""
     pair = bearing.pair or Pair()
     if pair.gap_mm is not None:
         return pair.gap_mm
@@ -134,7 +135,11 @@ def signed_spacing_mm(bearing: Bearing, purpose: str) -> float:
 def rows_under(
     bearing: Bearing, load_n: Floats, speed_rpm: float = 0.0, gap_mm: float | None = None
 ) -> tuple[Thrust, ...]:
-    """Every row under an outside axial load. The first is the one that the load presses."""
+    """Every row under an outside axial load in N. The first is the one that the load presses.
+
+    Each ball carries Q = F / (z sin α), where Hertz's approaches add up to A (cos α0 / cos α − 1).
+    The rings are rigid, and the balls' centrifugal force is left out.
+    """
     assembly = mounted(bearing, speed_rpm if bearing.mounting else 0.0)
     if bearing.arrangement == "preloaded":
         return assembly.clamp(stated_gap_mm(bearing) if gap_mm is None else gap_mm).under(load_n)

@@ -29,7 +29,11 @@ class Contact:
 
 
 def unit_contact(rx_mm: Floats, ry_mm: Floats, modulus_mpa: float) -> Floats:
-    """a, b, the approach and the elliptic integral 𝓔 under 1 N, stacked. Ry must exceed Rx."""
+    """Hertz's a, b and approach in mm, and the elliptic integral 𝓔, under 1 N, stacked.
+
+    a³ = 3 k² 𝓔 Q / (π E* (1/Rx + 1/Ry)) with k = a/b, and the approach is 3 𝓚 Q / (2π a E*). It
+    holds for elastic bodies and an ellipse that is small beside them. Ry must exceed Rx.
+    """
     ratio = ry_mm / rx_mm
     k = ratio ** (2 / 3)
     for _ in range(60):

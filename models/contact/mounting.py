@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from models.bearing import REFERENCE_TEMPERATURE_C, Bearing, Material, Mounting
-from models.contact.row import Row
+from models.contact.row import BallRow
 from models.errors import ModelError
 from models.geometry import BallSet
 
@@ -36,7 +36,7 @@ class Ring:
 def fit_pressure_mpa(
     within: Ring, around: Ring, interference_um: float, speed_rpm: float, warming_k: float
 ) -> float:
-    """The pressure in a fit; zero once speed or heat has loosened it."""
+    """Lamé's p = overlap / (both rings' radial growth per MPa); zero once the fit is loose."""
     radius = within.outside_mm
     overlap = (
         interference_um / 2000
@@ -47,8 +47,9 @@ def fit_pressure_mpa(
     return max(overlap, 0.0) / per_mpa
 
 
-def mounted_row(bearing: Bearing, geometry: BallSet, speed_rpm: float) -> Row:
-    row, mounting = Row.of(geometry, bearing.material), bearing.mounting
+def mounted_row(bearing: Bearing, geometry: BallSet, speed_rpm: float) -> BallRow:
+    """The row once fits, heat and speed have changed its clearance. The rings stay elastic."""
+    row, mounting = BallRow.of(geometry, bearing.material), bearing.mounting
     if mounting is None:
         return row
     inner_strain, outer_strain, ball_strain = thermal_strains(bearing)
@@ -91,7 +92,7 @@ def thermal_strains(bearing: Bearing) -> tuple[float, float, float]:
     return strains[0], strains[1], strains[2]
 
 
-def _inner_growth_mm(bearing: Bearing, mounting: Mounting, row: Row, speed_rpm: float) -> float:
+def _inner_growth_mm(bearing: Bearing, mounting: Mounting, row: BallRow, speed_rpm: float) -> float:
     assert bearing.geometry.bore_mm is not None
     speed = speed_rpm if bearing.turning_ring == "inner" else 0.0
     ring = Ring(bearing.geometry.bore_mm / 2, (row.pitch_mm - row.ball_mm) / 2, bearing.material)
@@ -104,7 +105,7 @@ def _inner_growth_mm(bearing: Bearing, mounting: Mounting, row: Row, speed_rpm: 
     return growth
 
 
-def _outer_growth_mm(bearing: Bearing, mounting: Mounting, row: Row, speed_rpm: float) -> float:
+def _outer_growth_mm(bearing: Bearing, mounting: Mounting, row: BallRow, speed_rpm: float) -> float:
     assert bearing.geometry.outside_diameter_mm is not None
     speed = speed_rpm if bearing.turning_ring == "outer" else 0.0
     outside = bearing.geometry.outside_diameter_mm / 2

@@ -15,7 +15,7 @@ from models.geometry import BallSet
 
 
 @dataclass(frozen=True)
-class Row:
+class BallRow:
     balls: int
     ball_mm: float
     pitch_mm: float
@@ -149,7 +149,7 @@ class Row:
 class Thrust:
     """A row under each of several axial loads."""
 
-    row: Row
+    row: BallRow
     shift_mm: Floats
     sin_angle: Floats
     cos_angle: Floats

@@ -12,7 +12,7 @@ from models.catalogue.seals import seal_moment_nmm
 from models.conditions import Conditions
 from models.contact.assembly import row_loads_n
 from models.errors import ModelError
-from models.friction.registry import Breach, Caution, FrictionModel, Parts, within
+from models.friction.registry import Breach, Caution, FrictionModel, Parts, unphysical, within
 from models.friction.table import Friction
 
 # Speed times mean diameter, in mm/min, above the ratings of standard bearings of each kind.
@@ -64,10 +64,12 @@ class CatalogueBearing:
             )
         return float(value)
 
-    def constants(self, rows: dict[str, tuple[float, ...]], *others: str) -> tuple[float, ...]:
-        """The row of its series; else that without the design's letter; else one of `others`."""
+    def constants(
+        self, rows: dict[str, tuple[float, ...]], stand_in: str = ""
+    ) -> tuple[float, ...]:
+        """The row of its series; else that without the design's letter; else the stand-in."""
         series = self.entry.series or self.friction.need("series")
-        for name in (series, series.rpartition(" ")[0], *others):
+        for name in (series, series.rpartition(" ")[0], stand_in):
             if name in rows:
                 return rows[name]
         known = f"It knows {', '.join(rows)}" if rows else "It knows none of this type"
@@ -152,6 +154,8 @@ class CatalogueModel(FrictionModel):
                 f"The {self.name} model is a catalogue's estimate, and sound bearings can lie 40 % "
                 "from it. Fit it to known-good bearings before accepting or rejecting any by it.",
             )
+        else:
+            yield from unphysical("scale", friction.scale, 0.2, 5)
         if friction.scale is None and friction.lubrication == "grease":
             yield Caution(
                 "fresh-grease",

@@ -3,9 +3,19 @@
 It holds only where those bearings were measured, which `fit` writes as the file's conditions.
 """
 
+from collections.abc import Iterator
+
 from models.bearing import Bearing
 from models.conditions import Conditions
-from models.friction.registry import FrictionModel, Parts, register
+from models.friction.registry import Caution, FrictionModel, Parts, register, unphysical
+
+# Beyond these, a curve has followed something other than the condition that it names.
+_PLAUSIBLE = {
+    "load_power": (-0.2, 2.5),
+    "speed_power": (-1.0, 2.5),
+    "viscosity_power": (-1.0, 1.5),
+    "per_kelvin": (-0.1, 0.05),
+}
 
 
 @register
@@ -21,3 +31,8 @@ class Master(FrictionModel):
 
     def loads(self, bearing: Bearing) -> set[str]:
         return {"load_n", "radial_n"}
+
+    def cautions(self, bearing: Bearing) -> Iterator[Caution]:
+        for term in bearing.need_friction().need("master").terms:
+            for key, (low, high) in _PLAUSIBLE.items():
+                yield from unphysical(key, getattr(term, key), low, high)

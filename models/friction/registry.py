@@ -2,7 +2,7 @@
 
 import importlib
 import pkgutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -98,6 +98,15 @@ def within(
     below = values < (-np.inf if low is None else low)
     above = values > (np.inf if high is None else high)
     return Breach(quantity, unit, values, low, high, below | above, why)
+
+
+def unphysical(key: str, value: float, low: float, high: float) -> Iterator[Caution]:
+    if not low <= value <= high:
+        yield Caution(
+            "unphysical-coefficient",
+            f"{key} = {value:.3g} is unphysical: a real bearing has {low:.3g} to {high:.3g}. The "
+            "model does not describe this bearing, or a unit, a size or the tare is wrong.",
+        )
 
 
 @cache

@@ -6,6 +6,7 @@ mm²/s. It is for steady load and speed, normal clearance and aligned rings. The
 """
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -29,7 +30,12 @@ _ONLY_LOAD = {
     "cylindrical-roller-thrust": "load_n",
 }
 # Where SKF gives one row for every series of a type, or for all that have none of their own.
-_ANY_SERIES = {"tapered-roller": "other", "thrust-ball": "511", "cylindrical-roller-thrust": "811"}
+_ANY_SERIES = {
+    "angular-contact-ball": (r"7\d\d?( \w+)?", "72"),
+    "tapered-roller": (r"3\d\d( \w+)?", "other"),
+    "thrust-ball": (r"5\d\d", "511"),
+    "cylindrical-roller-thrust": (r"8\d\d", "811"),
+}
 
 
 @register
@@ -74,8 +80,8 @@ def _constants(one: CatalogueBearing) -> list[float]:
     rows = rows_of(SKF_2006, entry.type)
     if one.friction.edition == "2018":
         rows |= rows_of(SKF_2018, entry.type)
-    one_row = entry.type == "angular-contact-ball" and (entry.series or "").startswith("7")
-    return list(one.constants(rows, "72" if one_row else _ANY_SERIES.get(entry.type, "")))
+    pattern, stand_in = _ANY_SERIES.get(entry.type, ("", ""))
+    return list(one.constants(rows, stand_in if re.fullmatch(pattern, entry.series or "") else ""))
 
 
 def _load_terms(one: CatalogueBearing, at: Conditions, row: list[float]) -> tuple[Floats, Floats]:

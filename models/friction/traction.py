@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from models.arrays import Floats
-from models.contact.row import Row, Thrust
+from models.contact.row import BallRow, Thrust
 from models.friction.contact_model import ContactModel
 from models.friction.registry import register
 from models.friction.table import Friction
@@ -31,7 +31,7 @@ class Traction(ContactModel):
 
 
 @lru_cache(maxsize=256)
-def _lever_series(row: Row) -> Floats:
+def _lever_series(row: BallRow) -> Floats:
     """The least slip over the row's whole range of loads, so that it is searched for only once."""
     places = chebyshev.chebpts1(_DEGREE + 1)
     state = row.at_shift(row.max_shift_mm * ((places + 1) / 2) ** 2)

@@ -19,7 +19,7 @@ _ROUNDING = 1e-3  # a limit that is typed to four digits is still inside
 
 
 @dataclass(frozen=True)
-class Conditions:
+class FilmFactors:
     speed_m_s: float  # of the inner raceway
     viscosity_pa_s: float
     clearance_um: float  # radial
@@ -44,7 +44,7 @@ class Conditions:
             if not low * (1 - _ROUNDING) <= getattr(self, name) <= high * (1 + _ROUNDING)
         ]
 
-    def on_tested_bearing(self, size_ratio: float) -> "Conditions":
+    def on_tested_bearing(self, size_ratio: float) -> "FilmFactors":
         """The similar conditions, for a reduced radius ρ that is `size_ratio` times the tested one.
 
         Speed, load and flow stay, so ρ/δ and μVρ/P are held by the clearance and the viscosity.
@@ -57,7 +57,8 @@ class Conditions:
         )
 
 
-def capacity_n(conditions: Conditions, reading: str) -> float:
+def capacity_n(conditions: FilmFactors, reading: str) -> float:
+    """The paper's regression in the five coded factors. It holds within `TESTED_RANGES`."""
     speed, viscosity, clearance, load, flow = conditions.coded().values()
     unreadable = {"speed": speed, "viscosity": viscosity}[reading]
     return NEWTONS_PER_KGF * (

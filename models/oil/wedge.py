@@ -12,7 +12,7 @@ _STRIP_WIDTH_MM, _STRIPS = 0.1, 4
 
 
 @dataclass(frozen=True)
-class Strip:
+class WedgeStrip:
     position_mm: float  # round the raceway, from the line of contact
     pressure_mpa: float
 
@@ -20,7 +20,7 @@ class Strip:
 @dataclass(frozen=True)
 class RingFlow:
     oil_speed_m_s: float
-    strips: tuple[Strip, ...]
+    strips: tuple[WedgeStrip, ...]
     lift_n: float
     life_gain_pct: float | None
 
@@ -30,7 +30,7 @@ class AxialFlow:
     jet_speed_m_s: float
     acceleration_m_s2: float
     axial_speed_m_s: float
-    strips: tuple[Strip, ...]
+    strips: tuple[WedgeStrip, ...]
     lift_n: float
     life_gain_pct: float | None
 
@@ -53,7 +53,7 @@ def ring_flow(case: WedgeCase) -> RingFlow:
     places = [0.025 * roller * number for number in range(1, _STRIPS + 1)]
     pressures = [drive / (_crown_mm(case) / 2 + _opening_mm(case, x)) ** 2 for x in places]
     lift = 0.05 * roller * bearing.roller_length_mm * (pressures[0] + 2 * sum(pressures[1:]))
-    strips = tuple(map(Strip, places, pressures))
+    strips = tuple(map(WedgeStrip, places, pressures))
     return RingFlow(speed / 1000, strips, lift, life_gain_pct(case, lift))
 
 
@@ -69,7 +69,7 @@ def axial_flow(case: WedgeCase, nozzle: Nozzle, deflector: Deflector) -> AxialFl
     for number in range(_STRIPS):
         place = (number + 0.5) * _STRIP_WIDTH_MM
         inlet = crown + _opening_mm(case, place)
-        strips.append(Strip(place, drive * inlet * ((inlet - crown / 2) ** -2 - inlet**-2)))
+        strips.append(WedgeStrip(place, drive * inlet * ((inlet - crown / 2) ** -2 - inlet**-2)))
     area = _STRIP_WIDTH_MM * bearing.roller_length_mm / 2
     lift = 2 * area * sum(strip.pressure_mpa for strip in strips)
     speeds = (jet / 1000, acceleration / 1000, speed / 1000)
@@ -77,6 +77,7 @@ def axial_flow(case: WedgeCase, nozzle: Nozzle, deflector: Deflector) -> AxialFl
 
 
 def deflector_sizes(deflector: Deflector) -> DeflectorSizes:
+    """The cone's greatest slope and its ring's thicknesses in mm, where their sizes are given."""
     reach, gap, ring = (
         deflector.face_to_roller_mm,
         deflector.cage_gap_mm,
@@ -92,10 +93,12 @@ def deflector_sizes(deflector: Deflector) -> DeflectorSizes:
 
 
 def roller_speed_m_s(case: WedgeCase) -> float:
+    """The mean of the rings' angular speeds, times the outer raceway's radius."""
     return _orbit_rad_s(case) * case.bearing.outer_raceway_diameter_mm / 2000
 
 
 def centrifugal_n(case: WedgeCase) -> float:
+    """m ω² r of one solid roller that orbits without slip."""
     bearing = case.bearing
     volume = math.pi * bearing.roller_diameter_mm**2 / 4 * bearing.roller_length_mm
     radius = (bearing.outer_raceway_diameter_mm - bearing.roller_diameter_mm) / 2
@@ -110,7 +113,7 @@ def outer_load_n(case: WedgeCase) -> float | None:
 
 
 def life_gain_pct(case: WedgeCase, lift_n: float) -> float | None:
-    """None without a load, or if the lift would carry all of it."""
+    """100 ((Q / (Q − lift))^p − 1). None without a load, or if the lift would carry all of it."""
     load = outer_load_n(case)
     if case.life is None or load is None or lift_n >= load:
         return None

@@ -11,7 +11,7 @@ import numpy as np
 from models.arrays import Floats
 from models.errors import ModelError
 from models.sharing.balls import Balls, Seating
-from models.sharing.layout import Layout
+from models.sharing.layout import BallLayout
 
 NEGLIGIBLE_N = 1e-9
 _ACCURACY, _ROUGH_ACCURACY = 1e-9, 1e-2
@@ -27,7 +27,7 @@ class Equilibrium:
     reaction_n: Floats  # axial, radial, and the moment over the layout's lever
 
 
-def equilibrium(layout: Layout, load_n: Floats, *, parallel_rings: bool) -> Equilibrium:
+def equilibrium(layout: BallLayout, load_n: Floats, *, parallel_rings: bool) -> Equilibrium:
     """`load_n` holds the axial load, the radial load, and the moment over the layout's lever."""
     problem = _Problem(layout, load_n, 2 if parallel_rings else 3)
     balls = layout.balls(layout.free_cosine, layout.free_cosine)
@@ -43,7 +43,7 @@ def equilibrium(layout: Layout, load_n: Floats, *, parallel_rings: bool) -> Equi
 
 @dataclass(frozen=True)
 class _Problem:
-    layout: Layout
+    layout: BallLayout
     load_n: Floats
     freedoms: int
 

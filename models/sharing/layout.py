@@ -7,18 +7,18 @@ from functools import cached_property
 import numpy as np
 
 from models.arrays import Floats
-from models.contact.row import Row
+from models.contact.row import BallRow
 from models.sharing.balls import Balls
 
 
 @dataclass(frozen=True)
-class Layout:
+class BallLayout:
     """One row or two, with the first ball of each under the radial load.
 
     A move is the axial shift from rest, the radial shift, and the tilt times `lever_mm`.
     """
 
-    rows: tuple[Row, ...]
+    rows: tuple[BallRow, ...]
     rest_shifts_mm: tuple[float, ...]
     spacing_mm: float  # positive back to back
     centrifugal_n: tuple[float, ...]

@@ -10,15 +10,21 @@ import numpy as np
 
 from models.arrays import Floats
 from models.bearing import Bearing
+from models.geometry import BallSet
 from models.orders import ball_set_order
 from models.sharing.loading import Sharing
 
+_DEEP_GROOVE_RAD = math.radians(20)
 _BASE_CYCLES = 1e7
 _WEIBULL_SLOPE, _WEIBULL_ROOT = 1.11, 0.9
 
 
 def endurance_life_mrev(bearing: Bearing, sharing: Sharing) -> float:
-    """By contact endurance. It is infinite where no stress is high enough to do harm."""
+    """By contact endurance: a raceway lasts 1e7 (σ0/σ)^m cycles, and the lives add after Weibull.
+
+    This is the method for double-row helicopter bearings. The life is infinite where no stress is
+    high enough to do harm.
+    """
     curve, risk = bearing.endurance, 0.0
     # The print's two exponents are not quite reciprocal, so lives are combined in its unit: hours.
     unit_mrev = 60 * sharing.speed_rpm / 1e6 or 1.0
@@ -38,13 +44,17 @@ def endurance_life_mrev(bearing: Bearing, sharing: Sharing) -> float:
 
 
 def rating_life_mrev(bearing: Bearing, sharing: Sharing) -> float | None:
-    """L10r after ISO/TS 16281. It needs the dynamic rating, and is infinite under no load."""
+    """L10r = (Σ (Qe/Qc)^(10/3))^−0.9 over the raceways, after ISO/TS 16281 for radial bearings.
+
+    Qc is a ball's share of the dynamic rating, at the nominal angle, and Qe the mean of the balls'
+    loads. There is no factor for lubrication or dirt. The life is infinite under no load.
+    """
     if (rating := bearing.ratings.dynamic_n) is None:
         return None
     risk = 0.0
     for loaded in sharing.rows:
         geometry = loaded.geometry
-        ball, cosine = geometry.ball_diameter_mm, math.cos(geometry.nominal_angle_rad)
+        ball, cosine = geometry.ball_diameter_mm, math.cos(nominal_angle_rad(bearing, geometry))
         inner, outer = geometry.inner_groove_radius_mm, geometry.outer_groove_radius_mm
         gamma = ball * cosine / geometry.pitch_diameter_mm
         conformity = inner * (2 * outer - ball) / (outer * (2 * inner - ball))
@@ -59,7 +69,20 @@ def rating_life_mrev(bearing: Bearing, sharing: Sharing) -> float | None:
     return float(risk**-0.9) if risk else math.inf
 
 
+def nominal_angle_rad(bearing: Bearing, balls: BallSet) -> float:
+    """That of the design, to which the rating belongs: a deep groove's is zero at any clearance.
+
+    A bearing with a clearance and no stated type counts as a deep groove up to a free angle of 20°.
+    """
+    if bearing.type or bearing.designation:
+        is_radial = bearing.catalogue_entry.type == "deep-groove-ball"
+    else:
+        is_radial = balls.contact_angle_deg is None and balls.free_angle_rad < _DEEP_GROOVE_RAD
+    return 0.0 if is_radial else balls.free_angle_rad
+
+
 def hours(life_mrev: float, speed_rpm: float) -> float:
+    """1e6 L / (60 n), for L in millions of revolutions and n in rpm."""
     return life_mrev * 1e6 / (60 * abs(speed_rpm)) if speed_rpm else math.inf
 
 

@@ -9,14 +9,14 @@ from models.arrays import Floats, finite, speeds
 from models.bearing import Bearing, Pair
 from models.contact.assembly import mounted, signed_spacing_mm, stated_gap_mm
 from models.contact.hertz import Contact, Raceway
-from models.contact.row import Row
+from models.contact.row import BallRow
 from models.errors import ModelError
 from models.geometry import BallSet
 from models.orders import ball_set_order
 from models.sharing.balls import Side
 from models.sharing.edges import Edges, groove_edges
 from models.sharing.equilibrium import NEGLIGIBLE_N, equilibrium
-from models.sharing.layout import Layout
+from models.sharing.layout import BallLayout
 
 _SLIGHT = 0.02  # of the greatest ball load
 
@@ -48,7 +48,7 @@ class Track:
 
 @dataclass(frozen=True)
 class LoadedRow:
-    row: Row
+    row: BallRow
     geometry: BallSet
     position_rad: Floats
     centrifugal_n: float
@@ -104,7 +104,7 @@ def share_load(bearing: Bearing, case: LoadCase, gap_mm: float | None = None) ->
     return Sharing(rows, abs(case.speed_rpm), shift, travel, radial, tilt / layout.lever_mm, moment)
 
 
-def _layout(bearing: Bearing, case: LoadCase, gap_mm: float | None) -> Layout:
+def _layout(bearing: Bearing, case: LoadCase, gap_mm: float | None) -> BallLayout:
     if bearing.ball_set.is_thrust:
         raise ModelError("the sharing of load is not worked out for a contact angle of 90°.")
     finite(case.axial_n, "the axial load")
@@ -118,17 +118,17 @@ def _layout(bearing: Bearing, case: LoadCase, gap_mm: float | None) -> Layout:
     assembly = mounted(bearing, speed if bearing.mounting else 0.0)
     centrifugal = tuple(_centrifugal_n(bearing, row, speed) for row in assembly.rows)
     if bearing.arrangement != "preloaded":
-        return Layout(assembly.rows, (0.0,), 0.0, centrifugal)
+        return BallLayout(assembly.rows, (0.0,), 0.0, centrifugal)
     clamp = assembly.clamp(stated_gap_mm(bearing) if gap_mm is None else gap_mm)
     tilts = (case.radial_n or case.tilt_nmm) and not case.parallel_rings
     spacing = 0.0
     if tilts or (bearing.pair or Pair()).row_spacing_mm is not None:
         spacing = signed_spacing_mm(bearing, "a radial load or a tilting moment")
     shifts = (clamp.rest_shift_mm, clamp.closure_mm - clamp.rest_shift_mm)
-    return Layout(assembly.rows, shifts, spacing, centrifugal)
+    return BallLayout(assembly.rows, shifts, spacing, centrifugal)
 
 
-def _centrifugal_n(bearing: Bearing, row: Row, speed_rpm: float) -> float:
+def _centrifugal_n(bearing: Bearing, row: BallRow, speed_rpm: float) -> float:
     order = ball_set_order(row.gamma(row.free_angle_rad), bearing.turning_ring)
     tonnes = bearing.material.density_kg_m3 * 1e-12 * math.pi * row.ball_mm**3 / 6
     force = tonnes * (order * speed_rpm * math.pi / 30) ** 2 * row.pitch_mm / 2
@@ -142,7 +142,7 @@ def _track(ring: str, raceway: Raceway, geometry: BallSet, side: Side, span: sli
     return Track(ring, contact, angle, groove_edges(geometry, ring))
 
 
-def _refuse_gross(layout: Layout, load_n: Floats) -> None:
+def _refuse_gross(layout: BallLayout, load_n: Floats) -> None:
     if any(
         force > row.max_ball_load_n
         for force, row in zip(layout.centrifugal_n, layout.rows, strict=True)

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from models.conditions import Conditions
 from models.contact.assembly import rows_under
 from models.errors import ModelError
 from models.friction.registry import model_names
 from models.friction.traction import least_slip_mm
-from models.moment import coefficient_names, friction_moment
+from models.moment import coefficient_names, friction_moment, moment_under
 from tests.models.bearings import bearing, cageless, moment_parts
 
 LOADS = [500, 2000, 5000]
@@ -121,3 +122,32 @@ def test_the_moment_is_linear_in_the_named_coefficients(model):
 def test_what_is_missing_is_named(row, rpm, cause):
     with pytest.raises(ModelError, match=cause):
         friction_moment(row, 100, rpm)
+
+
+def test_drag_and_the_viscous_term_add_to_a_contact_model():
+    plain = friction_moment(cageless(), 1000)
+    oiled = cageless().changed("friction", drag_nmm=2, viscous_nmm=5)
+    assert friction_moment(oiled, 1000, [0, 1000, 8000]) - plain == approx([2, 7, 22])
+    thinned = oiled.changed("friction", viscous_at_mm2_s=80, viscosity_mm2_s=10)
+    assert friction_moment(thinned, 1000, 8000) - plain == approx(7)
+    with pytest.raises(ModelError, match="needs the speed"):
+        friction_moment(oiled, 1000)
+
+
+def test_a_contact_model_refuses_a_radial_load_but_not_a_sensors_noise():
+    assert moment_under(cageless(), Conditions.of([0, 1000], [1, -9]))[1] == approx(31.948, 5e-4)
+    with pytest.raises(ModelError, match="no term for a radial load"):
+        moment_under(cageless(), Conditions.of([100, 1000], 9))
+
+
+def test_at_ninety_degrees_only_spin_is_left():
+    washers = bearing((3, 3.0, 36, 4.16, 4.16), {"contact_angle_deg": 90})
+    (state,) = rows_under(washers, np.array([30.0]))
+    assert (state.ball_load_n, np.degrees(state.angle_rad)) == (approx(10), approx(90))
+    one_raceway = 3 / 8 * 0.1 * 30 * state.outer.a_mm * state.outer.elliptic_e
+    for model, raceways in (("outer-race", 1), ("cageless", 2)):
+        thrust = washers.changed("friction", model=model, sliding=0.1)
+        assert friction_moment(thrust, [30]) == approx(raceways * one_raceway)
+    # Each ball spins against both washers at half the ring's speed, and the sum is one raceway's.
+    thrust = washers.changed("friction", model="traction", sliding=0.1)
+    assert friction_moment(thrust, [30]) == approx(one_raceway, rel=0.03)

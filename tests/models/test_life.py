@@ -24,6 +24,31 @@ def test_l10r_matches_another_program(case, life):
     assert rating_life_mrev(deep_groove(), share_load(deep_groove(), case)) == approx(life, 5e-4)
 
 
+def test_l10r_takes_the_rating_at_the_nominal_angle_whatever_the_clearance():
+    loose = deep_groove().changed("geometry", radial_clearance_mm=0.01)
+    sharing = share_load(loose, LoadCase(1000))
+    # By hand, at 0°: each raceway's capacity from 23400 / 7.
+    gamma, conformity = 11.5 / 43.5, 5.98 * (12.19 - 11.5) / (6.095 * (11.96 - 11.5))
+    t = 1.044 * ((1 - gamma) / (1 + gamma)) ** 1.72 * conformity**0.41
+    capacities = (1 + t ** (10 / 3)) ** 0.3 / 0.407, (1 + t ** (-10 / 3)) ** 0.3 / 0.389
+    ball_n = sharing.rows[0].inner.contact.load_n[0]
+    expected = sum((ball_n / (23_400 / 7 * each)) ** (10 / 3) for each in capacities) ** -0.9
+    assert rating_life_mrev(loose, sharing) == approx(expected, rel=1e-6)
+    at_free_angle = loose.model_copy(update={"type": "angular-contact-ball"})
+    assert rating_life_mrev(at_free_angle, sharing) / expected == approx(1.027, abs=0.001)
+
+
+def test_an_angular_bearing_given_by_its_clearance_keeps_its_angle_in_l10r():
+    clearance = 2 * (17.986 + 18.336 - 34.925) * (1 - math.cos(math.radians(40)))
+    geometry = {"contact_angle_deg": None, "radial_clearance_mm": clearance}
+    by_angle, by_clearance = (
+        rating_life_mrev(each, share_load(each, LoadCase(50_000)))
+        for given in (None, geometry)
+        for each in [swashplate("single", given, ratings={"dynamic_n": 270_000})]
+    )
+    assert by_clearance == approx(by_angle)
+
+
 def test_two_rows_under_their_joint_rating_last_as_one_under_its_own():
     pair = deep_groove(arrangement="preloaded", pair={"gap_mm": 0, "row_spacing_mm": 20})
     pair = pair.changed("ratings", dynamic_n=23_400 * 2**0.7)

@@ -91,6 +91,8 @@ def _given_angle(radial_um: float | None, axial_um: float | None, angle_deg: flo
 
 def _of_drawing(given: Angle, bearing: Bearing, wanted_deg: tuple[float, float] | None) -> Angle:
     geometry, degrees = bearing.ball_set, given.contact_angle_deg
+    if geometry.is_thrust:
+        raise ModelError("a thrust bearing's angle is 90° at any clearance.")
     degrees = math.degrees(geometry.free_angle_rad) if degrees is None else degrees
     radial, axial = (1000 * mm for mm in theory.clearances_mm(geometry, math.radians(degrees)))
     result, warnings = replace(given, radial_um=radial, axial_um=axial), []

@@ -15,7 +15,7 @@ from models.bearing import Bearing
 from models.conditions import Conditions
 from models.moment import missing_conditions
 from models.preload import moment_at_gap
-from models.sharing.life import endurance_life_mrev, hours, rating_life_mrev
+from models.sharing.life import endurance_life_mrev, hours, nominal_angle_rad, rating_life_mrev
 from models.sharing.loading import LoadCase, LoadedRow, Sharing, share_load
 from models.sharing.sweep import GapPoint, GapSweep, sweep_gap
 
@@ -206,6 +206,9 @@ def _notes(bearing: Bearing, case: LoadCase, balls: tuple[Ball, ...], life: floa
         yield "Life in hours needs the speed: give --rpm."
     if bearing.ratings.dynamic_n is None:
         yield "L10r needs ratings.dynamic_n in the bearing file."
+    elif bearing.geometry.radial_clearance_mm and not (bearing.type or bearing.designation):
+        degrees = math.degrees(nominal_angle_rad(bearing, bearing.ball_set))
+        yield f"L10r takes the nominal angle as {degrees:.3g}°. If it is not, give the file a type."
     keys = (f"{ring}_{edge}_mm" for ring in ("inner", "outer") for edge in ("shoulder", "lock"))
     if missing := [key for key in keys if getattr(bearing.geometry, key) is None]:
         yield f"Edges that [geometry] does not give are not checked: {', '.join(missing)}."
