@@ -53,8 +53,8 @@ class ModelCurve:
 
     def uncertainty_nmm(self, at: Conditions) -> Floats:
         """Of a fitted curve itself, at 95 %. The curve is the specification, so no rule uses it."""
-        known, spread = self._known(at), np.zeros(at.load_n.shape)
-        if self.bearing.fit and known.any():
+        spread = np.zeros(at.load_n.shape)
+        if self.bearing.fit and self.bearing.friction and (known := self._known(at)).any():
             spread[known] = self.bearing.fit.uncertainty_nmm(self.bearing, at[known])
         return spread
 

@@ -107,12 +107,13 @@ def _panels(
 
 def _draw_allowed(axes: Axes, comparison: Comparison, points: Sequence[Point], along: str) -> None:
     bands = bands_through(comparison.bearing, points, along)
-    for place, (band, dashes) in enumerate(zip(bands, ("-", *_DASHES), strict=False)):
-        width = None if place else f"±{comparison.limit_pct:g} %"
-        axes.fill_between(band.along, band.low_nmm, band.high_nmm, color=BAND, label=width)
+    for band, dashes in zip(bands, ("-", *_DASHES), strict=False):
+        if len(bands) == 1:  # several would run together, and hide which holds for which point
+            width = f"±{comparison.limit_pct:g} %"
+            axes.fill_between(band.along, band.low_nmm, band.high_nmm, color=BAND, label=width)
         name = ", ".join(filter(None, ("Theory", comparison.model, band.label)))
         axes.plot(band.along, band.theory_nmm, color=THEORY, linestyle=dashes, label=name)
-    if bands and not comparison.bearing.limits:
+    if len(bands) == 1 and not comparison.bearing.limits:
         return
     places = _column(points, along)
     low, high = _column(points, "min_nmm"), _column(points, "max_nmm")
