@@ -31,7 +31,7 @@ class Message(str):
 
     @property
     def plain(self) -> str:
-        return f"{self.cause} {self.remedy.action}." if self.remedy else self.cause
+        return f"{self.cause} {self.remedy.action.rstrip(',')}." if self.remedy else self.cause
 
     def after(self, prefix: str) -> "Message":
         return Message(prefix + self.cause, self.remedy)

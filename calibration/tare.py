@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import NonNegativeFloat, PositiveInt, model_validator
 
 from calibration.curve import Curve
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 from calibration.userfiles import Section, parse_toml
 
 if TYPE_CHECKING:
@@ -49,7 +49,9 @@ class Tare(Section):
             return stated
         given = load_n if self.against == "load" else speed_rpm
         if given is None:
-            raise InputError("the tare depends on speed, which the data does not give. Add --rpm.")
+            raise InputError(
+                "the tare depends on speed, which the data does not give.", Remedy("Give it", "rpm")
+            )
         x = abs(given)
         _require_within(x, self.curve.low, self.curve.high, UNITS[self.against])
         # On the day of a test the tare strays from the curve as its own points did.

@@ -53,8 +53,8 @@ class Session:
         stated = self._settings.serial
         if given and stated and given.strip() != stated:
             raise InputError(
-                f"--serial is {given}, but {self._live.file.path} says that sensor {stated} is "
-                "fitted. Correct one of them."
+                f"the serial number is {given}, but {self._live.file.path} says that sensor "
+                f"{stated} is fitted. Correct one of them."
             )
         return given or stated or self._identity.serial
 

@@ -12,7 +12,7 @@ from calibration.budget import student_t
 from calibration.certificate import Characteristics
 from calibration.characteristics import characterise, falling_points
 from calibration.curve import Curve, Floats, fit_curve
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 from calibration.issuing import require_invertible, turning_back
 from calibration.units import Unit
 from experiments.findings.finding import Verdict, worst
@@ -116,8 +116,8 @@ def _value_at(curve: Curve, reading: float) -> float:
     if not (math.isfinite(value) and curve.reach[0] <= value <= curve.reach[1]):
         least, most = sorted(curve.at([curve.low, curve.high]))
         raise InputError(
-            f"--at {reading:g} is too far outside the calibrated readings, {least:.5g} to "
-            f"{most:.5g}. Give a reading, in the unit of the reading column."
+            f"{reading:g} is too far outside the calibrated readings, {least:.5g} to {most:.5g}.",
+            Remedy("Give a reading in the unit of the reading column", "at"),
         )
     return value
 

@@ -13,7 +13,7 @@ def table_points(table: Table, reference: str, reading: str, weights: DeadWeight
     """With `weights`, a reference that is a mass becomes the load or moment that it gives."""
     applied, read = table.named(reference), table.named(reading)
     if applied is read:
-        raise InputError(f"{table.path}: --reference and --reading name one column. Name two.")
+        raise InputError(f"{table.path}: the reference and the reading name one column. Name two.")
     values = applied.numbers()
     if len(values) > MAX_POINTS:
         raise InputError(

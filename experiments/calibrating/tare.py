@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from calibration.curve import Floats, fit_curve
-from calibration.errors import InputError
+from calibration.errors import InputError, Message, Remedy
 from calibration.tare import UNITS, Tare
 from calibration.userfiles import validate
 from daq.storage.run import Run
@@ -55,10 +55,10 @@ class TareResult(Result):
     rows_field = "points"
 
 
-def run_readings(run: Run, speed_rpm: float | None) -> TareReadings:
+def run_readings(run: Run) -> TareReadings:
     files = {name: text for name, text in run.header.files.items() if name != "tare"}
     whole = replace(run, header=replace(run.header, files=files))
-    measurement = measure(whole, speed_rpm, turns_unloaded=True)
+    measurement = measure(whole, turns_unloaded=True)
     readings = [reading for point in measurement.points for reading in point.readings]
     faults = [*measurement.faults, *(why for reading in readings for why in reading.faults)]
     if faults or not measurement.points:
@@ -140,7 +140,9 @@ def fit_tare(readings: TareReadings, against: str | None, degree: int, u_nmm: fl
     tare = validate(fields, Tare, source)
     notes = list(readings.notes)
     if not stated_u:
-        notes.append("Only the scatter is in the uncertainty. Add the sensor's with --u-nmm.")
+        notes.append(
+            Message("Only the scatter is in the uncertainty.", Remedy("Add the sensor's", "u-nmm"))
+        )
     if against != "load":
         notes.append("This tare is taken as the same at every load.")
     return TareResult(
@@ -162,11 +164,14 @@ def _all_or_none(values: Sequence[float | None]) -> Floats | None:
 def _variable(known: dict[str, Floats | None], asked: str | None, source: str) -> str | None:
     varied = [name for name, x in known.items() if x is not None and np.ptp(x) > _VARIES * x.max()]
     if asked is None and len(varied) > 1:
-        raise InputError(f"{source}: both speed and load vary. Choose one with --against.")
+        raise InputError(
+            f"{source}: both speed and load vary.",
+            Remedy("Choose one", "against", choices=tuple(varied)),
+        )
     if asked is not None and asked not in varied:
         raise InputError(
-            f"{source}: it gives no range of {asked}. Measure at several values, or name the "
-            f"column with --column {asked}=NAME and --unit NAME={UNITS[asked]}."
+            f"{source}: it gives no range of {asked} in {UNITS[asked]}.",
+            Remedy("Measure at several values, or name the column", "column", f"{asked}=NAME"),
         )
     return asked or next(iter(varied), None)
 
@@ -174,7 +179,10 @@ def _variable(known: dict[str, Floats | None], asked: str | None, source: str) -
 def _constant(moment: Floats, stated_u: float, source: str) -> dict[str, Any]:
     count = len(moment)
     if count == 1 and not stated_u:
-        raise InputError(f"{source}: one value shows no uncertainty. Add repeats, or --u-nmm.")
+        raise InputError(
+            f"{source}: one value shows no uncertainty.",
+            Remedy("Add repeats, or state one", "u-nmm"),
+        )
     # On the day of a test the tare strays from the mean as its own points did.
     strays = float(moment.var(ddof=1)) * (1 + 1 / count) if count > 1 else 0.0
     variance = strays + stated_u**2

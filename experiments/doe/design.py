@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 
 MAX_FACTORS = 12
 _BEAM = 12
@@ -52,12 +52,15 @@ def choose_design(factors: int, fraction: int = 1) -> Design:
     if not 1 <= factors <= MAX_FACTORS:
         raise InputError(f"give from 1 to {MAX_FACTORS} factors, not {factors}.")
     if fraction < 1 or fraction.bit_count() != 1:
-        raise InputError(f"--fraction {fraction}: give 1, 2, 4, 8 and so on; 2 is a half.")
+        raise InputError(
+            f"{fraction} is no fraction of a plan; 2 is a half.",
+            Remedy("Give 1, 2, 4, 8 and so on", "fraction"),
+        )
     generated = fraction.bit_length() - 1
     basic = factors - generated
     if basic < factors.bit_length():
         raise InputError(
-            f"--fraction {fraction} leaves too few runs to tell {factors} factors apart. "
+            f"the fraction {fraction} leaves too few runs to tell {factors} factors apart. "
             f"The most is {2 ** (factors - factors.bit_length())}."
         )
     products = [word for word in range(2**basic) if word.bit_count() > 1]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import tomli_w
 
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 from experiments.doe.design import choose_design
 from experiments.procedure.file import MAX_STEPS, parse_procedure
 from experiments.results import Result
@@ -54,12 +54,14 @@ def make_plan(
     design = choose_design(len(factors), fraction)
     checked = _checked(factors)
     if repeats < 1 or centre_points < 0 or seed < 0:
-        raise InputError("--repeats must be 1 or more, and --centre-points and --seed 0 or more.")
+        raise InputError(
+            "the repeats must be 1 or more, and the centre points and the seed 0 or more."
+        )
     corners = 2**design.basic
     if (count := corners * repeats + centre_points) > MAX_STEPS:
         raise InputError(
-            f"this plan has {count} runs, past the limit of {MAX_STEPS}. "
-            "Take a --fraction, or fewer repeats."
+            f"this plan has {count} runs, past the limit of {MAX_STEPS}.",
+            Remedy("Take fewer repeats, or a fraction", "fraction"),
         )
     settings = [{factor.name: (factor.low + factor.high) / 2 for factor in checked}] + [
         {f.name: f.high if level > 0 else f.low for f, level in zip(checked, levels, strict=True)}
@@ -75,7 +77,7 @@ def make_plan(
     )
     notes = []
     if repeats == 1 and centre_points < 2:
-        notes.append("A test of lack of fit needs --repeats 2, or --centre-points 2 or more.")
+        notes.append("A test of lack of fit needs two repeats, or two centre points or more.")
     if design.resolution == 3:
         notes.append("At resolution 3, main effects are confounded with two-factor interactions.")
     return FactorialPlan(checked, generators, design.resolution, seed, runs, tuple(notes))
@@ -84,7 +86,7 @@ def make_plan(
 def procedure_text(plan: FactorialPlan) -> str:
     if {factor.name for factor in plan.factors} != set(RIG_FACTORS):
         raise InputError(
-            f"the rig sets only load and speed: for --procedure, name the factors "
+            f"the rig sets only load and speed: for a procedure, name the factors "
             f"{' and '.join(RIG_FACTORS)}."
         )
     steps = [dict(run.settings) for run in plan.runs]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import fdtrc, stdtr
 
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 from calibration.userfiles import suggestion
 from experiments.doe.design import MAX_FACTORS
 from experiments.doe.planning import Factor
@@ -21,6 +21,7 @@ CONSTANT = "constant"
 _ROUNDING = 1e-11
 
 Members = tuple[str, ...]  # the factors whose product a term is
+_CHOOSE = Remedy("Choose the factors", "factor")
 
 
 @dataclass(frozen=True)
@@ -73,9 +74,13 @@ def regress(
 ) -> Regression:
     """Fit the named terms, or else every product of up to `order` factors."""
     if not 0 < alpha < 1:
-        raise InputError(f"--alpha {alpha:g}: give a probability between 0 and 1, such as 0.05.")
+        raise InputError(
+            f"alpha is {alpha:g}.", Remedy("Give a probability between 0 and 1", "alpha", "0.05")
+        )
     if not 1 <= order <= MAX_ORDER:
-        raise InputError(f"--order {order}: give 1, 2 or 3. Name any longer product with --term.")
+        raise InputError(
+            f"the order is {order}: give 1, 2 or 3.", Remedy("Name any longer product", "term")
+        )
     factors, coded = _coded(settings, len(values))
     wanted = [_members(term, list(coded)) for term in terms] or _products(list(coded), order)
     rivals = dict.fromkeys([(), *wanted, *_products(list(coded), 2)])
@@ -132,14 +137,15 @@ def _coded(
     if not 1 <= len(settings) <= MAX_FACTORS or runs > MAX_RUNS:
         raise InputError(
             f"there are {len(settings)} factors and {runs} runs; the limits are 1 to {MAX_FACTORS} "
-            f"and {MAX_RUNS}. Choose the factors with --factor."
+            f"and {MAX_RUNS}.",
+            _CHOOSE,
         )
     factors = tuple(Factor(name, float(x.min()), float(x.max())) for name, x in settings.items())
     for factor in factors:
         if factor.low == factor.high:
             raise InputError(
-                f"{factor.name} is {factor.low:g} in every run, so its effect cannot be found. "
-                "Choose the factors with --factor."
+                f"{factor.name} is {factor.low:g} in every run, so its effect cannot be found.",
+                _CHOOSE,
             )
     coded = {f.name: (2 * settings[f.name] - f.low - f.high) / (f.high - f.low) for f in factors}
     return factors, coded
@@ -154,7 +160,9 @@ def _members(term: str, names: list[str]) -> Members:
     parts = [term] if term in names else [part.strip() for part in term.split("*")]
     for part in parts:
         if part not in names:
-            raise InputError(f"--term {term}: {part} is not a factor ({suggestion(part, names)}).")
+            raise InputError(
+                f"the term {term}: {part} is not a factor ({suggestion(part, names)})."
+            )
     return tuple(sorted(parts, key=names.index))
 
 
@@ -176,7 +184,8 @@ def _estimable(
         elif len(members) == 1:
             raise InputError(
                 f"{members[0]} moves in step with other terms, so their effects cannot be told "
-                "apart. Choose the factors with --factor, or add runs."
+                "apart.",
+                Remedy("Add runs, or choose the factors", "factor"),
             )
         else:
             lost.append(_name(members))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 from daq.storage.events import Planned
 from daq.storage.run import Run
 from daq.storage.runfile import is_run_file, read_run
@@ -46,7 +46,7 @@ def _of_table(table: Table, response: str, factors: Sequence[str]) -> Responses:
     try:
         measured = table.named(response)
     except InputError as error:
-        raise InputError(f"{error} Name the measured column with --response.") from error
+        raise InputError(str(error), Remedy("Name the measured column", "response")) from error
     others = [
         column
         for column in table.columns

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from calibration.certificate import Characteristics
 from calibration.curve import MAX_DEGREE
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 from calibration.issuing import tare_text
 from calibration.tare import UNITS
 from calibration.userfiles import new_file, refuse_existing, validate
@@ -59,7 +59,7 @@ def calibrate(
 
     `out` is the certificate. None is written for a sensor that misses its `class_limits`.
     """
-    limits = validate(class_limits, Characteristics, "--class-limit") if class_limits else None
+    limits = validate(class_limits, Characteristics, "the class limits") if class_limits else None
     dead_weights = None if weights is None else read_weights(Path(weights))
     checked = partial(
         CertificateDetails.checked,
@@ -84,7 +84,8 @@ def calibrate(
             points = session.take(points_file)
     else:
         raise InputError(
-            "give either a table with --reference and --reading, or --rig with --weights and --out."
+            "give either a table with its reference and reading columns, or a rig with its "
+            "weights and a file to write."
         )
     if plot:  # first, since it shows what is wrong with points that are refused
         from frictionrig.reports.calibration_plots import residual_figure
@@ -119,11 +120,16 @@ def tare(
     `out` is the tare file. `u_nmm` is a standard uncertainty that the data does not show.
     """
     if against not in (None, *UNITS):
-        raise InputError(f"--against {against}: give speed or load.")
+        raise InputError(
+            f"a tare cannot depend on {against}.", Remedy("Choose speed or load", "against")
+        )
     if not 0 <= degree <= MAX_DEGREE:
-        raise InputError(f"--degree {degree}: give from 0, for a constant, to {MAX_DEGREE}.")
+        raise InputError(
+            f"the degree is {degree}.",
+            Remedy(f"Give from 0, for a constant, to {MAX_DEGREE}", "degree"),
+        )
     if not 0 <= u_nmm < math.inf:
-        raise InputError(f"--u-nmm {u_nmm:g}: give an uncertainty of zero or more.")
+        raise InputError(f"{u_nmm:g} N·mm is no uncertainty.", Remedy("Give zero or more", "u-nmm"))
     overrides = Overrides.from_files(rpm=rpm, certificates=certificates)
     if out:
         refuse_existing(Path(out))
@@ -139,11 +145,13 @@ def tare(
     elif data and not (rig or procedure):
         source = Path(data)
     else:
-        raise InputError("give either a table or a run, or --rig with --procedure and --out.")
+        raise InputError(
+            "give either a table or a run, or a rig with a procedure and a file to write."
+        )
     if is_run_file(source):
-        readings = run_readings(overrides.applied_to(read_run(source)), rpm)
+        readings = run_readings(overrides.applied_to(read_run(source)))
     elif certificates:
-        raise InputError(f"{source}: --certificate is for a run. Give the table in a moment unit.")
+        raise InputError(f"{source}: a certificate is for a run. Give the table in a moment unit.")
     else:
         readings = table_readings(read_table(source, table), rpm)
     result = replace(fit_tare(readings, against, degree, u_nmm), run=measured)

@@ -33,7 +33,7 @@ def doe_plan(
     plan = make_plan(factors, fraction, repeats, centre_points, seed)
     text = procedure_text(plan) if procedure else ""
     if out and procedure and Path(out) == Path(procedure):
-        raise InputError("--out and --procedure name the same file. Give each its own.")
+        raise InputError("the plan and the procedure name the same file. Give each its own.")
     for path in filter(None, (out, procedure)):
         refuse_existing(Path(path))  # a plan may have been filled in since
     if out:

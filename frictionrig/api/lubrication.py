@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 from calibration.userfiles import parse_toml, read_text
 from experiments.results import Result
 from models.oil import wedge as theory
@@ -82,13 +82,18 @@ def film(
     `size_ratio` is this bearing's reduced radius of curvature over the tested bearing's.
     """
     if unreadable_term not in (None, *READINGS):
-        raise InputError(f"--unreadable-term {unreadable_term}: give {' or '.join(READINGS)}.")
+        raise InputError(
+            f"the term cannot be {unreadable_term}.",
+            Remedy(f"Give {' or '.join(READINGS)}", "unreadable-term"),
+        )
     given = FilmFactors(speed_m_s, viscosity_pa_s, clearance_um, roller_load_n, flow_m_s)
     similar = given.on_tested_bearing(size_ratio)
     untested = similar.untested()
     beyond = "; ".join(_tested_range(name, given, similar) for name in untested)
     if untested and not extrapolate:
-        raise InputError(f"{beyond}. Add --extrapolate to use the regression there all the same.")
+        raise InputError(
+            f"{beyond}.", Remedy("Use the regression there all the same", "extrapolate")
+        )
     capacities = [
         capacity_n(similar, each) for each in ([unreadable_term] if unreadable_term else READINGS)
     ]

@@ -94,8 +94,9 @@ def run(  # type: ignore[misc]
     elif (bearing or measure_only) and procedure and serial:
         job = new_job(Path(rig), _path(bearing), Path(procedure), header, measure_only)
     else:
-        wanted = "--procedure" if measure_only else "--bearing, --procedure"
-        raise InputError(f"give {wanted} and --serial, or a run to --resume.")
+        lacking = "procedure" if not procedure else "serial" if not serial else "bearing"
+        remedy = Remedy(f"Give the {lacking}", lacking)
+        raise InputError("a new test needs a bearing file, a procedure and a serial.", remedy)
     path = _new_run_path(out or (Path(resume).parent if resume else "runs"), job.header.serial)
     observer, stop = observer or Observer(), stop or threading.Event()
     with stop_on_signals(stop, pass_on=True):
@@ -199,7 +200,10 @@ def record(
     from frictionrig.api.files import inspect
 
     if not (math.isfinite(seconds) and 0 < seconds <= MAX_RECORD_S):
-        raise InputError(f"--seconds is {seconds:g}: give more than 0, and at most 31 days.")
+        raise InputError(
+            f"{seconds:g} s cannot be recorded.",
+            Remedy("Give more than 0, and at most 31 days,", "seconds"),
+        )
     header, rig_file = labels(serial, None, operator, note), read_rig(Path(rig))
     path = _new_run_path(out, header.serial)
     stop = stop or threading.Event()
@@ -219,4 +223,6 @@ def _new_run_path(out: str | Path, serial: str | None) -> Path:
         return path
     if path.is_dir() or not (path.suffix or path.exists()):
         return run_path(path, serial)
-    raise InputError(f"--out {path}: give a name that ends in .h5, or a folder.")
+    raise InputError(
+        f"{path} cannot hold a run.", Remedy("Give a name that ends in .h5, or a folder,", "out")
+    )
