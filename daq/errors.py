@@ -8,3 +8,7 @@ class LinkError(RigError):
 
 class Silent(LinkError):
     """An instrument does not answer, though its port is sound. The port is not reopened."""
+
+
+class Alarm(str):
+    """A message that needs a hand at once, as to stop a motor. A display makes it stand out."""

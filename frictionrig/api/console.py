@@ -7,14 +7,16 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 from daq.errors import RigError
+from daq.rigfile import read_rig
 from experiments.results import Result
+from frictionrig.console.service.people import People
 from frictionrig.console.service.simulated import simulated_bench
 from frictionrig.console.service.station import Bench, Station
+from frictionrig.console.web.access import Access
 from frictionrig.console.web.app import make_app
-from frictionrig.console.web.guards import Access
-from frictionrig.console.web.server import listen, serving, url_of
+from frictionrig.console.web.server import Tls, listen, serving, url_of
 
 
 @dataclass(frozen=True)
@@ -34,30 +36,40 @@ def serve(
     host: str = "127.0.0.1",
     port: int = 8750,
     token: str | None = None,
+    tls_cert: str | Path | None = None,
+    tls_key: str | Path | None = None,
 ) -> Iterator[Service]:
     """Serve while the `with` block lasts. Leaving it stops any run, and saves it.
 
-    Port 0 takes any free port. Any host but this computer's loopback needs a token.
+    With neither `rig` nor `simulated`, the rig file is the current folder's `rig.toml`, which the
+    pages write if there is none. Port 0 takes any free port. Any host but this computer's loopback
+    needs a token.
     """
     access = Access(host, token)
-    if (rig is not None) == simulated:
+    if rig is not None and simulated:
         raise InputError("Give either --rig or --simulated.")
+    if tls_key and not tls_cert:
+        raise InputError("A TLS key needs its certificate.", Remedy("Give it", "tls-cert", "FILE"))
+    tls = Tls(Path(tls_cert), Path(tls_key) if tls_key else None) if tls_cert else None
+    if rig is not None:
+        read_rig(Path(rig))  # a file that was named must be there, and sound
     folder = Path(data or ("simulated-runs" if simulated else "runs"))
     with ExitStack() as held:
-        if rig is None:
-            bench = held.enter_context(simulated_bench())
-        else:
-            bench = Bench(Path(rig), Path(rig).parent)
+        rig_file = Path(rig or Path.cwd() / "rig.toml")
+        bench = (
+            held.enter_context(simulated_bench()) if simulated else Bench(rig_file, rig_file.parent)
+        )
         station = Station(bench, folder)
         held.enter_context(_owning(folder))
         # First of all, a rig that a dead service left turning is stopped.
         station.open()
         held.callback(station.close)
+        app = make_app(station, access, People(folder))
         listener = held.enter_context(listen(host, port))
-        held.enter_context(serving(make_app(station, access), listener))
+        held.enter_context(serving(app, listener, tls))
         held.callback(station.close)  # the motor stops before the last replies are waited for
         state = station.state()
-        yield Service(url_of(listener), folder, state.simulated, state.problems)
+        yield Service(url_of(listener, tls), folder, state.simulated, state.problems)
 
 
 @contextmanager
@@ -71,7 +83,10 @@ def _owning(folder: Path) -> Iterator[None]:
             f"{folder} is in use by another `frictionrig serve`. Stop it, or give another --data."
         ) from None
     except OSError as error:
-        raise InputError(f"--data {folder}: cannot write there: {error.strerror}.") from error
+        raise InputError(
+            f"{folder}: cannot write there: {error.strerror}.",
+            Remedy("Give another folder", "data"),
+        ) from error
     try:
         yield
     finally:

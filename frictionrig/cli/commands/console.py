@@ -20,7 +20,9 @@ LOOK_S = 0.2  # Windows handles no signal while the main thread waits
 
 @commands.command(rich_help_panel=options.LOTS)
 def serve(
-    rig: Annotated[Path | None, Option(help="The rig file.")] = None,
+    rig: Annotated[
+        Path | None, Option(help="The rig file; rig.toml by default, which the pages can write.")
+    ] = None,
     simulated: Annotated[
         bool, Option("--simulated", help="Serve a simulated rig, with example files.")
     ] = False,
@@ -33,6 +35,10 @@ def serve(
     token: Annotated[
         str | None, Option(envvar="FRICTIONRIG_TOKEN", help="What every request must then send.")
     ] = None,
+    tls_cert: Annotated[Path | None, Option(help="A PEM certificate, to serve HTTPS.")] = None,
+    tls_key: Annotated[
+        Path | None, Option(help="Its key, if that is in a file of its own.")
+    ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Serve the operator's console and the HTTP API, until Ctrl-C."""
@@ -43,7 +49,14 @@ def serve(
     with (
         stop_on_signals(stop, pass_on=False),
         console.serve(
-            rig=rig, simulated=simulated, data=data, host=host, port=port, token=token
+            rig=rig,
+            simulated=simulated,
+            data=data,
+            host=host,
+            port=port,
+            token=token,
+            tls_cert=tls_cert,
+            tls_key=tls_key,
         ) as service,
     ):
         emit(service, as_json, _show)

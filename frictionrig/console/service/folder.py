@@ -18,8 +18,8 @@ from experiments.lots.records import RECORDS_NAME, LotRecord, Records, VerdictRe
 from experiments.lots.rulings import opening_of
 from experiments.lots.sampling import Sampling
 from experiments.procedure.resuming import require_resumable
-from frictionrig.console.service.refusal import Refusal
-from frictionrig.console.service.shelf import setup_of
+from frictionrig.console.service.bands import setup_of
+from frictionrig.console.service.refusal import Refusal, plain
 from frictionrig.console.service.views import LotEntry, LotView, RunEntry, RunView
 from frictionrig.reports.wording import verdict_summary
 
@@ -75,7 +75,7 @@ class DataFolder:
         findings = self._findings(path)
         comparison = findings.runs[0].attempt.comparison if findings.runs else None
         if comparison is None:
-            error = " ".join([*findings.unreadable.values(), *findings.notes])
+            error = " ".join(map(plain, [*findings.unreadable.values(), *findings.notes]))
             return RunView(**vars(entry), state="error", error=error)
         return RunView(
             **vars(entry),
@@ -157,7 +157,7 @@ def _judged(path: Path) -> Findings:
     try:
         return Judge().file(path)
     except InputError as error:  # such as a plain recording, which holds no bearing file
-        return Findings(unreadable={path: str(error)})
+        return Findings(unreadable={path: error.message})
 
 
 def _is_resumable(path: Path) -> bool:

@@ -1,6 +1,11 @@
 """A request that the service turns down."""
 
+from collections.abc import Mapping
 from typing import Literal
+
+from calibration.errors import InputError, Message
+from daq.errors import RigError
+from models.errors import ModelError
 
 Cause = Literal[
     "bad_input",
@@ -9,6 +14,8 @@ Cause = Literal[
     "conflict",
     "needs_retest_reason",
     "needs_token",
+    "needs_login",
+    "too_many_tries",
     "forbidden",
     "too_large",
     "fault",
@@ -16,8 +23,21 @@ Cause = Literal[
 
 
 class Refusal(Exception):
-    """`cause` is for a program, and the message for a person."""
+    """`cause` is for a program, and the message for a person. `fields` says it field by field."""
 
-    def __init__(self, cause: Cause, message: str) -> None:
+    def __init__(self, cause: Cause, message: str, fields: Mapping[str, str] | None = None) -> None:
         super().__init__(message)
-        self.cause = cause
+        self.cause, self.fields = cause, dict(fields or {})
+
+
+def plain(told: str | BaseException) -> str:
+    """A message or an error, worded for a reader who has no command line."""
+    if isinstance(told, InputError):
+        return told.message.plain
+    if isinstance(told, Message):
+        return told.plain
+    if isinstance(told, str):
+        return told
+    if isinstance(told, Refusal | ModelError | RigError | OSError):
+        return str(told)
+    return f"internal error ({type(told).__name__}: {told})."

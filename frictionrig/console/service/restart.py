@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from calibration.errors import InputError
-from daq.errors import RigError
+from daq.errors import Alarm, RigError
 from daq.live.rig import LiveRig
 from daq.rigfile import RigFile
 from daq.storage.recovery import find_journals, recover_journal
@@ -11,17 +11,18 @@ from daq.storage.runfile import read_header, read_run
 from experiments.lots.records import record_verdict
 from experiments.verdicts.judge import compare_run
 from frictionrig.console.service.folder import DataFolder
+from frictionrig.console.service.refusal import plain
 
 
-def pick_up(rig: RigFile, folder: DataFolder) -> list[str]:
+def pick_up(rig: RigFile | None, folder: DataFolder) -> list[str]:
     """Returns what the operator should know."""
     journals = find_journals(folder.path)
-    told = _make_safe(rig) if journals else []
+    told = _make_safe(rig) if journals and rig else []
     for journal in journals:
         try:
             told.append(f"An interrupted run was recovered as {recover_journal(journal).name}.")
         except (InputError, RigError) as error:
-            told.append(str(error))
+            told.append(plain(error))
     for entry in folder.runs():
         # Only a rig's own runs: a table has no time, and is given no verdict here.
         if entry.verdict is None and entry.started_utc and entry.serial:
@@ -36,7 +37,7 @@ def _make_safe(rig: RigFile) -> list[str]:
         with live:
             return told + live.make_safe()
     except RigError as error:
-        return [f"THE MOTOR MAY STILL BE TURNING, AND THE LOAD MAY BE ON: {error}"]
+        return [Alarm(f"THE MOTOR MAY STILL BE TURNING, AND THE LOAD MAY BE ON: {error}")]
 
 
 def _judge(path: Path) -> list[str]:
@@ -44,5 +45,5 @@ def _judge(path: Path) -> list[str]:
         if "bearing" in read_header(path).header.files:
             record_verdict(path, compare_run(read_run(path)))
     except InputError as error:
-        return [str(error)]
+        return [plain(error)]
     return []

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from experiments.lots.records import LotRecord
-from experiments.procedure.file import parse_procedure
+from experiments.procedure.file import Procedure
 from experiments.procedure.simulation import CONDITIONS, practice_rig, simulated_bearing
-from experiments.specification.bearing_file import BearingFile, parse_bearing, read_bearing
+from experiments.specification.bearing_file import BearingFile, read_bearing
 from frictionrig.api.starting import EXAMPLES
 from frictionrig.console.service.station import Bench
 
@@ -21,6 +20,7 @@ HINT = "A serial number with “tight”, “loose” or “drag” in it gives 
 def simulated_bench() -> Iterator[Bench]:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, ExitStack() as current:
         rig = Path(scratch, "rig.toml")
+        example = read_bearing(EXAMPLES / "cageless-pair.toml")
 
         def build(bearing: BearingFile, serial: str, load_n: float) -> None:
             """A whole new rig, since its sensors must suit the bearing's size."""
@@ -30,10 +30,8 @@ def simulated_bench() -> Iterator[Bench]:
             simulator = practice_rig(mounted, max_load_n=max(load_n, LEAST_CAPACITY_N))
             current.enter_context(simulator).write_rig_file(rig)
 
-        def mount(lot: LotRecord, serial: str) -> None:
-            steps = parse_procedure(lot.procedure_text, lot.procedure_file).plan()
-            bearing = parse_bearing(lot.bearing_text, lot.bearing_file)
-            build(bearing, serial, max(step.load_n for step in steps))
+        def mount(bearing: BearingFile | None, procedure: Procedure, serial: str) -> None:
+            build(bearing or example, serial, max(step.load_n for step in procedure.plan()))
 
-        build(read_bearing(EXAMPLES / "cageless-pair.toml"), "", 0)
-        yield Bench(rig, EXAMPLES, mount, HINT)
+        build(example, "", 0)
+        yield Bench(rig, EXAMPLES, mount, HINT, built_in=True)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calibration.certificate import parse_certificate
+from calibration.errors import InputError
 from calibration.tare import parse_tare
 from calibration.userfiles import read_text
 from daq.drivers.registry import MANUAL
@@ -17,8 +18,9 @@ from daq.live.rig import LiveRig
 from daq.live.state import InstrumentState, Listener
 from daq.rigfile import RigFile, read_rig
 from daq.storage.run import ChannelInfo
+from frictionrig.console.service.refusal import plain
 from frictionrig.console.service.trace import Trace
-from frictionrig.console.service.views import Calibration, Instrument
+from frictionrig.console.service.views import Connection, DueDate
 
 LOOK_S, RETRY_S = 0.2, 2.0
 
@@ -27,14 +29,27 @@ class Standby:
     """It reads the rig file afresh each time, so a mended file or cable needs no restart."""
 
     def __init__(self, rig: Path, trace: Trace) -> None:
-        self.rig = read_rig(rig)
-        self.simulated = self.rig.simulated
+        self.rig: RigFile | None = None
+        self.simulated = False
         self.problem: str | None = None
-        self._due = _due_dates(self.rig)
-        self._sensors: dict[str, Instrument] = {}
+        self._path = rig
+        self._due: dict[str, date | None] = {}
+        self._sensors: dict[str, Connection] = {}
         self._trace = trace
         self._leave = threading.Event()
         self._thread: threading.Thread | None = None
+
+    def reload(self) -> None:
+        """Take the file as it is now. A folder that has none yet is no problem."""
+        try:
+            rig = read_rig(self._path) if self._path.exists() else None
+            self._due = _due_dates(rig) if rig else {}
+        except InputError as error:
+            self.rig, self.problem = None, plain(error)
+            return
+        if rig is None or rig != self.rig:
+            self.rig, self.simulated = rig, bool(rig and rig.simulated)
+            self.problem, self._sensors = None, {}
 
     def hold(self) -> None:
         self._leave.clear()
@@ -46,36 +61,38 @@ class Standby:
         if self._thread:
             self._thread.join()
 
-    def instruments(self, in_test: Mapping[str, InstrumentState]) -> tuple[Instrument, ...]:
-        used = dict.fromkeys(channel.instrument for channel in self.rig.channels.values())
-        found = {name: self._sensors.get(name, Instrument(name, "closed", "")) for name in used}
-        for name, device in (("drive", self.rig.drive), ("loader", self.rig.loader)):
+    def instruments(self, in_test: Mapping[str, InstrumentState]) -> tuple[Connection, ...]:
+        if (rig := self.rig) is None:
+            return ()
+        used = dict.fromkeys(channel.instrument for channel in rig.channels.values())
+        found = {name: self._sensors.get(name, Connection(name, "closed", "")) for name in used}
+        for name, device in (("drive", rig.drive), ("loader", rig.loader)):
             if device and device.driver != MANUAL:
-                found[name] = Instrument(name, "idle", "opened for each test")
+                found[name] = Connection(name, "idle", "opened for each test")
             else:
-                found[name] = Instrument(name, "manual", "worked by hand")
-        found |= {name: Instrument(name, it.state, it.detail) for name, it in in_test.items()}
+                found[name] = Connection(name, "manual", "worked by hand")
+        found |= {name: Connection(name, it.state, it.detail) for name, it in in_test.items()}
         return tuple(found.values())
 
-    def calibrations(self) -> tuple[Calibration, ...]:
+    def calibrations(self) -> tuple[DueDate, ...]:
         today = datetime.now(UTC).date()
         return tuple(
-            Calibration(channel, due, (due - today).days if due else None)
+            DueDate(channel, due, (due - today).days if due else None)
             for channel, due in self._due.items()
         )
 
     def _keep(self) -> None:
         while not self._leave.is_set():
             try:
-                self._read()
+                self.reload()
+                if self.rig:
+                    self._read(self.rig)
             except Exception as error:  # whatever it is, the operator must see it
-                self.problem = str(error)
-                self._leave.wait(RETRY_S)
+                self.problem = plain(error)
+            self._leave.wait(RETRY_S)
 
-    def _read(self) -> None:
-        self.rig = read_rig(self.rig.path)
-        self._due = _due_dates(self.rig)
-        live = LiveRig(self.rig)
+    def _read(self, rig: RigFile) -> None:
+        live = LiveRig(rig)
         try:
             with live, live.listening(_Feed(self._trace, live.infos)):
                 self.simulated, self.problem = live.simulated or _is_made_up(live), None
@@ -92,9 +109,9 @@ class Standby:
         sensors = {}
         for worker in live.workers:
             state: str = unopened if worker.state.state == "closed" else worker.state.state
-            if state == "connected" and worker.silent_s() > self.rig.limits.stale_s:
+            if state == "connected" and worker.silent_s() > live.file.limits.stale_s:
                 state = "silent"
-            sensors[worker.name] = Instrument(worker.name, state, worker.state.detail)
+            sensors[worker.name] = Connection(worker.name, state, worker.state.detail)
         self._sensors = sensors
 
 

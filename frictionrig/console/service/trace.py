@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calibration.units import INTERNAL_UNITS
-from frictionrig.console.service.views import Strip
+from frictionrig.console.service.views import StripChart
 
 SPAN_S, BIN_S = 60.0, 0.1
 SILENT_S = 2.0  # an older reading is not shown as the present one
@@ -47,18 +47,18 @@ class Trace:
                 last.total += float(part.sum())
                 last.count += len(part)
 
-    def strips(self) -> list[Strip]:
+    def strips(self) -> list[StripChart]:
         now_s = time.perf_counter()
         with self._lock:
             return [_strip(channel, bins, now_s) for channel, bins in self._bins.items()]
 
 
-def _strip(channel: str, bins: deque[_Bin], now_s: float) -> Strip:
+def _strip(channel: str, bins: deque[_Bin], now_s: float) -> StripChart:
     shown = [it for it in bins if now_s - it.number * BIN_S <= SPAN_S and it.low <= it.high]
     latest = [it for it in list(bins)[-3:] if now_s - it.number * BIN_S <= SILENT_S]
     count = sum(it.count for it in latest)
     value = sum(it.total for it in latest) / count if count else None
-    return Strip(
+    return StripChart(
         channel=channel,
         unit=INTERNAL_UNITS[channel],
         value=value,

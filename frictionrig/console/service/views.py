@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import Literal
+from typing import Any, Literal
 
 from experiments.lots.verdict import Lot
 from experiments.procedure.observer import Progress
@@ -40,10 +40,28 @@ class RunView(RunEntry):
     prompt: Prompt | None = None
     points: tuple[Point, ...] = ()  # provisional until it is done
     warnings: tuple[str, ...] = ()
+    alarms: tuple[str, ...] = ()  # those of the warnings that need a hand at once
     error: str | None = None
     summary: str | None = None
     resumable: bool = False
     result: Comparison | None = None
+
+
+@dataclass(frozen=True)
+class JobView:
+    """Other work that the rig is lent to, such as a calibration. `page` is where it is shown."""
+
+    id: str
+    title: str
+    page: str
+    state: Literal["running", "prompting", "done", "error"] = "running"
+    progress: Progress | None = None
+    prompt: Prompt | None = None
+    points: tuple[Point, ...] = ()
+    warnings: tuple[str, ...] = ()
+    alarms: tuple[str, ...] = ()
+    error: str | None = None
+    result: Any = None  # what the work has shown so far, and at the end what it returned
 
 
 @dataclass(frozen=True)
@@ -108,14 +126,14 @@ class Choices:
 
 
 @dataclass(frozen=True)
-class Instrument:
+class Connection:
     name: str
     state: str  # connected, reconnecting, silent, failed, closed, idle or manual
     detail: str
 
 
 @dataclass(frozen=True)
-class Calibration:
+class DueDate:
     """`due` is null for a channel with no certificate."""
 
     channel: str
@@ -125,21 +143,23 @@ class Calibration:
 
 @dataclass(frozen=True)
 class State:
-    """The rig now. `revision` changes whenever the lot may have."""
+    """The rig now. `revision` changes whenever the lot may have. With no rig yet, `rig` is null."""
 
-    rig: str
+    rig: str | None
     simulated: bool
     hint: str | None
-    instruments: tuple[Instrument, ...]
-    calibrations: tuple[Calibration, ...]
+    instruments: tuple[Connection, ...]
+    calibrations: tuple[DueDate, ...]
     problems: tuple[str, ...]
     lot_id: str | None
     run: RunView | None
     revision: str
+    alarms: tuple[str, ...]  # those of the problems that need a hand at once
+    job: JobView | None
 
 
 @dataclass(frozen=True)
-class Strip:
+class StripChart:
     """A channel's last minute, as its least and greatest value in each tenth of a second."""
 
     channel: str

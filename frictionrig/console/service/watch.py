@@ -1,28 +1,33 @@
-"""One run as the console follows it. It lives in the service, so a page may come and go."""
+"""A run or other job, followed in the service, so that a page may come and go."""
 
+import asyncio
 import threading
 import time
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from daq.errors import Alarm
 from daq.live.state import InstrumentState
 from experiments.procedure.observer import Observer, Progress
 from experiments.verdicts.comparison import Point
-from frictionrig.console.service.refusal import Refusal
+from frictionrig.console.service.refusal import Refusal, plain
 from frictionrig.console.service.trace import Trace
-from frictionrig.console.service.views import Prompt, RunView
+from frictionrig.console.service.views import JobView, Prompt, RunView
 
 MAX_WARNINGS = 20
-LOOK_S = 0.05
+LOOK_S = 0.02
 
 
-class Watch(Observer):
-    def __init__(self, view: RunView, trace: Trace) -> None:
-        self.view = view
+View = TypeVar("View", RunView, JobView)
+
+
+class Watch(Observer, Generic[View]):
+    def __init__(self, view: View, trace: Trace) -> None:
+        self.view: View = view
         self.states: Mapping[str, InstrumentState] = {}
         self._trace = trace
         self._origin_s: float | None = None
@@ -33,6 +38,13 @@ class Watch(Observer):
     @property
     def is_over(self) -> bool:
         return self.view.state in ("done", "error")
+
+    async def settled(self, wait_s: float) -> View:
+        """The view once it is no longer running, or as it is after `wait_s`."""
+        deadline = time.monotonic() + wait_s
+        while self.view.state == "running" and time.monotonic() < deadline:
+            await asyncio.sleep(LOOK_S)
+        return self.view
 
     def progress(self, progress: Progress) -> None:
         self._change(progress=progress)
@@ -53,7 +65,12 @@ class Watch(Observer):
         self.states = states
 
     def notice(self, message: str) -> None:
-        self._change(warnings=(*self.view.warnings, message)[-MAX_WARNINGS:])
+        with self._lock:
+            self._change(**_told((*self.view.warnings, message)))
+
+    def show(self, result: object) -> None:
+        """What a job has found so far, for its page."""
+        self._change(result=result)
 
     def ask(self, prompt: str, stop: threading.Event) -> None:
         self._prompts += 1
@@ -71,14 +88,22 @@ class Watch(Observer):
             self._change(state="running", prompt=None)
             self._answered.set()
 
-    def end(self, view: RunView, warnings: tuple[str, ...] = ()) -> None:
+    def end(self, view: View, warnings: tuple[str, ...] = ()) -> None:
         with self._lock:
-            self.view = replace(view, warnings=tuple(dict.fromkeys(self.view.warnings + warnings)))
+            self.view = replace(view, **_told(self.view.warnings + warnings))
 
     def _change(self, **fields: Any) -> None:
         with self._lock:
             if not self.is_over:
                 self.view = replace(self.view, **fields)
+
+
+def _told(messages: tuple[str, ...]) -> dict[str, Any]:
+    """No number of later warnings pushes an alarm out."""
+    each = dict.fromkeys(map(plain, messages))
+    alarms = tuple(message for message in each if isinstance(message, Alarm))
+    others = tuple(message for message in each if message not in alarms)
+    return {"warnings": alarms + others[-MAX_WARNINGS:], "alarms": alarms}
 
 
 def _is_same(old: Point, new: Point) -> bool:

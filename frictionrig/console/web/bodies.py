@@ -20,11 +20,11 @@ Label = Annotated[_Trimmed, Field(max_length=MAX_LABEL), AfterValidator(_one_lin
 Reason = Annotated[_Trimmed, Field(max_length=MAX_REASON), AfterValidator(_one_line)]
 
 
-class _Body(BaseModel):
+class Body(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
 
-class NewLot(_Body):
+class NewLot(Body):
     """With no `lot_size`, every bearing must pass. With that alone, every one must be tested."""
 
     lot: Label
@@ -37,7 +37,7 @@ class NewLot(_Body):
     defective_pct: float | None = None
 
 
-class NewRun(_Body):
+class NewRun(Body):
     lot_id: Label
     serial: Label
     operator: Label | None = None
@@ -45,15 +45,15 @@ class NewRun(_Body):
     retest_reason: Reason | None = Field(default=None, description="Needed after a fail.")
 
 
-class Resumption(_Body):
+class Resumption(Body):
     operator: Label | None = None
 
 
-class Answer(_Body):
+class Answer(Body):
     prompt: int = Field(description="The number of the prompt that has been carried out.")
 
 
-class Withdrawal(_Body):
+class Withdrawal(Body):
     serial: Label
     reason: Reason
     operator: Label | None = None

@@ -14,11 +14,13 @@ from urllib.parse import quote
 from pydantic import create_model
 from starlette.responses import Response
 
+from calibration.errors import Remedy
 from experiments.results import jsonable
 from frictionrig.console.service.refusal import Cause, Refusal
 
 STATUS_CODES: dict[Cause, int] = {
     "needs_token": 401,
+    "needs_login": 401,
     "forbidden": 403,
     "not_found": 404,
     "busy": 409,
@@ -26,28 +28,32 @@ STATUS_CODES: dict[Cause, int] = {
     "needs_retest_reason": 409,
     "too_large": 413,
     "bad_input": 422,
+    "too_many_tries": 429,
     "fault": 500,
 }
 
 
 @dataclass(frozen=True)
-class Refused:
+class ErrorReply:
     """Why a request was turned down: `error` for a program, `message` for a person."""
 
     error: Cause
     message: str
+    remedy: Remedy | None  # the option that would settle it
+    fields: dict[str, str]  # what is wrong with each field
 
 
 def reply(view: object, status_code: int = 200) -> Response:
-    text = json.dumps(jsonable(view), allow_nan=False, separators=(",", ":"))
+    text = json.dumps(jsonable(view, flags=False), allow_nan=False, separators=(",", ":"))
     return Response(text, status_code, media_type="application/json")
 
 
-def refused(refusal: Refusal, status_code: int | None = None) -> Response:
-    response = reply(
-        Refused(refusal.cause, str(refusal)), status_code or STATUS_CODES[refusal.cause]
-    )
-    if refusal.cause == "needs_token":
+def refused(
+    refusal: Refusal, status_code: int | None = None, remedy: Remedy | None = None
+) -> Response:
+    told = ErrorReply(refusal.cause, str(refusal), remedy, refusal.fields)
+    response = reply(told, status_code or STATUS_CODES[refusal.cause])
+    if response.status_code == STATUS_CODES["needs_token"]:
         response.headers["WWW-Authenticate"] = "Bearer"
     return response
 

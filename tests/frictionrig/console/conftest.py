@@ -1,13 +1,15 @@
 import shutil
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 import frictionrig
 from daq.sim.rig import SimulatedRig
 from experiments.procedure.simulation import simulated_bearing
 from experiments.specification.bearing_file import read_bearing
 from frictionrig.api.starting import EXAMPLES
-from tests.frictionrig.console.desk import BEARING, Desk, stocked
+from tests.conftest import skip_outside_ci
+from tests.frictionrig.console.desk import BEARING, PATIENCE_S, Desk, stocked
 
 
 @pytest.fixture
@@ -43,3 +45,26 @@ def simulator(rig_file, request):
     with SimulatedRig(bearing, **options) as rig:
         rig.write_rig_file(rig_file)
         yield rig
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if program is None:
+        skip_outside_ci("the console's browser tests need Chromium, which is not installed")
+    expect.set_options(timeout=1000 * PATIENCE_S)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def page(browser):
+    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    context.set_default_timeout(1000 * PATIENCE_S)
+    errors, addresses = [], []
+    context.on("weberror", lambda error: errors.append(error.error))
+    context.on("request", lambda request: addresses.append(request.url))
+    yield context.new_page()
+    context.close()
+    assert not errors
+    assert all(address.startswith("http://127.0.0.1:") for address in addresses)

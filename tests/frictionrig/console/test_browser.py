@@ -1,45 +1,21 @@
 """The console in a real Chromium, worked as an operator would."""
 
 import re
-import shutil
 from datetime import UTC, datetime, timedelta
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import frictionrig
 from calibration.issuing import certificate_text
-from tests.conftest import skip_outside_ci
-from tests.frictionrig.console.desk import PATIENCE_S, Desk
+from tests.frictionrig.console.desk import Desk
 
 TOKEN = "a-token-for-the-tests"
 MARKUP = "<img src=x id=planted>"
 
 
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if program is None:
-        skip_outside_ci("the console's browser tests need Chromium, which is not installed")
-    expect.set_options(timeout=1000 * PATIENCE_S)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
-@pytest.fixture
-def page(browser):
-    context = browser.new_context(viewport={"width": 1366, "height": 768})
-    context.set_default_timeout(1000 * PATIENCE_S)
-    errors, addresses = [], []
-    context.on("weberror", lambda error: errors.append(error.error))
-    context.on("request", lambda request: addresses.append(request.url))
-    yield context.new_page()
-    context.close()
-    assert not errors
-    assert all(address.startswith("http://127.0.0.1:") for address in addresses)
-
-
 def open_lot(page, name, procedure, size):
+    page.get_by_label("Operator").fill("Ann")
     page.get_by_label("Lot name").fill(name)
     page.get_by_label("Procedure").select_option(procedure)
     page.get_by_label("Bearings in the lot").fill(str(size))
@@ -115,11 +91,11 @@ def test_a_lot_from_the_first_scan_to_its_report(page, service):
     expect(opened.value.locator("h1")).to_contain_text(MARKUP)
 
     page.get_by_role("link", name="History").click()
-    expect(page.locator("#runs tr")).to_have_count(4)
+    expect(page.locator("#runs tbody tr")).to_have_count(4)
     expect(page.locator("#lots .chip")).to_have_text("fail")
     assert not page.locator("#planted").count() + opened.value.locator("#planted").count()
     page.get_by_label("Search").fill("tight")
-    expect(page.locator("#runs tr")).to_have_count(1)
+    expect(page.locator("#runs tbody tr")).to_have_count(1)
     expect(page.get_by_role("button", name="STOP")).to_be_in_viewport(ratio=1)
 
 

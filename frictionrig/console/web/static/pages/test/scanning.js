@@ -1,14 +1,15 @@
 // From a serial number to a started run, and the questions that may come between.
 
-import { $, operator, post, runPath, write } from "./page.js";
+import { post, runPath } from "../../lib/api.js";
+import { act, app, operator, tell } from "../../lib/app.js";
+import { $, write } from "../../lib/dom.js";
+import { screenLot } from "../../lib/lots.js";
+import { answer, isMidScan, isTyping, strayCharacter } from "../../lib/prompts.js";
 
-const SCAN_MS = 400; // a key this soon after a character is a scanner's, and not a decision
-let lastCharacterMs = -Infinity; // of those that came while the field was shut
-let context;
+// The lot as last seen, and what stands on the panel in place of the last run.
+export const screen = { lot: null, held: null };
 
-// `shared` gives the state and lot as last seen, and takes messages for the operator.
-export function setUpScanning(shared) {
-  context = shared;
+export function setUpScanning() {
   $("scan").onsubmit = (event) => {
     event.preventDefault();
     const serial = $("serial").value.trim();
@@ -21,31 +22,26 @@ export function setUpScanning(shared) {
   document.addEventListener("keydown", keyPressed);
 }
 
-export const isMidScan = () => performance.now() - lastCharacterMs < SCAN_MS;
+const NAMELESS = "Type your name in the Operator field, at the top. Each record says who.";
 
-export async function act(request) {
-  context.tell(null);
-  try {
-    await request;
-  } catch (error) {
-    context.tell(error.message);
-  }
-  await context.refresh();
+export function resume(run) {
+  if (!operator()) return tell(NAMELESS);
+  return act(post(`${runPath(run.id)}/resume`, { operator: operator() }));
 }
 
-export const answer = (run) => act(post(`${runPath(run.id)}/answer`, { prompt: run.prompt.number }));
-export const resume = (run) => act(post(`${runPath(run.id)}/resume`, { operator: operator() }));
-
 export function withdraw(serial) {
-  const path = `/api/lots/${context.lot.id}/withdraw`;
-  ask(`Why is ${serial} struck off the lot?`, "Withdraw", true, (reason) =>
+  if (!operator()) return tell(NAMELESS);
+  const path = `/api/lots/${screen.lot.id}/withdraw`;
+  return ask(`Why is ${serial} struck off the lot?`, "Withdraw", true, (reason) =>
     act(post(path, { serial, reason, operator: operator() })),
   );
 }
 
 function scanned(serial) {
   const same = (bearing) => bearing.serial.toLowerCase() === serial.toLowerCase();
-  if (context.lot?.bearings.find(same)?.verdict === "pass") {
+  if (!operator()) {
+    hold(serial, "NOT STARTED", NAMELESS);
+  } else if (screen.lot?.bearings.find(same)?.verdict === "pass") {
     hold(serial, "NOT STARTED", "Check that the label is this bearing's own.");
     ask(`${serial} has already passed. Test it again?`, "Test again", false, () => start(serial));
   } else {
@@ -55,13 +51,13 @@ function scanned(serial) {
 
 // The last bearing's verdict must not stay up once another has been scanned.
 function hold(serial, word, detail) {
-  context.held = { serial, word, detail, over: context.state.run?.id };
-  context.show();
+  screen.held = { serial, word, detail, over: app.state.run?.id };
+  app.redraw();
 }
 
 async function start(serial, reason = null) {
-  const body = { lot_id: context.state.lot_id, serial, operator: operator(), retest_reason: reason };
-  context.tell(null);
+  const body = { lot_id: screenLot(), serial, operator: operator(), retest_reason: reason };
+  tell(null);
   hold(serial, "STARTING", "");
   try {
     await post("/api/runs", body);
@@ -71,7 +67,7 @@ async function start(serial, reason = null) {
     hold(serial, "NOT STARTED", cause);
     if (needsReason) ask(error.message, "Retest", true, (given) => start(serial, given));
   }
-  await context.refresh();
+  await app.refresh();
 }
 
 function ask(text, action, needsReason, then) {
@@ -98,19 +94,16 @@ export function closeQuestion() {
 }
 
 function keyPressed(event) {
-  if ($("test-view").hidden || event.ctrlKey || event.metaKey) return;
-  const typing = event.target instanceof HTMLInputElement;
-  const run = context.state?.run;
-  if (typing) {
-    if (event.key === "Enter" && event.target.id === "operator") $("serial").focus();
-  } else if (event.key.length === 1 && event.key !== " ") {
+  if ($("test-view").hidden || event.ctrlKey || event.metaKey || isTyping(event)) return;
+  const run = app.state?.run;
+  if (event.key.length === 1 && event.key !== " ") {
     // A scan lands in the field, wherever the last click left the focus.
-    if ($("serial").disabled) lastCharacterMs = performance.now();
+    if ($("serial").disabled) strayCharacter();
     else if ($("question").hidden || $("reason").hidden) closeQuestion();
     else $("reason").focus();
   } else if (event.key === "Enter" && isMidScan()) {
     event.preventDefault();
-    context.tell("A scan during a test is ignored. Scan again after the verdict.");
+    tell("A scan during a test is ignored. Scan again after the verdict.");
   } else if (event.key === "Enter" && run?.prompt && event.target === document.body) {
     if (!event.repeat) answer(run);
   }

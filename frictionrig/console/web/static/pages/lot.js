@@ -1,39 +1,45 @@
 // The form that opens a lot.
 
-import { $, call, make, post, write } from "./page.js";
+import { call, post } from "../lib/api.js";
+import { app } from "../lib/app.js";
+import { $, make, write } from "../lib/dom.js";
+import { clearErrors, onSubmit } from "../lib/forms.js";
+import { screenLot, takeLot } from "../lib/lots.js";
 
 const form = $("new-lot");
 const fields = form.elements;
 const SAMPLING = ["lot_size", "aql", "level", "confidence_pct", "defective_pct"];
 let previews = 0;
 
-export function setUpOpening(opened) {
+function setUp() {
   form.oninput = preview;
-  form.onsubmit = async (event) => {
-    event.preventDefault();
-    const { lot, bearing, procedure } = Object.fromEntries(new FormData(form));
-    try {
-      await post("/api/lots", { lot, bearing, procedure, ...sampling() });
-      fields.lot.value = "";
-      await opened();
-    } catch (error) {
-      write("lot-error", error.message);
-    }
-  };
+  onSubmit(form, async ({ lot, bearing, procedure }) => {
+    await takeLot(await post("/api/lots", { lot, bearing, procedure, ...sampling() }));
+    fields.lot.value = "";
+  });
 }
 
 // The next lot is most often like the last.
-export async function showOpening({ lot, state }) {
-  const { bearings, procedures, faults, aqls, levels } = await call("/api/choices");
+async function show() {
+  const { state } = app;
+  const [{ bearings, procedures, faults, aqls, levels }, lot] = await Promise.all([
+    call("/api/choices"),
+    screenLot() && call(`/api/lots/${screenLot()}`).catch(() => null),
+  ]);
   const named = (files) => files.map(({ file, name }) => [file, `${name} (${file})`]);
   const brief = state.simulated ? "quick-procedure.toml" : null;
   offer("bearing", named(bearings), lot?.setup?.bearing_file ?? "bearing.toml");
   offer("procedure", named(procedures), lot?.setup?.procedure_file ?? brief);
   offer("aql", aqls.map((aql) => [aql, aql]), lot?.plan?.aql ?? 1);
   offer("level", levels.map((level) => [level, level]), lot?.plan?.level ?? "II");
-  const missing = !bearings.length || !procedures.length;
-  const lines = missing ? ["Put a bearing file and a procedure file in the data folder."] : [];
-  $("file-faults").replaceChildren(...[...lines, ...faults].map((line) => make("li", {}, line)));
+  const needs = [["rig", state.rig], ["bearing", bearings.length], ["procedure", procedures.length]];
+  const missing = needs.filter(([, has]) => !has).map(([name]) => name);
+  $("lot-missing").hidden = !missing.length;
+  $("lot-missing").replaceChildren(
+    "A lot cannot be opened yet.",
+    ...missing.flatMap((name) => [" ", make("a", { href: `#${name}` }, `Set up a ${name}.`)]),
+  );
+  $("file-faults").replaceChildren(...faults.map((line) => make("li", {}, line)));
   preview();
 }
 
@@ -54,7 +60,7 @@ async function preview() {
   for (const label of form.querySelectorAll("[data-method]")) {
     label.hidden = label.control.disabled = label.dataset.method !== fields.method.value;
   }
-  write("lot-error", "");
+  clearErrors(form);
   const turn = ++previews;
   const text = fields.lot_size.value
     ? await call(`/api/plan?${new URLSearchParams(sampling())}`).then(words, (e) => e.message)
@@ -68,3 +74,5 @@ function words(plan) {
   const risk = ` One lot in ten that is ${plan.limiting_quality_pct?.toPrecision(2)} % bad would pass.`;
   return `Test ${sample}. ${rule}${plan.whole_lot ? "" : risk}`;
 }
+
+export const page = { title: "New lot", order: 20, setUp, show };

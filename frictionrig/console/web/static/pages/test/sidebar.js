@@ -1,6 +1,9 @@
 // The test view's right side: the lot's progress, the instruments and their calibration.
 
-import { $, button, chip, fill, link, lotLinks, make, percent, runPath, write } from "./page.js";
+import { runPath } from "../../lib/api.js";
+import { app } from "../../lib/app.js";
+import { $, button, chip, fill, link, make, percent, write } from "../../lib/dom.js";
+import { lotLinks, takeLot } from "../../lib/lots.js";
 import { withdraw } from "./scanning.js";
 
 const TRAY_ROWS = 200;
@@ -24,11 +27,25 @@ export function showLot(lot) {
   $("lot-reports").replaceChildren(...(lot ? lotLinks(lot.id) : []));
 }
 
-function count({ passed, failed, plan }) {
-  const rule = plan?.accept ? `, ${plan.accept} allowed` : "";
+export function showElsewhere(id) {
+  const { lot_id: rigs } = app.state;
+  $("lot-elsewhere").hidden = !rigs || rigs === id;
+  fill("lot-elsewhere", rigs, () => [
+    "Another screen has turned to another lot. A scan here stays in this one. ",
+    button("Go to theirs", () => takeLot({ id: rigs })),
+  ]);
+}
+
+// Every figure counts the rows of the list beneath it.
+function count({ bearings, plan }) {
+  const having = (verdict) => bearings.filter((bearing) => bearing.verdict === verdict).length;
+  const [passed, failed] = [having("pass"), having("fail")];
+  const undecided = bearings.length - passed - failed;
+  const parts = [`${passed} passed`, `${failed} failed${plan?.accept ? ` (${plan.accept} allowed)` : ""}`];
+  if (undecided) parts.push(`${undecided} undecided`);
   return [
-    make("b", {}, plan ? `${passed + failed} of ${plan.sample_size}` : `${passed + failed}`),
-    ` tested, ${failed} failed${rule}`,
+    make("b", {}, plan ? `${bearings.length} of ${plan.sample_size}` : `${bearings.length}`),
+    ` tested: ${parts.join(", ")}`,
   ];
 }
 
@@ -62,7 +79,10 @@ function tray(lot) {
     });
 }
 
-export function showRig({ instruments, calibrations }) {
+export function showRig() {
+  const { calibrations } = app.state;
+  const unknown = ({ name }) => ({ name, state: "unknown", detail: "There is no contact with the service." });
+  const instruments = app.online ? app.state.instruments : app.state.instruments.map(unknown);
   const tones = { connected: "pass", reconnecting: "inconclusive", silent: "fail", failed: "fail" };
   fill("instruments", instruments, () =>
     instruments.flatMap(({ name, state, detail }) => [

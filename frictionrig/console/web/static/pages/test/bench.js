@@ -1,29 +1,37 @@
 // The test view's left side: the verdict, the readings and the points.
 
-import { $, button, fill, link, make, percent, runPath, sentence, write } from "./page.js";
-import { drawBand, drawStrip } from "./plots.js";
-import { answer, closeQuestion, isMidScan, resume } from "./scanning.js";
+import { runPath } from "../../lib/api.js";
+import { app, isWorking } from "../../lib/app.js";
+import { $, button, figure, fill, findingList, link, make, percent, sentence, write } from "../../lib/dom.js";
+import { drawBand, drawStrip } from "../../lib/plots.js";
+import { doneButton, guidance, isMidScan } from "../../lib/prompts.js";
+import { closeQuestion, resume } from "./scanning.js";
 
-export const isTesting = (run) => run?.state === "running" || run?.state === "prompting";
+const SAME_LOAD = 0.05; // a point further than this from a planned load does not stand for it
 
-export function showBench({ state, lot, strips, online, held }) {
-  const run = held ? null : state.run;
-  const busy = isTesting(state.run) || held?.word === "STARTING";
+export function showBench({ lot, held }, lotId) {
+  const { state, strips, online } = app;
+  // Another screen's verdict must not be read as this one's.
+  const isOurs = state.lot_id === lotId;
+  const run = held || !(isOurs || isWorking(state.run)) ? null : state.run;
+  const busy = isWorking(state.run) || isWorking(state.job) || held?.word === "STARTING";
   // The field stays shut to the end of a scan, or it would take half a serial number.
-  showField(online && state.lot_id !== null && !busy && !isMidScan(), state);
+  showField(online && lotId !== null && !busy && !isMidScan(), state);
   if (!online) showPanel(OFFLINE, null);
-  else showPanel(held ? { tone: "long", ...held } : panelOf(run, state), run);
-  if ($("test-view").hidden) return;
+  else showPanel(held ? { tone: "long", ...held } : panelOf(run, state, lotId), run);
   const bands = lot?.setup?.bands ?? [];
   const moment = Math.max(0, ...bands.flatMap((band) => band.high_nmm)) || 1;
   const load = Math.max(0, ...(lot?.setup?.loads_n ?? [])) || 1;
   showStrip("moment", "N·mm", strips, [-moment, moment], false);
   showStrip("load", "N", strips, [0, load], true);
-  const points = run?.points ?? [];
+  const points = (isOurs ? (run?.points ?? []) : []).map((point) => ({ ...point, tone: toneOf(point, run) }));
   drawBand($("band-plot"), bands, points);
-  write("band-key", lot?.setup ? `N·mm, band ±${lot.setup.limit_pct} %` : "");
+  write("band-key", lot?.setup?.limit_pct ? `N·mm, band ±${lot.setup.limit_pct} %` : "N·mm");
   fill("points", [points.map(brief), lot?.setup?.loads_n ?? []], pointTiles);
 }
+
+// Green is kept for a bearing that has passed. Until then a good point is only "within".
+const toneOf = ({ verdict }, run) => (verdict === "pass" && run.verdict !== "pass" ? "within" : verdict);
 
 const OFFLINE = {
   tone: "long",
@@ -31,8 +39,9 @@ const OFFLINE = {
   detail: "The service does not answer. If the rig is moving, use its emergency stop.",
 };
 
-function panelOf(run, state) {
-  if (state.lot_id === null) return { tone: "ready", word: "NO LOT", detail: "Open a lot first." };
+function panelOf(run, state, lotId) {
+  if (isWorking(state.job)) return { tone: "long", word: "RIG IN USE", detail: state.job.title };
+  if (lotId === null) return { tone: "ready", word: "NO LOT", detail: "Open a lot first, under New lot." };
   if (run === null) {
     const detail = "Mount a bearing. Scan its serial number, or type it and press Enter.";
     return { tone: "ready", word: "READY", detail };
@@ -41,39 +50,41 @@ function panelOf(run, state) {
   const step = progress?.step == null ? "" : `Step ${progress.step + 1} of ${progress.steps}. `;
   switch (run.state) {
     case "prompting":
-      return { tone: "prompt", word: run.prompt.text, detail: `${step}Then press Enter.` };
+      return {
+        tone: run.prompt.sensed?.state === "wrong" ? "prompt wrong" : "prompt",
+        word: run.prompt.text,
+        detail: step + guidance(run.prompt),
+      };
     case "running":
       return { tone: "testing", word: "TESTING", detail: step + (progress?.message ?? "Starting") };
     case "error":
       return { tone: "long", word: "NO VERDICT", detail: run.error };
   }
-  const causes = result.hints.map((hint) => hint.text);
+  const causes = run.verdict === "fail" ? result.hints : [];
   const ended = { aborted: "Stopped: ", recovered: "Interrupted: ", fault: "Rig fault: " };
   return {
     tone: run.verdict,
     word: run.verdict?.toUpperCase() ?? "",
     detail: sentence((ended[run.status] ?? "") + run.summary),
-    remarks: (run.verdict === "fail" && causes.length ? causes : result.reasons.slice(0, 3))
-      .map((text) => sentence(text).replace(/\.?$/, "."))
-      .join(" "),
+    causes: causes.map((hint) => sentence(hint.text)).join(" "),
+    findings: result.findings ?? result.reasons.map((message) => ({ severity: run.verdict, message })),
   };
 }
 
-function showPanel({ tone, word, detail, remarks, serial }, run) {
+function showPanel({ tone, word, detail, causes, findings = [], serial }, run) {
   $("panel").className = tone ?? "";
   write("word", word);
   write("detail", detail);
-  write("remarks", remarks);
+  fill("remarks", [causes, findings], () => [causes && make("p", {}, causes), findingList(findings)]);
   write("subject", serial ?? run?.serial);
   $("subject").classList.toggle("lengthy", $("subject").textContent.length > 15);
-  $("progress").hidden = !isTesting(run);
+  $("progress").hidden = !isWorking(run);
   $("progress").value = run?.progress?.fraction ?? 0;
   fill("actions", [run?.id, run?.state, run?.prompt?.number], () => actions(run));
 }
 
 function actions(run) {
-  // The second half of a double click would confirm the next prompt unread.
-  if (run?.prompt) return [button("Done", (click) => click.detail < 2 && answer(run), "primary")];
+  if (run?.prompt) return [doneButton(run)];
   if (run?.state !== "done") return [];
   const report = link(`${runPath(run.id)}/report.html`, "Run report");
   return run.resumable ? [button("Resume", () => resume(run)), report] : [report];
@@ -89,9 +100,7 @@ function showField(ready, state) {
   } else {
     closeQuestion();
     // So that Enter confirms a prompt, and presses no button that was clicked before.
-    if (document.activeElement !== $("operator") && !$("test-view").hidden) {
-      document.activeElement.blur();
-    }
+    if (document.activeElement !== $("operator")) document.activeElement.blur();
   }
 }
 
@@ -103,25 +112,21 @@ function showStrip(channel, unit, strips, least, labelled) {
   drawStrip($(`${channel}-plot`), strip, least, labelled);
 }
 
-const brief = ({ load_n, deviation_pct, verdict }) => ({ load_n, deviation_pct, verdict });
+const brief = ({ load_n, measured_nmm, deviation_pct, tone }) => ({ load_n, measured_nmm, deviation_pct, tone });
 
 // A tile for each point, and an empty one for each load that is still to come.
 function pointTiles([points, planned]) {
-  const distance = (load, point) => Math.abs(load - point.load_n);
-  const nearest = (point) =>
-    planned.reduce((a, b) => (distance(b, point) < distance(a, point) ? b : a), planned[0]);
-  const done = points.map((point) => ({ ...point, load_n: nearest(point) ?? point.load_n }));
+  const standsFor = (point) => planned.find((load) => Math.abs(load - point.load_n) <= SAME_LOAD * load);
+  const done = points.map((point) => ({ ...point, load_n: standsFor(point) ?? point.load_n }));
   const waiting = planned
     .filter((load) => !done.some((point) => point.load_n === load))
-    .map((load_n) => ({ load_n, deviation_pct: null, verdict: null }));
+    .map((load_n) => ({ load_n, measured_nmm: null, deviation_pct: null, tone: null }));
+  const value = ({ measured_nmm: moment, deviation_pct: deviation }) =>
+    deviation === null && moment !== null ? `${figure(moment, 3)} N·mm` : (deviation > 0 ? "+" : "") + percent(deviation);
   return [...done, ...waiting]
     .sort((a, b) => a.load_n - b.load_n)
-    .map(({ load_n, deviation_pct, verdict }) =>
-      make(
-        "li",
-        { className: verdict ?? "" },
-        `${load_n} N${verdict ? `, ${verdict}` : ""}`,
-        make("b", {}, (deviation_pct > 0 ? "+" : "") + percent(deviation_pct)),
-      ),
+    .map((point) =>
+      make("li", { className: point.tone ?? "" },
+        `${figure(point.load_n, 5)} N${point.tone ? `, ${point.tone}` : ""}`, make("b", {}, value(point))),
     );
 }

@@ -78,9 +78,9 @@ export function drawStrip(canvas, strip, least, labelled) {
 
 export function drawBand(canvas, bands, points) {
   const known = points.filter((point) => point.load_n !== null && point.measured_nmm !== null);
-  const loads = [...bands.flatMap((band) => band.load_n), ...known.map((point) => point.load_n)];
-  const moments = [...bands.flatMap((band) => band.high_nmm), ...known.map((p) => p.measured_nmm)];
-  const right = Math.max(...loads, 0) || 1;
+  const loads = bands.flatMap((band) => band.load_n);
+  const moments = [...bands.flatMap((band) => band.high_nmm), ...known.flatMap((p) => [p.measured_nmm, p.high_nmm])];
+  const right = Math.max(...loads, ...known.map((point) => 1.05 * point.load_n), 0) || 1;
   const top = 1.06 * Math.max(...moments, 0) || 1;
   const { pen, x, y } = axes(canvas, [0, right], [0, top], (value) => `${value} N`);
   const curve = (band, values) => band.load_n.map((load, index) => [x(load), y(values[index])]);
@@ -95,7 +95,16 @@ export function drawBand(canvas, bands, points) {
     line(pen, curve(band, band.theory_nmm));
     pen.stroke();
   }
-  for (const point of known) mark(pen, x(point.load_n), y(point.measured_nmm), point.verdict);
+  for (const point of known) {
+    limits(pen, x(point.load_n), [point.low_nmm, point.high_nmm].filter(Number.isFinite).map(y));
+    mark(pen, x(point.load_n), y(point.measured_nmm), point.tone ?? point.verdict);
+  }
+}
+
+// A point's own limits, at the speed and temperature at which it was measured.
+function limits(pen, x, heights) {
+  pen.fillStyle = colour("ink");
+  for (const y of heights) pen.fillRect(x - 11, y - 1, 22, 2);
 }
 
 // A shape as well as a colour.
@@ -108,6 +117,12 @@ function mark(pen, x, y, verdict) {
       pen.moveTo(x - 7, y - side);
       pen.lineTo(x + 7, y + side);
     }
+    pen.stroke();
+    return;
+  }
+  if (verdict === "within") {
+    pen.lineWidth = 3;
+    pen.arc(x, y, 6, 0, 2 * Math.PI);
     pen.stroke();
     return;
   }
