@@ -4,11 +4,11 @@ import hashlib
 import hmac
 import secrets
 import threading
-import time
 import unicodedata
 from collections import OrderedDict
 from dataclasses import dataclass
 from pathlib import Path
+from time import monotonic
 from typing import Literal
 
 from pydantic import BaseModel, ValidationError
@@ -88,7 +88,7 @@ class People:
         guesser = name_key(name), address
         with self._lock:
             count, until_s = self._wrong.get(guesser, (0, 0.0))
-            if (wait_s := until_s - time.monotonic()) > 0:
+            if (wait_s := until_s - monotonic()) > 0:
                 raise Refusal("too_many_tries", f"Too many wrong tries. Wait {wait_s + 0.5:.0f} s.")
             # An unknown name costs as much as a known one, so that the time tells nothing.
             account = self._accounts.get(name_key(name))
@@ -99,7 +99,7 @@ class People:
             if account and hmac.compare_digest(given, account.scrypt):
                 return User(account.name, account.role)
             wait_s = 0 if count + 1 < FREE_TRIES else min(2 ** min(count, 20), LONGEST_WAIT_S)
-            self._wrong[guesser] = count + 1, time.monotonic() + wait_s
+            self._wrong[guesser] = count + 1, monotonic() + wait_s
             if len(self._wrong) > REMEMBERED:
                 self._wrong.popitem(last=False)
         raise Refusal("needs_login", "The name or the password is wrong.")

@@ -1,19 +1,26 @@
 """The service as a process that owns the rig, and that may be ended or killed."""
 
 import json
+import re
 import signal
 import subprocess
 import time
 from contextlib import contextmanager
 from itertools import takewhile
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import frictionrig as api
-from daq.errors import RigError
+from calibration.errors import InputError
+from daq.errors import Alarm, RigError
+from daq.live.rig import LiveRig
+from daq.rigfile import read_rig
 from daq.storage.runfile import read_run
 from experiments.lots.records import read_records
+from frictionrig.console.service.refusal import Refusal
+from frictionrig.console.service.station import Bench, Station
 from frictionrig.console.service.trace import Trace
 from tests.command import PROGRAM, frictionrig
 from tests.experiments.lots.trays import BAD, Tray
@@ -89,3 +96,50 @@ def test_the_trace_is_no_larger_after_ten_hours_and_keeps_every_spike():
     (strip,) = trace.strips()
     assert len(strip.age_s) <= 600 and max(strip.age_s) <= 60
     assert (min(strip.low), max(strip.high), strip.overload) == (-9, 50, True)
+
+
+def test_it_starts_in_an_empty_folder_and_takes_a_rig_file_that_appears(
+    simulator, rig_file, tmp_path, monkeypatch
+):
+    (tmp_path / "empty").mkdir()
+    monkeypatch.chdir(tmp_path / "empty")
+    with api.serve(port=0) as service, Desk(service.url) as desk:
+        state = desk.read("/api/state")
+        assert (state["rig"], state["problems"], state["instruments"]) == (None, [], [])
+        assert desk.refusal("/api/lots", lot="L", bearing="b", procedure="p") == (409, "conflict")
+        Path("rig.toml").write_text(rig_file.read_text())
+        until(lambda: desk.read("/api/live"))
+
+
+def test_the_rig_is_lent_to_one_job_at_a_time_with_prompts_and_stop(simulator, rig_file, data):
+    def work(observer, stop):
+        observer.notice(Alarm("Take the load off now."))
+        for number in range(30):
+            observer.notice(f"WARNING NUMBER {number} IN CAPITALS")
+        with LiveRig(read_rig(rig_file)):  # its ports are free
+            observer.ask("Hang 1 kg.", stop)
+            return stop.wait(PATIENCE_S)
+
+    station = Station(Bench(rig_file, rig_file.parent), data)
+    station.open()
+    try:
+        watch = station.followed(station.lend("Weighing", "rig", work).id)
+        prompt = until(lambda: station.state().job.prompt)
+        with pytest.raises(Refusal, match="in use: Weighing"), station.released():
+            pass
+        watch.answer(prompt.number)
+        station.stop()
+        until(lambda: watch.is_over)
+        assert (watch.view.result, watch.view.alarms) == (True, ("Take the load off now.",))
+        with station.released():
+            station.library.save("rig.toml", "name = 'Renamed'\n" + unnamed(rig_file), "Eve")
+        assert station.state().rig == "Renamed"
+        for name in ("../rig.toml", "a/b.toml", "notes.py", ".hidden.toml", "NUL.toml"):
+            with pytest.raises(InputError, match="cannot be a file's name"):
+                station.library.save(name, "", None)
+    finally:
+        station.close()
+
+
+def unnamed(rig_file):
+    return re.sub(r"(?m)^name = .*\n", "", rig_file.read_text(), count=1)
