@@ -64,6 +64,17 @@ class Limits(Section):
     stale_s: Positive = 2.0
 
 
+class CheckStandard(Section):
+    """A kept bearing, whose results watch the rig. Its files lie beside the rig file."""
+
+    serial: str = Field(min_length=1, description="The kept bearing's serial number.")
+    bearing: Path = Field(description="The bearing file that it is judged by.")
+    procedure: Path = Field(description="The procedure that it is tested with.")
+    interval_h: Positive | None = Field(
+        default=None, le=87_600, description="Production waits unless it passed this recently."
+    )
+
+
 class _Tables(Section):
     name: str | None = None
     simulated: bool = False
@@ -73,6 +84,7 @@ class _Tables(Section):
     drive: dict[str, Any] | None = None
     loader: dict[str, Any] | None = None
     limits: Limits = Limits()
+    check_standard: CheckStandard | None = None
 
 
 @dataclass(frozen=True)
@@ -87,6 +99,7 @@ class RigFile:
     loader: LoaderSettings | None
     limits: Limits
     tare: Path | None
+    check_standard: CheckStandard | None = None
 
     def ports(self) -> list[str]:
         """What the rig occupies, spelt alike however a rig file names it."""
@@ -123,6 +136,7 @@ def read_rig(path: Path) -> RigFile:
         loader=_actuator(tables.loader, LoaderSettings, f"{path}: [loader]"),
         limits=tables.limits,
         tare=tables.tare and path.parent / tables.tare,
+        check_standard=tables.check_standard,
     )
     _check_channels(rig)
     _check_ports(rig)

@@ -10,6 +10,7 @@ from .api.judging import compare, overlay
 from .api.lots import batch, plan
 from .api.lubrication import film, wedge
 from .api.mechanics import angle, loads, predict, preload
+from .api.quality import check_standard, gauge_study, recall, trend
 from .api.records import verify
 from .api.running import Observer, demo, record, run
 from .api.starting import init
@@ -24,6 +25,7 @@ __all__ = [
     "angle",
     "batch",
     "calibrate",
+    "check_standard",
     "compare",
     "demo",
     "doctor",
@@ -32,6 +34,7 @@ __all__ = [
     "export",
     "film",
     "fit",
+    "gauge_study",
     "import_table",
     "init",
     "inspect",
@@ -41,12 +44,14 @@ __all__ = [
     "predict",
     "preload",
     "reanalyze",
+    "recall",
     "record",
     "recover",
     "run",
     "serve",
     "simulate",
     "tare",
+    "trend",
     "verify",
     "wedge",
 ]

@@ -173,3 +173,10 @@ class MeasuredOnly(KnownEvent):
     """The run was made to measure a reference bearing, and was given no verdict."""
 
     kind = "measure-only"
+
+
+@dataclass(frozen=True)
+class CheckStandardRun(KnownEvent):
+    """The bearing is the rig's kept one, and no product."""
+
+    kind = "check-standard"

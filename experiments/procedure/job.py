@@ -32,6 +32,7 @@ class Job:
     source: str  # names the procedure in messages
     resumed: Run | None = None
     measure_only: bool = False
+    check_standard: bool = False
     temperature_c: float | None = None  # as the rig read it before the start
 
     @property

@@ -3,7 +3,13 @@
 from collections.abc import Sequence
 
 from calibration.errors import InputError
-from daq.storage.events import MeasuredOnly, Overloaded, PlannedStep, WindowMeasured
+from daq.storage.events import (
+    CheckStandardRun,
+    MeasuredOnly,
+    Overloaded,
+    PlannedStep,
+    WindowMeasured,
+)
 from daq.storage.run import Run
 from experiments.points.faults import tripped_on_moment
 
@@ -14,6 +20,8 @@ def require_resumable(run: Run) -> None:
     needed = {"procedure"} if run.events_of(MeasuredOnly) else {"bearing", "procedure"}
     if not needed <= run.header.files.keys():
         cause = "it was made without a bearing or a procedure"
+    elif run.events_of(CheckStandardRun):
+        cause = "it is a test of the check standard"
     elif run.status == "complete":
         cause = "it is complete"
     elif tripped_on_moment(run):

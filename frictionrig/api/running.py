@@ -4,6 +4,7 @@ import math
 import tempfile
 import threading
 from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, overload
 
@@ -20,6 +21,7 @@ from experiments.points.measurement import measure
 from experiments.procedure.job import Job, labels, new_job, resumed_job
 from experiments.procedure.observer import Observer as Observer
 from experiments.procedure.session import conduct_recording, conduct_test
+from experiments.quality.check_standard import against_its_chart, require_checked
 from experiments.results import Result
 from experiments.verdicts.comparison import Comparison, Point
 from experiments.verdicts.judge import compare_run, findings_at, is_simulated, list_points
@@ -107,8 +109,12 @@ def run(  # type: ignore[misc]
 
 def judge_bearing(job: Job, path: Path, observer: Observer, stop: threading.Event) -> RunResult:
     """Test, seal, judge and store the verdict. `with_report` then adds the report and the hints."""
+    if not job.check_standard:
+        require_checked(job.rig, datetime.now(UTC))
     ending = conduct_test(job, path, observer, stop)
     comparison = compare_run(read_run(path))
+    if job.check_standard:
+        comparison = against_its_chart(job.rig, comparison)
     record_verdict(path, comparison)
     return RunResult(
         **vars(comparison),

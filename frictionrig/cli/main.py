@@ -22,6 +22,7 @@ from frictionrig.cli.commands import (
     lots,
     lubrication,
     mechanics,
+    quality,
     running,
 )
 from frictionrig.cli.output import BAD_INPUT, INVALID
@@ -36,6 +37,7 @@ _SUBJECTS = (
     files,
     archive,
     lots,
+    quality,
     calibrating,
     fitting,
     mechanics,

@@ -12,6 +12,7 @@ from daq.live.logbook import Logbook
 from daq.live.rig import LiveRig
 from daq.live.tap import Samples, Tap
 from daq.storage.events import (
+    CheckStandardRun,
     ConditionsStated,
     MeasuredOnly,
     Planned,
@@ -56,6 +57,8 @@ class StepSequence:
             self._book.event(self._job.stated)
         if self._job.measure_only:
             self._book.event(MeasuredOnly())
+        if self._job.check_standard:
+            self._book.event(CheckStandardRun())
         self._zero()
         for step in self._job.steps:
             self._step(step)

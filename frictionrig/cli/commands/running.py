@@ -43,7 +43,7 @@ def demo(
 
     with at_terminal(quiet=as_json) as (terminal, stop):
         result = running.demo(out=out, condition=condition, seed=seed, observer=terminal, stop=stop)
-    emit(result, as_json, _show_run, result.verdict)
+    emit(result, as_json, show_run, result.verdict)
 
 
 @commands.command(rich_help_panel=options.AT_THE_RIG)
@@ -107,7 +107,7 @@ def run(
     if isinstance(result, running.MeasuredRun):
         emit(result, as_json, _show_measured, "pass" if result.sound else "invalid")
     else:
-        emit(result, as_json, _show_run, result.verdict)
+        emit(result, as_json, show_run, result.verdict)
 
 
 @commands.command(rich_help_panel=options.AT_THE_RIG)
@@ -138,7 +138,7 @@ def record(
     emit(result, as_json, show_inspection, "pass" if result.status == "complete" else "invalid")
 
 
-def _show_run(result: "RunResult") -> None:
+def show_run(result: "RunResult") -> None:
     stdout.print()
     show_comparison(result)
     stdout.print()

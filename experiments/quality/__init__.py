@@ -1,0 +1,1 @@
+"""Is the rig still right? Gauge studies, control charts, the check standard and recalls."""
