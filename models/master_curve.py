@@ -34,6 +34,13 @@ class MasterTerm(ModelTable):
 
 # The key of a term that says how it follows each condition
 EXPONENT_KEYS = dict(zip(CONDITION_NAMES, list(MasterTerm.model_fields)[1:], strict=True))
+_FACTORS = {
+    "load_n": "(F/{at:g})^{p:.3g}",
+    "radial_n": "(Fr/{at:g})^{p:.3g}",
+    "speed_rpm": "(n/{at:g})^{p:.3g}",
+    "temperature_c": "exp({p:.3g} (t - {at:g}))",
+    "viscosity_mm2_s": "(ν/{at:g})^{p:.3g}",
+}
 
 
 class MasterCurve(ModelTable):
@@ -48,6 +55,18 @@ class MasterCurve(ModelTable):
         """Those that the moment follows."""
         keys = EXPONENT_KEYS.items()
         return tuple(name for name, key in keys if any(getattr(t, key) for t in self.terms))
+
+    @property
+    def formula(self) -> str:
+        parts = [f"{self.constant_nmm:.4g}"] * bool(self.constant_nmm or not self.terms)
+        for term in self.terms:
+            factors = (
+                _FACTORS[name].format(at=getattr(self.at, name), p=getattr(term, key))
+                for name, key in EXPONENT_KEYS.items()
+                if getattr(term, key)
+            )
+            parts.append(" ".join([f"{term.moment_nmm:.4g}", *factors]))
+        return " + ".join(parts).replace("+ -", "- ") + " N·mm"
 
     def moment_nmm(self, at: Conditions) -> Floats:
         moment = np.full(at.load_n.shape, self.constant_nmm)

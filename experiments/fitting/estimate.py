@@ -4,14 +4,15 @@ Residuals are relative, as the acceptance limit is, and each bearing has one vot
 points it has.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import nnls
 
-from calibration.curve import Floats
+from models.arrays import Floats
 
 _REWEIGHTINGS = 20
 _WORST_CONDITION = 1e8
@@ -19,29 +20,32 @@ _WORST_CONDITION = 1e8
 
 @dataclass(frozen=True)
 class Sample:
-    """Measured points, whose theory is `fixed_nmm + basis @ coefficients`."""
+    """Measured points, whose theory is `basis @ coefficients`."""
 
     bearing: NDArray[np.intp]
     measured_nmm: Floats
-    fixed_nmm: Floats
     basis: Floats
 
     def theory_nmm(self, coefficients: Floats) -> Floats:
-        return self.fixed_nmm + self.basis @ coefficients
+        return self.basis @ coefficients
 
     def where(self, kept: NDArray[np.bool_]) -> Self:
-        return type(self)(
-            self.bearing[kept], self.measured_nmm[kept], self.fixed_nmm[kept], self.basis[kept]
-        )
+        return type(self)(self.bearing[kept], self.measured_nmm[kept], self.basis[kept])
 
     def determines_coefficients(self) -> bool:
         points, size = self.basis.shape
-        if size == 0:
-            return True
         if points < size or not self.basis.any(axis=0).all():
             return False
         alike = self.basis / np.linalg.norm(self.basis, axis=0)
         return bool(np.linalg.cond(alike) < _WORST_CONDITION)
+
+    def independent(self, preferred: Sequence[int]) -> list[int]:
+        """The columns of the basis that add something to those before them in this order."""
+        kept: list[int] = []
+        for column in preferred:
+            if replace(self, basis=self.basis[:, [*kept, column]]).determines_coefficients():
+                kept.append(column)
+        return kept
 
 
 @dataclass(frozen=True)
@@ -54,8 +58,6 @@ class Spread:
 def solve(sample: Sample) -> Floats:
     """The non-negative coefficients."""
     coefficients = np.zeros(sample.basis.shape[1])
-    if not len(coefficients):
-        return coefficients
     # Weighting by the measured moment would favour low readings, so it only gives a start.
     scale = sample.measured_nmm
     for _ in range(_REWEIGHTINGS):
@@ -78,7 +80,7 @@ def spread(sample: Sample, coefficients: Floats) -> Spread:
     scale = _scale(sample, coefficients)
     design, target = _weighted(sample, scale)
     solver = np.linalg.pinv(design)
-    of_loads_alone = (solver * _votes(sample)) @ solver.T
+    of_loads_alone = (solver * votes_of(sample.bearing)) @ solver.T
     variance, dof = _point_variance(sample, scale)
     bearings = np.unique(sample.bearing)
     if len(bearings) == 1:
@@ -94,15 +96,25 @@ def spread(sample: Sample, coefficients: Floats) -> Spread:
     return Spread(covariance, len(bearings) - 1, of_loads_alone)
 
 
-def held_out_theory_nmm(sample: Sample) -> Floats:
-    """Each point's theory from the other bearings alone; NaN where they do not settle it."""
+def held_out_sets(numbers: NDArray[np.intp]) -> Iterator[NDArray[np.bool_]]:
+    return (numbers == number for number in np.unique(numbers))
+
+
+def held_out_theory_nmm(sample: Sample, held_out_with: NDArray[np.intp], nominal: Sample) -> Floats:
+    """Each point's theory from the other sets alone; NaN where they do not settle it.
+
+    `nominal` is the sample at the conditions as they were meant, where noise cannot pass for range.
+    """
     theory = np.full(len(sample.bearing), np.nan)
-    for bearing in np.unique(sample.bearing):
-        own = sample.bearing == bearing
-        others = sample.where(~own)
-        if others.determines_coefficients():
-            theory[own] = sample.where(own).theory_nmm(solve(others))
+    for own in held_out_sets(held_out_with):
+        if nominal.where(~own).determines_coefficients():
+            theory[own] = sample.where(own).theory_nmm(solve(sample.where(~own)))
     return theory
+
+
+def votes_of(bearing: NDArray[np.intp]) -> Floats:
+    """Each point's weight, for one vote to a bearing."""
+    return np.asarray(1 / np.bincount(bearing)[bearing])
 
 
 def _scale(sample: Sample, coefficients: Floats) -> Floats:
@@ -110,18 +122,14 @@ def _scale(sample: Sample, coefficients: Floats) -> Floats:
     return np.where(theory > 0, theory, sample.measured_nmm)
 
 
-def _votes(sample: Sample) -> Floats:
-    return np.asarray(1 / np.bincount(sample.bearing)[sample.bearing])
-
-
 def _weighted(sample: Sample, scale: Floats) -> tuple[Floats, Floats]:
-    weight = np.sqrt(_votes(sample)) / scale
-    return sample.basis * weight[:, np.newaxis], (sample.measured_nmm - sample.fixed_nmm) * weight
+    weight = np.sqrt(votes_of(sample.bearing)) / scale
+    return sample.basis * weight[:, np.newaxis], sample.measured_nmm * weight
 
 
 def _point_variance(sample: Sample, scale: Floats) -> tuple[float, int]:
     """The relative scatter of points, with each bearing allowed its own level if they suffice."""
-    raw = np.column_stack([sample.basis, sample.measured_nmm - sample.fixed_nmm])
+    raw = np.column_stack([sample.basis, sample.measured_nmm])
     raw = raw / scale[:, np.newaxis]
     bearings, index, counts = np.unique(sample.bearing, return_inverse=True, return_counts=True)
     means = np.array([raw[sample.bearing == bearing].mean(axis=0) for bearing in bearings])

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from experiments.findings import specification as found
-from experiments.findings.finding import Finding, Kind
+from experiments.findings.finding import Finding
+from experiments.findings.fitting import of_caution
 from experiments.specification.bearing_file import BearingFile
 from models.arrays import Floats
 from models.conditions import Conditions
@@ -45,11 +46,9 @@ class ModelCurve:
                 )
 
     def notes(self, judged: Conditions) -> Iterator[Finding]:
-        yield from (
-            Kind(each.code, "note", "{text}")(text=each.text) for each in cautions(self.bearing)
-        )
+        yield from map(of_caution, cautions(self.bearing))
         if self.bearing.fit:
-            yield from self.bearing.fit.findings(judged)
+            yield from self.bearing.fit.findings(judged, self.bearing.acceptance.limit_pct)
 
     def uncertainty_nmm(self, at: Conditions) -> Floats:
         """Of a fitted curve itself, at 95 %. The curve is the specification, so no rule uses it."""

@@ -20,7 +20,7 @@ from models.arrays import Floats
 from models.conditions import Conditions
 from models.moment import missing_conditions, viscosity_under
 
-_REMEDIES = {
+REMEDIES = {
     "speed_rpm": Remedy("Give the speed", "rpm"),
     "temperature_c": Remedy("Give the temperature", "temperature-c"),
 }
@@ -80,7 +80,7 @@ class Specification:
             if name not in self.bearing.conditions.ranges:
                 words, _ = CONDITION_WORDS[name]
                 raise InputError(
-                    f"the {self.bearing.model} model needs the {words}.", _REMEDIES.get(name)
+                    f"the {self.bearing.model} model needs the {words}.", REMEDIES.get(name)
                 )
 
     def uncovered(self, loads_n: Floats, directions: Floats) -> Iterator[Finding]:

@@ -1,53 +1,67 @@
-"""Friction coefficients from reference bearings."""
+"""A reference fitted to known-good bearings."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from calibration.userfiles import new_file, refuse_existing
-from experiments.fitting.outcome import Fit, fit_references
-from experiments.fitting.references import gather
-from experiments.inputs.sources import as_paths, expand, load_runs
-from experiments.specification.bearing_file import read_bearing
+from experiments.fitting.fit import Fit, fit_bearings
+from experiments.fitting.good_bearings import gather
+from experiments.inputs.loading import load_runs
+from experiments.inputs.sources import as_paths, expand
+from experiments.specification.bearing_file import BearingFile, read_bearing
 from experiments.tables.options import TableOptions
 from experiments.verdicts.overrides import Overrides
-
-DEFAULT_MODEL = "cageless"
+from frictionrig.api.mechanics.common import errors_about
 
 
 def fit(
     data: str | Path | Iterable[str | Path],
     *,
-    bearing: str | Path,
+    bearing: str | Path | None = None,
     out: str | Path | None = None,
     plot: str | Path | None = None,
     model: str | None = None,
+    terms: str | Iterable[str] | None = None,
     skip_invalid: bool = False,
     rpm: float | None = None,
+    radial_n: float | None = None,
+    temperature_c: float | None = None,
+    zero: str | None = None,
     certificates: Mapping[str, str | Path] | None = None,
     tare: str | Path | None = None,
     table: TableOptions | None = None,
 ) -> Fit:
-    """Fit the friction coefficients to run files, tables or folders, and rank the models.
+    """Fit a model's coefficients or a master curve to run files, tables or folders.
 
-    `out` is a new bearing file that holds the coefficients and names the runs.
+    `terms` adds "drag", "viscous" or both. `out` is a new bearing file that holds the fit, the
+    conditions under which it holds, and the runs behind it.
     """
     if out:
         refuse_existing(Path(out))
-    described = read_bearing(Path(bearing))
-    overrides = Overrides.from_files(rpm=rpm, certificates=certificates, tare=tare)
-    paths = expand(as_paths(data))
-    references = gather(
-        (overrides.applied_to(run) for p in paths for run in load_runs(p, table)),
+    name = f"Master curve {Path(out).stem}" if out else "Master curve"
+    described = read_bearing(Path(bearing)) if bearing else BearingFile(name=name)
+    overrides = Overrides.from_files(
+        rpm=rpm,
+        radial_n=radial_n,
+        temperature_c=temperature_c,
+        zero=zero,
+        certificates=certificates,
+        tare=tare,
+    )
+    runs = (run for path in expand(as_paths(data)) for run in load_runs(path, table))
+    good = gather(
+        map(overrides.applied_to, runs),
         turns_unloaded=described.turns_unloaded,
-        speed_rpm=rpm,
         skip_invalid=skip_invalid,
     )
-    own_model = described.friction.model if described.friction else DEFAULT_MODEL
-    result = fit_references(references, described, model or own_model)
+    if isinstance(terms, str):
+        terms = terms.replace(",", " ").lower().split()
+    with errors_about(bearing or "no bearing file was given"):
+        result = fit_bearings(good, described, model, None if terms is None else set(terms))
     if plot:
-        from frictionrig.reports.calibration_plots import fit_figure
         from frictionrig.reports.figures import save_figure
+        from frictionrig.reports.fit_plot import fit_figure
 
         save_figure(fit_figure(result), Path(plot))
     if not out:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from frictionrig.api.lubrication import Film, Wedge
     from frictionrig.api.mechanics.angles import Angle
     from frictionrig.api.mechanics.load_sharing import GapRow, Loads, Sweep
-    from frictionrig.api.mechanics.prediction import Prediction
+    from frictionrig.api.mechanics.prediction import PredictedPoint, Prediction
     from frictionrig.api.mechanics.preloading import Preload
 
 R = TypeVar("R")
@@ -34,22 +34,38 @@ def with_remarks(show: Callable[[R], None], **files: Path | None) -> Callable[[R
 
 
 def prediction(result: "Prediction") -> None:
-    stdout.print(f"{result.bearing_name}: {result.arrangement}, model {result.model or 'none'}\n")
-    rows = [
-        {
-            "Load\nN": f"{point.load_n:.6g}",
-            "Moment\nN·mm": number(point.moment_nmm),
-            "Rolling\nN·mm": number(point.rolling_nmm, ".4g"),
-            "Spin\nN·mm": number(point.spin_nmm, ".4g"),
-            "Angle\ndeg": f"{point.contact_angle_deg:.2f}",
-            "Ball\nN": number(point.ball_load_n, ".4g"),
-            "Shift\nµm": f"{point.axial_shift_um:.2f}",
-            "Stress\nMPa": f"{max(point.inner.stress_mpa, point.outer.stress_mpa):.0f}",
-        }
-        | ({"Row 2\nN": f"{point.second_row.row_load_n:.0f}"} if point.second_row else {})
-        for point in result.points
-    ]
-    print_table(list(rows[0]), [list(row.values()) for row in rows])
+    stdout.print(f"{result.bearing_name}: {result.arrangement}, model {result.model or 'none'}")
+    _facts(
+        ("Radial load", result.radial_n, "N"),
+        ("Speed", result.speed_rpm, "rpm"),
+        ("Temperature", result.temperature_c, "°C"),
+        ("Viscosity", result.viscosity_mm2_s, "mm²/s"),
+    )
+    stdout.print()
+    rows = [_predicted(point) for point in result.points]
+    titles = [title for title in rows[0] if any(row[title] != "-" for row in rows)]
+    print_table(titles, [[row[title] for title in titles] for row in rows])
+
+
+def _predicted(point: "PredictedPoint") -> dict[str, str]:
+    stresses = [contact.stress_mpa for contact in (point.inner, point.outer) if contact]
+    # With the contacts' columns there is no room for the limits.
+    least, most = (None, None) if stresses and point.moment_nmm else (point.min_nmm, point.max_nmm)
+    return {
+        "Load\nN": f"{point.load_n:.6g}",
+        "Moment\nN·mm": number(point.moment_nmm),
+        "Least\nN·mm": number(least, ".4g"),
+        "Greatest\nN·mm": number(most, ".4g"),
+        "Rolling\nN·mm": number(point.rolling_nmm, ".4g"),
+        "Spin\nN·mm": number(point.spin_nmm, ".4g"),
+        "Seals\nN·mm": number(point.seal_nmm, ".4g"),
+        "Starting\nN·mm": number(point.starting_nmm, ".4g"),
+        "Angle\ndeg": number(point.contact_angle_deg, ".2f"),
+        "Ball\nN": number(point.ball_load_n, ".4g"),
+        "Shift\nµm": number(point.axial_shift_um, ".2f"),
+        "Stress\nMPa": number(max(stresses, default=None), ".0f"),
+        "Row 2\nN": number(point.second_row.row_load_n if point.second_row else None, ".0f"),
+    }
 
 
 def preload(result: "Preload") -> None:

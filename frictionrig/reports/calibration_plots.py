@@ -1,4 +1,4 @@
-"""Plots of a sensor's residuals, the rig's tare, and a fit of friction coefficients."""
+"""Plots of a sensor's residuals and of the rig's tare."""
 
 from typing import TYPE_CHECKING
 
@@ -8,14 +8,11 @@ from matplotlib.figure import Figure
 from calibration.budget import student_t
 from calibration.characteristics import falling_points
 from calibration.curve import fit_curve
-from frictionrig.reports.figures import BAND, INK, THEORY, VERDICT_COLOURS, dress, new_figure, plain
+from frictionrig.reports.figures import BAND, INK, THEORY, VERDICT_COLOURS, dress, new_figure
 
 if TYPE_CHECKING:
     from experiments.calibrating.sensor import Points
     from experiments.calibrating.tare import TareResult
-    from experiments.fitting.outcome import Fit
-
-_MARKERS = "osD^vP<>X*"
 
 
 def residual_figure(points: "Points", degree: int) -> Figure:
@@ -66,29 +63,6 @@ def tare_figure(result: "TareResult") -> Figure:
     dress(axes, label, "Moment, N·mm")
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
     _head(figure, "The rig's tare", tare.simulated)
-    return figure
-
-
-def fit_figure(fit: "Fit") -> Figure:
-    references, chosen, figure = fit.references, fit.chosen, new_figure(height_in=6.0)
-    above, below = figure.subplots(2, sharex=True)
-    held_out = fit.held_out_max_deviation_pct is not None
-    deviation = chosen.held_out_deviation_pct if held_out else chosen.deviation_pct
-    order = np.argsort(references.load_n)
-    above.plot(references.load_n[order], chosen.theory_nmm[order], color=THEORY, label="fitted")
-    below.axhspan(-fit.limit_pct, fit.limit_pct, color=BAND, label=f"± {fit.limit_pct:g} %")
-    below.axhline(0, color=THEORY, linewidth=1)
-    named = len(references.serials) <= len(_MARKERS)
-    for place, serial in enumerate(references.serials):
-        own = references.bearing == place
-        style = f"C{place}{_MARKERS[place]}" if named else "k."
-        label = plain(serial[:24]) if named else None
-        above.plot(references.load_n[own], references.moment_nmm[own], style, ms=5, label=label)
-        below.plot(references.load_n[own], deviation[own], style, ms=5)
-    dress(above, "", "Moment, N·mm")
-    dress(below, "Axial load, N", f"Deviation {'when held out' if held_out else 'in the fit'}, %")
-    figure.legend(loc="outside right center", frameon=False)
-    _head(figure, f"Reference bearings against the {fit.model} model", fit.simulated)
     return figure
 
 

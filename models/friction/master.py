@@ -12,7 +12,7 @@ from models.friction.registry import Caution, FrictionModel, Parts, register, un
 # Beyond these, a curve has followed something other than the condition that it names.
 _PLAUSIBLE = {
     "load_power": (-0.2, 2.5),
-    "speed_power": (-1.0, 2.5),
+    "speed_power": (-1.0, 3.0),
     "viscosity_power": (-1.0, 1.5),
     "per_kelvin": (-0.1, 0.05),
 }

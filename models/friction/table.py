@@ -11,6 +11,7 @@ from models.geometry import Size
 from models.master_curve import MasterCurve
 from models.section import ModelTable
 
+Coefficient = Literal["drag_nmm", "scale", "sliding", "rolling_mm", "viscous_nmm"]
 Viscosity = Annotated[float, Field(gt=0, le=1e6)]
 SheetViscosity = Annotated[float, Field(ge=0.5, le=1e6)]
 

@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 from daq.storage.runfile import write_run
+from experiments.specification.bearing_file import parse_bearing
+from models.conditions import Conditions
+from models.moment import moment_under
 from tests.calibration.samples import write, write_rows
 from tests.command import frictionrig
 from tests.traces import BEARING_TEXT, THEORY, scaled, trace_run
@@ -69,7 +72,7 @@ def test_the_model_behind_the_moments_ranks_first(fit, table, moments, best, rol
     assert [bool(model["not_ranked"]) for model in models] == [False] * 3 + [True] * 2
 
 
-def test_a_catalogue_model_is_ranked_as_it_stands(fit, table, tmp_path):
+def test_a_catalogue_model_is_scaled(fit, table):
     bearing = f"""{GEOMETRY}bore_mm = 35
 outside_diameter_mm = 62
 [friction]
@@ -81,9 +84,11 @@ oil = "mineral"
 """
     found = fit(table([1, 1]), "--rpm", 30, "--json", bearing=bearing).json
     assert found["rolling_mm"] is None
-    assert found["held_out_max_deviation_pct"] == found["max_deviation_pct"] > 1
-    done = fit(table([1, 1]), "--rpm", 30, "--out", tmp_path / "new.toml", bearing=bearing)
-    assert done.code == 2 and "--model" in done.stderr
+    unscaled = moment_under(parse_bearing(bearing, "b"), Conditions.of(list(THEORY), 0, 30))
+    assert found["coefficients"] == {
+        "scale": pytest.approx(np.mean(list(THEORY.values()) / unscaled))
+    }
+    assert "--rpm" in fit(table([1, 1]), bearing=bearing).stderr
 
 
 def test_a_coefficient_is_never_negative(fit, table):
@@ -123,7 +128,22 @@ def test_two_runs_of_one_bearing_do_not_predict_each_other(fit, tmp_path):
     ]
     found = fit(*runs, "--json").json
     assert [bearing["points"] for bearing in found["bearings"]] == [8]
-    assert found["held_out_max_deviation_pct"] is found["limit_holds"] is None
+    assert (found["held_out_by"], found["limit_holds"]) == ("point", True)
+
+
+def test_with_one_bearing_a_point_is_held_out_with_its_repeats(fit, table, tmp_path):
+    header, odd = "Load [N],Moment [N*mm]", THEORY | {2000: 1.2 * THEORY[2000]}
+    again = {load * 1.001: moment for load, moment in odd.items()}
+    files = [
+        write_rows(tmp_path / f"{n}.csv", f"Serial,{header}", [("A", *row) for row in rows.items()])
+        for n, rows in enumerate([odd, again])
+    ]
+    found = fit(*files, "--json").json
+    assert found["max_deviation_pct"] < 12.5
+    assert found["held_out_max_deviation_pct"] == pytest.approx(20, abs=0.2)
+    assert found["limit_holds"] is False
+    held_out = [each["held_out_max_deviation_pct"] for each in found["models"][:3]]
+    assert held_out == sorted(held_out)
 
 
 def test_an_invalid_run_is_never_fitted_unnoticed(fit, table, tmp_path):
@@ -178,3 +198,77 @@ def test_the_tare_comes_off_before_the_fit(fit, table, tmp_path):
     tare = write(tmp_path / "tare.toml", "moment_nmm = 3\nmoment_u_nmm = 0.1")
     found = fit(table([1], scaled(plus=3)), "--tare", tare, "--json").json
     assert found["rolling_mm"] == pytest.approx(0.005, rel=0.002)
+
+
+@pytest.mark.parametrize(
+    ("factors", "code", "words"),
+    [
+        ([449, 450], "unphysical-coefficient", "sliding = 44.9 is unphysical"),
+        ([0.001, 0.001], "unphysical-coefficient", "sliding = 0.0001 is unphysical"),
+        ([0.8, 1.2], "fit-misses-limit", "limit does not hold on the fit's own data"),
+    ],
+)
+def test_a_doubtful_fit_warns_in_its_output_its_file_and_each_verdict(
+    fit, table, tmp_path, factors, code, words
+):
+    out = tmp_path / "fitted.toml"
+    assert words in fit(table(factors), "--out", out).stdout
+    assert words in out.read_text(encoding="utf-8")
+    verdict = frictionrig("compare", table([np.mean(factors)]), "--bearing", out, "--json").json
+    assert code in [finding["code"] for finding in verdict["findings"]]
+    assert verdict["verdict"] == "pass"
+
+
+@pytest.mark.parametrize(
+    ("stated", "verdict"),
+    [
+        (["--rpm", 2.1, "--temperature-c", 22], "pass"),
+        (["--rpm", 3000, "--temperature-c", 20], "inconclusive"),
+        (["--rpm", 2, "--temperature-c", 60], "inconclusive"),
+        (["--rpm", 2], "inconclusive"),
+    ],
+)
+def test_a_fit_judges_only_under_the_conditions_that_it_saw(fit, table, tmp_path, stated, verdict):
+    out = tmp_path / "fitted.toml"
+    fit(table([1, 1.02]), "--rpm", 2, "--temperature-c", 20, "--out", out)
+    found = frictionrig("compare", table([1]), "--bearing", out, *stated, "--json").json
+    assert found["verdict"] == verdict
+
+
+def test_a_fit_keeps_what_the_file_requires_and_only_narrows_its_ranges(fit, table, tmp_path):
+    out, required = tmp_path / "fitted.toml", f"{GEOMETRY}[conditions]\nloads_n = [500]\n"
+    fit(table([1, 1]), "--out", out, bearing=f"{required}load_range_n = [400, 9000]")
+    written = tomllib.loads(out.read_text())["conditions"]
+    assert (written["loads_n"], written["load_range_n"]) == ([500], [400, 2200])
+    refused = fit(table([1, 1]), bearing=required.replace("[500]", "[5000]"))
+    assert refused.code == 2 and "must cover 5000 N" in refused.stderr
+
+
+def test_drag_and_viscous_terms_are_found_and_judge_afterwards(fit, tmp_path):
+    rows = [
+        (serial, load, rpm, factor * (moment + 3 + 8 * (rpm / 1000) ** (2 / 3)))
+        for serial, factor in (("A", 0.99), ("B", 1.01))
+        for load, moment in THEORY.items()
+        for rpm in (100, 1000)
+    ]
+    data = write_rows(tmp_path / "oiled.csv", "serial,load_n,speed_rpm,moment_nmm", rows)
+    out = tmp_path / "fitted.toml"
+    found = fit(data, "--terms", "drag,viscous", "--out", out, "--json").json
+    expected = {"rolling_mm": 0.005, "sliding": 0.1, "drag_nmm": 3, "viscous_nmm": 8}
+    assert found["coefficients"] == pytest.approx(expected, rel=0.005)
+    assert fit(data, "--json").json["limit_holds"] is False
+    points = frictionrig("compare", data, "--serial", "A", "--bearing", out, "--json").json[
+        "points"
+    ]
+    assert [point["deviation_pct"] for point in points] == pytest.approx([-1] * 8, abs=0.05)
+    # Two bearings 2 % apart leave the level uncertain by 1 %, and twice that is reported.
+    assert [point["theory_uncertainty_pct"] for point in points] == pytest.approx([2] * 8, abs=0.1)
+    assert "no term named 'seal'" in fit(data, "--terms", "seal").stderr
+
+
+def test_a_term_that_the_data_cannot_show_is_named(fit, table):
+    found = fit(
+        table([1, 1], scaled(plus=3)), "--terms", "drag,viscous", "--rpm", 30, "--json"
+    ).json
+    assert found["coefficients"]["drag_nmm"] == pytest.approx(3, rel=0.005)
+    assert "viscous_nmm is set to zero" in " ".join(found["notes"])

@@ -4,29 +4,34 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from calibration.errors import Message, Remedy
+from calibration.errors import Message
 from experiments.specification.bearing_file import BearingFile, read_bearing
+from experiments.specification.specification import REMEDIES
 from models.errors import ModelError, UnstatedConditionError
-from models.moment import DENTING_STRESS_MPA, coefficient_names
-
-REMEDIES = {
-    "speed_rpm": Remedy("Give it", "rpm"),
-    "temperature_c": Remedy("Give it", "temperature-c"),
-}
+from models.friction.registry import friction_model
+from models.moment import DENTING_STRESS_MPA
 
 
 @contextmanager
 def bearing_from(path: str | Path, model: str | None = None) -> Iterator[BearingFile]:
     """The bearing, under another friction model if one is named. Errors within name its file."""
     if model is not None:
-        coefficient_names(model)  # refuses an unknown name
+        friction_model(model)  # refuses an unknown name
     bearing = read_bearing(Path(path)).changed("friction", model=model)
-    try:
+    with errors_about(path):
         yield bearing
-    except UnstatedConditionError as error:
-        raise ModelError(Message(f"{path}: {error}", REMEDIES.get(error.condition))) from error
+
+
+@contextmanager
+def errors_about(source: str | Path) -> Iterator[None]:
+    """A model's errors name the bearing file, and the option that states a missing condition."""
+    try:
+        yield
     except ModelError as error:
-        raise ModelError(f"{path}: {error}") from error
+        remedy = (
+            REMEDIES.get(error.condition) if isinstance(error, UnstatedConditionError) else None
+        )
+        raise ModelError(Message(f"{source}: {error}", remedy)) from error
 
 
 def denting_warnings(peak_stress_mpa: float) -> list[str]:

@@ -1,21 +1,24 @@
-"""The moment and the contacts of a bearing under axial loads."""
+"""What a bearing's file expects of it under given conditions: moment, limits and contacts."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
+from experiments.findings.finding import Finding
 from experiments.results import Result
+from experiments.specification.bearing_file import BearingFile
+from experiments.specification.specification import Specification
 from frictionrig.api.mechanics.common import bearing_from, denting_warnings
-from models.arrays import Floats, magnitudes, speeds
-from models.bearing import Bearing
+from models.arrays import Floats, finite, magnitudes, speeds
 from models.conditions import Conditions
 from models.contact.assembly import rows_under
 from models.contact.hertz import Contact
 from models.contact.row import Thrust
-from models.moment import outer_ring_bound_nmm, parts_under
+from models.moment import outer_ring_bound_nmm, parts_under, starting_moment_under
 
 
 @dataclass(frozen=True)
@@ -27,28 +30,36 @@ class Ellipse:
 
 @dataclass(frozen=True)
 class RowState:
-    row_load_n: float
-    contact_angle_deg: float
-    ball_load_n: float
-    axial_shift_um: float
-    inner: Ellipse
-    outer: Ellipse
+    """Each is None without a ball set, or under a radial load."""
+
+    row_load_n: float | None = None
+    contact_angle_deg: float | None = None
+    ball_load_n: float | None = None
+    axial_shift_um: float | None = None
+    inner: Ellipse | None = None
+    outer: Ellipse | None = None
 
 
 @dataclass(frozen=True)
 class _Moments:
     load_n: float
-    moment_nmm: float | None
-    rolling_nmm: float | None
-    spin_nmm: float | None
-    outer_ring_bound_nmm: float | None
+    moment_nmm: float | None = None
+    rolling_nmm: float | None = None
+    spin_nmm: float | None = None
+    seal_nmm: float | None = None
+    drag_nmm: float | None = None
+    viscous_nmm: float | None = None
+    starting_nmm: float | None = None
+    min_nmm: float | None = None  # what every reference allows
+    max_nmm: float | None = None
+    outer_ring_bound_nmm: float | None = None
 
 
 @dataclass(frozen=True)
 class PredictedPoint(RowState, _Moments):
     """The moments are of all rows. The contacts are of the row that the load presses."""
 
-    second_row: RowState | None
+    second_row: RowState | None = None
 
 
 @dataclass(frozen=True)
@@ -59,6 +70,10 @@ class Prediction(Result):
     speed_rpm: float | None
     points: tuple[PredictedPoint, ...]
     warnings: tuple[str, ...]
+    radial_n: float | None = None
+    temperature_c: float | None = None
+    viscosity_mm2_s: float | None = None
+    findings: tuple[Finding, ...] = ()
 
     rows_field = "points"
 
@@ -66,59 +81,104 @@ class Prediction(Result):
 def predict(
     bearing: str | Path,
     *,
-    loads_n: ArrayLike,
+    loads_n: ArrayLike = (),
     model: str | None = None,
     rpm: float | None = None,
+    radial_n: float | None = None,
+    temperature_c: float | None = None,
     plot: str | Path | None = None,
 ) -> Prediction:
-    """The friction moment, contact angle and stresses at each axial load."""
-    loads = magnitudes(loads_n, "the axial load").ravel()
-    if not loads.size:
-        raise InputError("there is no load to predict for. Give at least one.")
-    speed = float(speeds(rpm or 0.0))
+    """The friction moment, its limits, the contact angle and the stresses at each axial load.
+
+    Without loads it takes those that the file requires, or none beside a radial load.
+    """
     with bearing_from(bearing, model) as described:
-        friction = described.friction
-        # A plot is of the moment, so asking for one without coefficients is an error.
-        parts = (
-            list(parts_under(described, Conditions.of(loads, speed_rpm=rpm)).values())
-            if friction or plot
-            else None
-        )
-        states = rows_under(described, loads, speed)
-        bound = outer_ring_bound_nmm(described, loads)
-    first, second = _row_states(states[0]), _second_row_states(described, states)
+        specification = Specification.of(described)
+        at = _conditions(specification, loads_n, radial_n, rpm, temperature_c)
+        if plot and not described.limits:
+            described.need_friction()
+        moments = _moments(specification, at)
+        has_contacts = described.has_ball_set and not radial_n
+        states = rows_under(described, at.load_n, abs(rpm or 0.0)) if has_contacts else ()
+        findings = tuple(_findings(specification, at))
+        if plot:
+            from frictionrig.reports.figures import save_figure
+            from frictionrig.reports.mechanics.thrust import moment_figure
+
+            save_figure(moment_figure(specification, at), Path(plot))
+    blank = [RowState()] * len(at.load_n)
+    first = _row_states(states[0]) if states else blank
+    second = _row_states(states[1]) if states and described.arrangement == "preloaded" else None
     points = tuple(
         PredictedPoint(
-            load_n=float(loads[i]),
-            moment_nmm=float(parts[0][i] + parts[1][i]) if parts else None,
-            rolling_nmm=float(parts[0][i]) if parts else None,
-            spin_nmm=float(parts[1][i]) if parts else None,
-            outer_ring_bound_nmm=None if bound is None else float(bound[i]),
+            load_n=float(load),
+            **{key: _number(values[i]) for key, values in moments.items()} | vars(first[i]),
             second_row=second[i] if second else None,
-            **vars(first[i]),
         )
-        for i in range(loads.size)
+        for i, load in enumerate(at.load_n)
     )
-    warnings = denting_warnings(max(float(state.peak_stress_mpa.max()) for state in states))
-    if friction is None:
+    warnings = denting_warnings(max((float(s.peak_stress_mpa.max()) for s in states), default=0))
+    if not described.has_reference:
         warnings.append(f"{bearing} has no [friction] table, so there are no moments.")
-    if plot:
-        from frictionrig.reports.figures import save_figure
-        from frictionrig.reports.mechanics.thrust import moment_figure
-
-        save_figure(moment_figure(described, loads, rpm), Path(plot))
+    warnings += (each.message for each in findings)
     return Prediction(
         described.name,
         described.arrangement,
-        friction.model if friction else None,
+        described.model,
         rpm,
         points,
         tuple(warnings),
+        radial_n,
+        temperature_c,
+        _number(specification.completed(at).viscosity_mm2_s[0]),
+        findings,
     )
 
 
-def _second_row_states(bearing: Bearing, states: tuple[Thrust, ...]) -> list[RowState] | None:
-    return _row_states(states[1]) if bearing.arrangement == "preloaded" else None
+def _conditions(
+    specification: Specification,
+    loads_n: ArrayLike,
+    radial_n: float | None,
+    rpm: float | None,
+    temperature_c: float | None,
+) -> Conditions:
+    loads = magnitudes(loads_n, "the axial load").ravel().tolist()
+    loads = loads or specification.required_loads_n or [0.0] * bool(radial_n)
+    if not loads:
+        raise InputError("there is no load to predict for.", Remedy("Give one", "load", "N"))
+    speeds(rpm or 0.0)
+    magnitudes(radial_n or 0.0, "the radial load")
+    finite(temperature_c or 0.0, "the temperature")
+    return Conditions.of(loads, radial_n, rpm, temperature_c)
+
+
+def _moments(specification: Specification, at: Conditions) -> dict[str, Floats]:
+    bearing: BearingFile = specification.bearing
+    found: dict[str, Floats | None] = {}
+    if bearing.friction:
+        parts = parts_under(bearing, at)
+        found = {f"{name}_nmm": part for name, part in parts.items()} | {
+            "moment_nmm": np.asarray(sum(parts.values())),
+            "starting_nmm": starting_moment_under(bearing, at),
+            "outer_ring_bound_nmm": outer_ring_bound_nmm(bearing, at.load_n),
+        }
+    found["min_nmm"], found["max_nmm"] = specification.limits_nmm(at)
+    keys = [each.name for each in fields(_Moments)]
+    return {key: values for key, values in found.items() if key in keys and values is not None}
+
+
+def _findings(specification: Specification, at: Conditions) -> Iterator[Finding]:
+    """What would keep a measurement here from passing, each said once, then the notes."""
+    outside = [*specification.outside(at)]
+    for reference in specification.references:
+        outside += reference.outside(at)
+    yield from {each.message: each for _, each in outside}.values()
+    for reference in specification.references:
+        yield from reference.notes(at)
+
+
+def _number(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None
 
 
 def _row_states(state: Thrust) -> list[RowState]:

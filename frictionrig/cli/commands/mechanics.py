@@ -1,4 +1,4 @@
-"""Commands for the theory of a ball bearing."""
+"""Commands for the theory of a bearing."""
 
 from pathlib import Path
 from typing import Annotated
@@ -21,16 +21,28 @@ Speed = Annotated[
 @commands.command(rich_help_panel=options.MECHANICS)
 def predict(
     bearing: BearingPath,
-    load: Annotated[list[float], Option(metavar="N", help="An axial load; repeat for more.")],
+    load: Annotated[
+        list[float] | None, Option(metavar="N", help="An axial load; repeat for more.")
+    ] = None,
+    radial_n: Annotated[float | None, Option(help="The radial load.")] = None,
     model: options.Model = None,
     rpm: Speed = None,
+    temperature_c: Annotated[float | None, Option(help="The bearing's temperature.")] = None,
     plot: options.Plot = None,
     as_json: options.Json = False,
 ) -> None:
-    """The friction moment, contact angle and stresses at each axial load."""
+    """The friction moment, its limits and the contacts at each axial load."""
     from frictionrig.api import mechanics
 
-    result = mechanics.predict(bearing, loads_n=load, model=model, rpm=rpm, plot=plot)
+    result = mechanics.predict(
+        bearing,
+        loads_n=load or (),
+        radial_n=radial_n,
+        model=model,
+        rpm=rpm,
+        temperature_c=temperature_c,
+        plot=plot,
+    )
     emit(result, as_json, show.with_remarks(show.prediction, Plot=plot))
 
 

@@ -1,33 +1,54 @@
 """Plots of a bearing under thrust: moment against load, and a pair against its gap."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from frictionrig.reports.figures import INK, THEORY, dress, new_figure, plain
+from experiments.findings.wording import CONDITION_WORDS, conditions_text
+from experiments.specification.specification import Specification
+from frictionrig.reports.figures import BAND, INK, THEORY, dress, new_figure, plain
 from frictionrig.reports.mechanics import SECOND
-from models.arrays import Floats
 from models.bearing import Bearing
-from models.conditions import Conditions
+from models.conditions import CONDITION_NAMES, Conditions
 from models.contact.assembly import mounted
-from models.moment import friction_moment, parts_under
+from models.moment import moment_under, parts_under
 from models.preload import PreloadState, moment_at_gap, preload_for_gap
 
+_PART_STYLES = {"rolling": (INK, "--"), "spin": (SECOND, ":")}
 
-def moment_figure(bearing: Bearing, loads_n: Floats, rpm: float | None) -> Figure:
-    figure = new_figure()
+
+def moment_figure(specification: Specification, at: Conditions) -> Figure:
+    """Against the axial load, or the radial one if there is no other."""
+    bearing, figure = specification.bearing, new_figure()
     axes = figure.add_subplot()
-    loads = np.linspace(0, loads_n.max(), 200)
-    rolling, spin = parts_under(bearing, Conditions.of(loads, speed_rpm=rpm)).values()
-    axes.plot(loads, rolling + spin, color=THEORY, label="Moment")
-    axes.plot(loads, rolling, "--", color=INK, linewidth=1, label="Rolling part")
-    axes.plot(loads, spin, ":", color=SECOND, label="Spin part")
-    axes.plot(loads_n, friction_moment(bearing, loads_n, rpm), "o", color=THEORY)
+    along = "radial_n" if at.radial_or_none_n.any() and not at.load_n.any() else "load_n"
+    asked = getattr(at, along)
+    if bearing.friction:
+        # A fitted curve is drawn only where it holds.
+        least = min(bearing.conditions.ranges.get(along, (0.0,))[0], asked.min())
+        loads = np.linspace(least, asked.max(), 200)
+        parts = parts_under(bearing, replace(at[np.zeros(len(loads), int)], **{along: loads}))
+        moments, limit = np.asarray(sum(parts.values())), bearing.acceptance.limit_pct
+        axes.fill_between(
+            loads, *bearing.acceptance.band(moments), color=BAND, label=f"± {limit:g} %"
+        )
+        axes.plot(loads, moments, color=THEORY, label="Moment")
+        for name, part in parts.items() if len(parts) > 1 else ():
+            colour, line = _PART_STYLES.get(name, (None, "-."))
+            axes.plot(loads, part, line, color=colour, linewidth=1, label=f"{name.title()} part")
+        axes.plot(asked, moment_under(bearing, at), "o", color=THEORY)
+    for key, marker, label in (("max_nmm", "v", "Greatest"), ("min_nmm", "^", "Least")):
+        if rows := [row for row in bearing.limits if getattr(row, key) and along == "load_n"]:
+            bounds = [getattr(row, key) for row in rows]
+            axes.plot([row.load_n for row in rows], bounds, marker, color=INK, label=label)
     axes.set_ylim(bottom=0)
-    axes.set_title(plain(bearing.name))
+    others = {name: getattr(at, name)[0] for name in CONDITION_NAMES[1:] if name != along}
+    stated = conditions_text({name: value for name, value in others.items() if np.isfinite(value)})
+    axes.set_title(plain(f"{bearing.name}, at {stated}" if stated else bearing.name))
     axes.legend(frameon=False)
-    dress(axes, "Axial load, N", "Friction moment, N·mm")
+    dress(axes, f"{CONDITION_WORDS[along][0].capitalize()}, N", "Friction moment, N·mm")
     return figure
 
 

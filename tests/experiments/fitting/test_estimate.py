@@ -12,7 +12,7 @@ TRUTH = np.array([0.016, 0.0014])
 def sample(moments):
     count = len(moments)
     bearing = np.repeat(np.arange(count), len(LOADS))
-    return Sample(bearing, np.ravel(moments), np.zeros(len(bearing)), np.tile(BASIS, (count, 1)))
+    return Sample(bearing, np.ravel(moments), np.tile(BASIS, (count, 1)))
 
 
 @pytest.mark.parametrize(
@@ -33,5 +33,5 @@ def test_intervals_cover_the_true_coefficients(bearings, level_sd, each_sd):
 
 def test_a_bearing_tested_many_times_still_has_one_vote():
     data = sample([BASIS @ TRUTH * factor for factor in (1.1, 1.1, 1.1, 0.9)])
-    twice = Sample(np.repeat([0, 0, 0, 1], 4), data.measured_nmm, data.fixed_nmm, data.basis)
+    twice = Sample(np.repeat([0, 0, 0, 1], 4), data.measured_nmm, data.basis)
     assert solve(twice) == pytest.approx(TRUTH)

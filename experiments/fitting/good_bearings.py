@@ -1,19 +1,22 @@
-"""The measured points of the reference bearings, and the runs that they came from."""
+"""The measured points of known-good bearings, and the runs that they came from."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from calibration.curve import Floats
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 from daq.storage.run import Run
 from experiments.findings.finding import Finding
-from experiments.lots.history import name_key
+from experiments.fitting.coverage import nominal, setting_of
 from experiments.points.measurement import MeasuredPoint, measure
-from experiments.specification.bearing_file import FitSource
+from experiments.records.names import name_key
+from experiments.specification.fit_record import FitSource
 from experiments.verdicts.judge import digests_of, is_simulated, readings_digest
+from models.arrays import Floats
+from models.conditions import Conditions
 
 MAX_BEARINGS = 500
 
@@ -26,38 +29,54 @@ class Skipped:
 
 
 @dataclass(frozen=True)
-class References:
+class GoodBearings:
     serials: tuple[str, ...]
     bearing: NDArray[np.intp]  # for each point, its place in `serials`
-    load_n: Floats
-    speed_rpm: Floats | None  # None unless every point has one
+    at: Conditions  # loads and speeds as magnitudes
     moment_nmm: Floats
-    sources: tuple[FitSource, ...]
-    skipped: tuple[Skipped, ...]
-    simulated: bool
+    sources: tuple[FitSource, ...] = ()
+    skipped: tuple[Skipped, ...] = ()
+    unloaded_points: int = 0  # left out
+    simulated: bool = False
+
+    @cached_property
+    def nominal(self) -> Conditions:
+        return nominal(self.at)
+
+    @cached_property
+    def setting(self) -> NDArray[np.intp]:
+        """A number for each point, shared by those measured under the same conditions."""
+        return setting_of(self.nominal)
+
+    @property
+    def held_out_with(self) -> NDArray[np.intp]:
+        """Points with one number are held out together, so that none helps to predict its twin."""
+        if len(self.serials) > 1:
+            return self.bearing
+        return self.setting if self.setting.any() else np.arange(len(self.setting))
 
 
-def gather(
-    runs: Iterable[Run], *, turns_unloaded: bool, speed_rpm: float | None, skip_invalid: bool
-) -> References:
-    """Runs with one serial number are one bearing, so that none helps to predict itself."""
+def gather(runs: Iterable[Run], *, turns_unloaded: bool, skip_invalid: bool) -> GoodBearings:
+    """Runs with one serial number are one bearing."""
     points: dict[str, list[MeasuredPoint]] = {}
     serials: dict[str, str] = {}
     sources: dict[str, FitSource] = {}
     skipped: list[Skipped] = []
-    simulated = False
+    unloaded, simulated = 0, False
     for run in runs:
         serial = run.header.serial or run.source.stem
         if twin := next((sources[d] for d in digests_of(run) if d in sources), None):
             skipped.append(Skipped(serial, str(run.source), f"the same data as {twin.file}"))
             continue
-        measurement = measure(run, speed_rpm, turns_unloaded)
-        own = [point for point in measurement.points if turns_unloaded or point.load_n != 0]
+        measurement = measure(run, turns_unloaded=turns_unloaded)
+        own = [
+            each for each in measurement.points if turns_unloaded or each.load_n or each.radial_n
+        ]
         if fault := next(_faults(measurement.faults, own), None):
             if not skip_invalid:
                 raise InputError(
-                    f"{run.source}: the measurement of {serial} is invalid: {fault.rstrip('.')}. "
-                    "Test it again, or leave such runs out with --skip-invalid."
+                    f"{run.source}: the measurement of {serial} is invalid: {fault.rstrip('.')}.",
+                    Remedy("Test it again, or leave such runs out", "skip-invalid"),
                 )
             skipped.append(Skipped(serial, str(run.source), f"invalid: {fault.rstrip('.')}"))
             continue
@@ -68,21 +87,22 @@ def gather(
             )
         serials.setdefault(name_key(serial), serial)
         points.setdefault(name_key(serial), []).extend(own)
+        unloaded += len(measurement.points) - len(own)
         simulated = simulated or is_simulated(run, measurement)
         if len(serials) > MAX_BEARINGS:
             raise InputError(f"{run.source}: more than {MAX_BEARINGS} bearings. Fit to fewer.")
     if not points:
         raise InputError("there is no valid run to fit. Name run files, tables or a folder.")
     every = [point for own in points.values() for point in own]
-    speeds = [point.speed_rpm for point in every]
-    return References(
+    at = Conditions.at(every)
+    return GoodBearings(
         serials=tuple(serials.values()),
         bearing=np.repeat(np.arange(len(points)), [len(own) for own in points.values()]),
-        load_n=np.array([point.load_n for point in every]),
-        speed_rpm=None if None in speeds else np.array(speeds, dtype=np.float64),
+        at=replace(at, radial_n=np.abs(at.radial_or_none_n), speed_rpm=np.abs(at.speed_rpm)),
         moment_nmm=np.array([point.moment_nmm for point in every]),
         sources=tuple(sources.values()),
         skipped=tuple(skipped),
+        unloaded_points=unloaded,
         simulated=simulated,
     )
 
