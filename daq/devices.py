@@ -21,6 +21,7 @@ class Identity:
     settings: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     inputs: int = 1  # the columns of a sensor's blocks
+    count: tuple[float, str] | None = None  # the size and unit of a raw 1, by its own settings
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,8 @@ class Sensor(Device, Protocol):
     def read(self) -> Block:
         """Wait for new samples, about 20 ms at most on a sound link; the block may be empty.
 
-        Raises `LinkError` where reopening may help, and `RigError` where it is not safe to go on.
+        Raises `Silent` where waiting may help, `LinkError` where reopening may, and `RigError`
+        where it is not safe to go on.
         """
 
 

@@ -1,9 +1,8 @@
 """The rig file: instruments, the channels that they feed, drive, loader and limits."""
 
-import os
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import combinations
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
@@ -12,17 +11,21 @@ from pydantic import Field, model_validator
 from calibration.errors import InputError
 from calibration.units import INTERNAL_UNITS, require_unit
 from calibration.userfiles import Section, parse_toml, read_text, suggestion, validate
+from daq.devices import Identity
 from daq.drivers.registry import MANUAL, settings_type
 from daq.drivers.settings import (
     DeviceSettings,
     DriveSettings,
     LoaderSettings,
+    ModbusSettings,
     Number,
     Positive,
     SensorSettings,
 )
+from daq.transports.addresses import canonical, is_network
 
 CHANNELS = ("moment", "load", "speed", "angle", "temperature")
+_SAME_SCALE = 0.01  # a scale found with weights differs a little from the nominal one
 
 Role = TypeVar("Role", bound=DeviceSettings)
 _ROLE_NAMES: Mapping[type[DeviceSettings], str] = {
@@ -103,19 +106,36 @@ class RigFile:
 
     def ports(self) -> list[str]:
         """What the rig occupies, spelt alike however a rig file names it."""
-        return list(self._ports_by_table().values())
+        used = [device.connection for device in self.devices().values()]
+        return list(dict.fromkeys(canonical(port) for port in used if port))
 
-    def _ports_by_table(self) -> dict[str, str]:
-        devices: dict[str, DeviceSettings | None] = {
+    def devices(self) -> dict[str, DeviceSettings]:
+        """By the name of their table."""
+        tables: dict[str, DeviceSettings | None] = {
             **{f"instruments.{name}": settings for name, settings in self.instruments.items()},
             "drive": self.drive,
             "loader": self.loader,
         }
-        return {
-            table: _canonical(device.connection)
-            for table, device in devices.items()
-            if device and device.connection
-        }
+        return {table: device for table, device in tables.items() if device}
+
+    def checked(self, instrument: str, identity: Identity) -> Identity:
+        """With a warning where the instrument's own unit contradicts a channel's scale."""
+        load = self.channels.get("load")  # on a moment's arm, any scale may be right
+        if not (identity.count and load and load.instrument == instrument and load.unit):
+            return identity
+        (size, unit), scale = identity.count, abs(load.scale or 1)
+        ratio = (
+            size
+            * require_unit(unit, "load").factor
+            / (scale * require_unit(load.unit, "load").factor)
+        )
+        if load.certificate or abs(ratio - 1) <= _SAME_SCALE:
+            return identity
+        warning = (
+            f"By its own settings a count is {size:g} {unit}, which contradicts scale = {scale:g} "
+            f"{load.unit} in [channels.load]. Hang a known weight, and correct one of them."
+        )
+        return replace(identity, warnings=(*identity.warnings, warning))
 
 
 def read_rig(path: Path) -> RigFile:
@@ -139,8 +159,7 @@ def read_rig(path: Path) -> RigFile:
         check_standard=tables.check_standard,
     )
     _check_channels(rig)
-    _check_ports(rig)
-    return rig
+    return _with_shared_ports(rig)
 
 
 def _actuator(table: Mapping[str, Any] | None, role: type[Role], source: str) -> Role | None:
@@ -199,22 +218,34 @@ def _check_channels(rig: RigFile) -> None:
             )
 
 
-def _check_ports(rig: RigFile) -> None:
-    # On a shared bus the stop command would queue behind another device's time-out.
-    users: dict[str, str] = {}
-    for table, port in rig._ports_by_table().items():
-        if (other := users.setdefault(port, table)) != table:
-            raise InputError(
-                f"{rig.path}: [{other}] and [{table}] both use {port}. Give each its own port."
-            )
+def _with_shared_ports(rig: RigFile) -> RigFile:
+    """Refuse devices that cannot share their port, and give those that can the same line."""
+    users: dict[str, list[tuple[str, DeviceSettings]]] = {}
+    for table, device in rig.devices().items():
+        if device.connection:
+            users.setdefault(canonical(device.connection), []).append((table, device))
+    two_stop_bits = set()
+    for port, sharing in users.items():
+        for (first, one), (second, other) in combinations(sharing, 2):
+            both = f"{rig.path}: [{first}] and [{second}] both use {port}"
+            if not (isinstance(one, ModbusSettings) and isinstance(other, ModbusSettings)):
+                raise InputError(f"{both}. Give each its own port: only Modbus can share one.")
+            if one.place_on_bus == other.place_on_bus:
+                raise InputError(f"{both}, at {one.place_on_bus}. Give each its own address.")
+            for key in () if is_network(port) else ("baud", "data_bits", "parity"):
+                if getattr(one, key) != getattr(other, key):
+                    raise InputError(f"{both}, but differ in {key}. Set both devices alike.")
+            if one.stop_bits != other.stop_bits:  # a device that expects one also takes two
+                two_stop_bits |= {first, second}
 
+    def on_line(table: str, device: Role) -> Role:
+        return device.model_copy(update={"stop_bits": 2}) if table in two_stop_bits else device
 
-def _canonical(connection: str) -> str:
-    if connection.startswith("/"):
-        return os.path.realpath(connection)
-    socket = re.fullmatch(r"(?i)TCPIP\d*::(.+)::(\d+)::SOCKET", connection)
-    if socket:
-        connection = f"socket://{socket[1]}:{socket[2]}"
-    if "://" in connection:
-        return connection.lower().replace("://localhost:", "://127.0.0.1:")
-    return connection.upper().removeprefix("\\\\.\\")
+    return replace(
+        rig,
+        instruments={
+            name: on_line(f"instruments.{name}", each) for name, each in rig.instruments.items()
+        },
+        drive=rig.drive and on_line("drive", rig.drive),
+        loader=rig.loader and on_line("loader", rig.loader),
+    )

@@ -1,27 +1,23 @@
-"""Motor drives on Modbus RTU: one that the rig file describes, and Delta's."""
+"""Motor drives on Modbus: one that the rig file describes, and Delta's."""
 
 import math
-from collections.abc import Callable
-from typing import ClassVar, Literal, Self, TypeVar
+from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
 from daq.devices import DriveState, Identity
 from daq.drivers.base import Driver
 from daq.drivers.settings import DeviceSettings, DriveSettings, ModbusSettings, Positive, Word
-from daq.errors import LinkError, RigError
+from daq.errors import RigError
 from daq.transports.modbus import ModbusLink
-from daq.transports.serial_link import BadReply
 
-T = TypeVar("T")
-
-_ATTEMPTS = 3
 _WATCHDOG_REACTION, _WATCHDOG_TIME = 0x0902, 0x0903  # Delta's Pr.09-02 and Pr.09-03
 _STOPPING_REACTIONS = (1, 2)  # ramp, coast
 
 
 class _BusDriveSettings(ModbusSettings, DriveSettings):
     rpm_per_hz: Positive  # at the bearing, so with any gearing
+    write_function: Literal[6, 16] = 6
 
 
 class ModbusDriveSettings(_BusDriveSettings):
@@ -58,7 +54,7 @@ class ModbusDrive(Driver):
 
     def __init__(self, settings: ModbusDriveSettings) -> None:
         super().__init__(settings)
-        self.link = ModbusLink(settings)
+        self.link = ModbusLink(settings, settings.write_function)
         self.fault_register = settings.fault_register
         self._settings = settings
         self._direction = 0  # as last commanded
@@ -66,10 +62,10 @@ class ModbusDrive(Driver):
         self._after_standstill: float | None = None
 
     def connect(self) -> Identity:
-        self.link.open()
         if self._may_be_running:
             # It may hear us though we cannot hear it, and reads alone would feed its watchdog.
             self.stop()
+        self.link.open()
         self._output_counts()
         return self.identify()
 
@@ -92,7 +88,7 @@ class ModbusDrive(Driver):
 
     def stop(self) -> None:
         self._after_standstill = None
-        self._write(self._settings.control_register, self._settings.stop_word)
+        self.link.write(self._settings.control_register, self._settings.stop_word, is_stop=True)
         self._may_be_running = False
 
     def state(self) -> DriveState:
@@ -106,27 +102,14 @@ class ModbusDrive(Driver):
     def read_output(self) -> int:
         return self.link.read(self._settings.output_register, 1)[0]
 
-    def persist(self, exchange: Callable[[], T]) -> T:
-        """Every exchange with a drive may be repeated: none toggles or counts."""
-        for _ in range(_ATTEMPTS):
-            try:
-                self.link.serial.receive(0)  # a late reply must not answer this request
-                return exchange()
-            except BadReply as error:
-                upset = error
-                self.link.serial.drain()
-        raise LinkError(
-            f"{self.name}: {upset}. Check the drive's power, cable, address and serial settings."
-        )
-
     def _run(self, speed_rpm: float) -> None:
         settings = self._settings
         self._after_standstill = None
-        self._write(settings.setpoint_register, self._counts(speed_rpm))
+        self.link.write(settings.setpoint_register, self._counts(speed_rpm))
         self._may_be_running = True
         self._direction = 1 if speed_rpm > 0 else -1
         word = settings.forward_word if speed_rpm > 0 else settings.reverse_word
-        self._write(settings.control_register, word)
+        self.link.write(settings.control_register, word)
 
     def _counts(self, speed_rpm: float) -> int:
         settings = self._settings
@@ -136,17 +119,14 @@ class ModbusDrive(Driver):
             raise RigError(f"{self.name}: {speed_rpm:g} rpm is beyond the drive's {most_rpm:g}.")
         return round(abs(speed_rpm) * counts_per_rpm)
 
-    def _write(self, register: int, value: int) -> None:
-        self.persist(lambda: self.link.write(register, value))
-
     def _output_counts(self) -> int:
-        word = self.persist(self.read_output)
+        word = self.read_output()
         return 0x10000 - word if self._settings.output_signed and word & 0x8000 else word
 
     def _fault(self) -> str | None:
         if (register := self.fault_register) is None:
             return None
-        code = self.persist(lambda: self.link.read(register, 1))[0] & self._settings.fault_mask
+        code = self.link.read(register, 1)[0] & self._settings.fault_mask
         return f"fault code {code}" if code else None
 
 
@@ -175,15 +155,13 @@ class DeltaVfd(ModbusDrive):
 
     def identify(self) -> Identity:
         if self._first:
-            return self._first  # a reopening may be for a stop, which must not wait
+            return self._first
         warnings = []
         if self.fault_register and self.link.read_optional(self.fault_register) is None:
             self.fault_register = None
             warnings.append("Its fault code cannot be read.")
-        reaction, time_out = (
-            self.link.read_optional(_WATCHDOG_REACTION),
-            self.link.read_optional(_WATCHDOG_TIME),
-        )
+        (reaction,) = self.link.read_if_answered(_WATCHDOG_REACTION) or (None,)
+        (time_out,) = self.link.read_if_answered(_WATCHDOG_TIME) or (None,)
         remedy = "Set Pr.09-02 to 1 or 2 and Pr.09-03 to about 2 s."
         if reaction is None or time_out is None:
             warnings.append(f"Its watchdog cannot be read. {remedy}")

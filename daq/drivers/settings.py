@@ -1,10 +1,11 @@
 """What the rig file's tables have in common, whichever driver they name."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, model_validator
 
 from calibration.userfiles import Section
+from daq.transports.addresses import host_and_port, is_modbus_tcp, is_network
 
 
 def _one_ascii_line(text: str) -> str:
@@ -62,9 +63,32 @@ class SerialSettings(DeviceSettings):
     def connection(self) -> str:
         return self.port
 
+    @model_validator(mode="after")
+    def _check_port(self) -> Self:
+        if is_modbus_tcp(self.port) and not isinstance(self, ModbusSettings):
+            raise ValueError(f"{self.driver} speaks no Modbus: write socket://HOST:PORT")
+        if is_network(self.port):
+            host_and_port(self.port)
+        return self
+
 
 class ModbusSettings(SerialSettings):
-    address: int = Field(default=1, ge=1, le=247)  # 0 would command every device on the bus
+    address: int = Field(default=1, ge=0, le=255)
+
+    @property
+    def place_on_bus(self) -> str:
+        """No two tables of a rig file may name the same one."""
+        return f"address {self.address}"
+
+    @model_validator(mode="after")
+    def _check_address(self) -> Self:
+        # A device on the network may want 0 or 255, but 0 commands all that is behind a gateway.
+        on_network = (255,) if isinstance(self, DriveSettings) else (0, 255)
+        if not (
+            1 <= self.address <= 247 or (is_modbus_tcp(self.port) and self.address in on_network)
+        ):
+            raise ValueError(f"address is {self.address}: give 1 to 247")
+        return self
 
 
 class VisaSettings(DeviceSettings):

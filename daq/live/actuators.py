@@ -4,9 +4,11 @@ import math
 import threading
 import time
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, suppress
 
 from daq.devices import Drive, Loader
-from daq.errors import LinkError, RigError
+from daq.errors import LinkError, RigError, Silent
+from daq.interlock import LOOK_S, Interlocked, check, interlocked
 from daq.live.halt import Halt
 from daq.live.state import Listener
 from daq.live.worker import D, Worker
@@ -14,34 +16,56 @@ from daq.live.worker import D, Worker
 POLL_S = 0.05  # each poll of the drive also feeds its watchdog
 PATIENCE_S = 5.0  # how long a device may get no nearer to safety before the operator is called
 STOP_FIRST_S = 0.25  # how long the load waits for a drive that does not take its stop command
+CONFIRMATIONS = 2  # the first may be the late reply to a request that the stop cut short
 
 
 class _Actuator(Worker[D]):
     unsafe: str | None = None  # once it has ended: why it is not known to be safe
+    _deadline_s = math.inf
 
     def _approach_safety(self) -> float:
         """Send the safe command and read back how far the device still is from that state."""
         raise NotImplementedError
 
+    def _on_duty(self) -> AbstractContextManager[None]:
+        return interlocked(lambda: self._closing.is_set() or self._halt.is_called())
+
     def _leave(self) -> None:
-        self.unsafe = "it did not answer"
-        nearest, deadline = math.inf, time.perf_counter() + PATIENCE_S
-        while time.perf_counter() < deadline:
-            try:
-                if not self._connected:
-                    self._reopen()
-                distance = self._approach_safety()
-            except Exception as error:
-                self.unsafe = str(error)
-                self._disconnect()
-            else:
-                if distance == 0:
-                    self.unsafe = None
+        nearest, confirmations = math.inf, 0
+        self.unsafe, self._deadline_s = "it did not answer", time.perf_counter() + PATIENCE_S
+        with suppress(Interlocked):
+            while confirmations < CONFIRMATIONS:
+                if self._is_too_late():
                     return
-                self.unsafe = "it does not obey"
+                try:
+                    distance = self._try_for_safety()
+                except Exception as error:
+                    self.unsafe, distance = str(error), math.inf
+                else:
+                    self.unsafe = "it does not obey" if distance else "it did not answer"
+                confirmations = 0 if distance else confirmations + 1
                 if distance < nearest:
-                    nearest, deadline = distance, time.perf_counter() + PATIENCE_S
-            time.sleep(POLL_S)
+                    nearest, self._deadline_s = distance, time.perf_counter() + PATIENCE_S
+                time.sleep(POLL_S if 0 < distance < math.inf else LOOK_S)
+            self.unsafe = None
+
+    def _try_for_safety(self) -> float:
+        """The safe command goes first, on whatever link there is. Reopening comes after it."""
+        try:
+            with interlocked(self._is_too_late):
+                distance = self._approach_safety()
+        except Silent:
+            raise
+        except Exception:
+            self._is_identified = False
+            self._reopen(interlocked(self._is_too_late))
+            raise
+        if not self._is_identified:  # it may be another device that has obeyed
+            self._reopen(interlocked(self._is_too_late))
+        return distance
+
+    def _is_too_late(self) -> bool:
+        return time.perf_counter() > self._deadline_s
 
 
 class Motor(_Actuator[Drive]):
@@ -66,15 +90,15 @@ class Motor(_Actuator[Drive]):
     def _work(self) -> None:
         self._wake.clear()
         wanted_rpm = self._wanted_rpm
-        if wanted_rpm != self._sent_rpm and not self._closing.is_set():
+        if wanted_rpm != self._sent_rpm:
             self._polled_rpm = None
             if wanted_rpm:
+                check()
                 self._device.turn(wanted_rpm)
             else:
                 self._device.stop()
-            self._sent_rpm = wanted_rpm
-        if self._closing.is_set():
-            return
+            self._sent_rpm, self._heard_s = wanted_rpm, time.perf_counter()
+        check()  # a driver may finish a reversal in `state`
         state = self._device.state()
         self.speed_rpm, self._heard_s = state.speed_rpm, time.perf_counter()
         self._polled_rpm = self._sent_rpm
@@ -114,10 +138,9 @@ class Ram(_Actuator[Loader]):
         # A set-point is sent once: repeating it would undo an output switched off by hand.
         self._wake.clear()
         wanted_n = self._wanted_n
-        if self._closing.is_set():
-            return
         if wanted_n != self._sent_n:
             if wanted_n:
+                check()
                 self._device.push(wanted_n)
             else:
                 self._device.release()

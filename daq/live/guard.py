@@ -69,8 +69,8 @@ class LimitWatch(Listener):
 
 
 @contextmanager
-def guarded(live: LiveRig, book: Logbook, stop: threading.Event) -> Iterator[None]:
-    """Within the block a limit, stale data, a failing disk or `stop` halts the rig.
+def guarded(live: LiveRig, book: Logbook) -> Iterator[None]:
+    """Within the block a limit, stale data, a failing disk or the operator halts the rig.
 
     None of them needs the calling thread, which may be busy or waiting at a prompt.
     """
@@ -84,9 +84,9 @@ def guarded(live: LiveRig, book: Logbook, stop: threading.Event) -> Iterator[Non
 
     def patrol() -> None:
         try:
-            while not leaving.wait(TICK_S) and not live.halt.cause:
+            while not leaving.wait(TICK_S) and not live.halt.is_called():
                 _look_round(live, watch)
-                book.check(stop)
+                book.check()
         except BaseException as error:
             live.halt.fail(error)
 

@@ -1,7 +1,6 @@
 """Everything that a live rig tells, put on the run's clock and handed to the recorder."""
 
 import math
-import threading
 import time
 from collections.abc import Mapping
 from pathlib import Path
@@ -53,15 +52,13 @@ class Logbook(Listener):
         """A stretch of time on the run's clock, given on `time.perf_counter`."""
         return max(start_s, self.start_s) - self.origin_s, end_s - self.origin_s
 
-    def check(self, stop: threading.Event) -> None:
-        """Raise if recording cannot or should not go on. It also notes a jump of the clock."""
+    def check(self) -> None:
+        """Raise if recording cannot go on. It also notes a jump of the clock."""
         before_s, self._wall_ahead_s = self._wall_ahead_s, time.time() - time.perf_counter()
         if abs(self._wall_ahead_s - before_s) > CLOCK_JUMP_S:
             self.event(ClockJumped(self._wall_ahead_s - before_s))
         if self._recorder.failure:
             raise self._recorder.failure
-        if stop.is_set():
-            raise Halted("stopped by the operator.", "aborted")
 
     def samples(self, channel: str, time_s: NDArray[np.float64], raw: NDArray[np.float64]) -> None:
         first, stop = np.searchsorted(time_s, (self.start_s, self.end_s))

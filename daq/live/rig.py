@@ -1,5 +1,6 @@
 """A rig's instruments, locked, opened and read, each on its own thread."""
 
+import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -13,7 +14,7 @@ from calibration.errors import InputError
 from daq.channels import channel_info
 from daq.devices import Identity
 from daq.drivers.registry import MANUAL, make_drive, make_loader, make_sensor
-from daq.errors import RigError
+from daq.errors import Alarm, RigError
 from daq.live.actuators import Motor, Ram
 from daq.live.halt import Halt
 from daq.live.locks import lock_rig
@@ -39,11 +40,16 @@ class LiveRig:
     """
 
     def __init__(
-        self, rig: RigFile, channels: Sequence[str] | None = None, *, control: bool = False
+        self,
+        rig: RigFile,
+        channels: Sequence[str] | None = None,
+        *,
+        control: bool = False,
+        stop: threading.Event | None = None,
     ) -> None:
         self.file = rig
         self.channels = tuple(rig.channels if channels is None else channels)
-        self.halt = Halt()
+        self.halt = Halt(stop)
         self._listeners: list[Listener] = []
         self._held = ExitStack()
         inputs: dict[str, dict[str, int]] = {}
@@ -75,7 +81,7 @@ class LiveRig:
             held.callback(self.disconnect)
             for worker in self.workers:
                 worker.start()
-            self.identities = {worker.name: worker.identity for worker in self.workers}
+            self.identities = {w.name: self.file.checked(w.name, w.identity) for w in self.workers}
             self._held = held.pop_all()
         return self
 
@@ -138,7 +144,7 @@ class LiveRig:
             )
         if self.ram and self.ram.unsafe:
             warnings.append(f"THE LOAD MAY STILL BE ON: release it by hand ({self.ram.unsafe}).")
-        return warnings
+        return [Alarm(warning) for warning in warnings]
 
     def disconnect(self) -> None:
         """Make the rig safe and close every instrument. Calling it again does no harm."""

@@ -4,10 +4,12 @@ import threading
 import time
 from collections.abc import Sequence
 from concurrent.futures import Future
+from contextlib import AbstractContextManager, nullcontext
 from typing import Generic, TypeVar
 
 from daq.devices import Device, Identity
-from daq.errors import LinkError, RigError
+from daq.errors import LinkError, RigError, Silent
+from daq.interlock import LOOK_S, Interlocked
 from daq.live.halt import Halt
 from daq.live.state import InstrumentState, Listener
 
@@ -24,7 +26,7 @@ class Worker(Generic[D]):
         self._device = device
         self._halt = halt
         self._listeners = listeners
-        self._connected = False
+        self._is_identified = True  # false from a failure of its port until it has been reopened
         self._identity: Future[Identity] = Future()
         self._closing = threading.Event()
         self._wake = threading.Event()
@@ -60,6 +62,13 @@ class Worker(Generic[D]):
     def _link_lost(self, error: LinkError) -> None:
         raise NotImplementedError
 
+    def _reopened(self) -> None:
+        """The port had failed, and the device has been opened anew."""
+
+    def _on_duty(self) -> AbstractContextManager[None]:
+        """What bounds the device's calls, except those of `_leave`."""
+        return nullcontext()
+
     def _leave(self) -> None:
         """What must be done before the port is let go, however the thread ends."""
         raise NotImplementedError
@@ -71,11 +80,13 @@ class Worker(Generic[D]):
             self._device.close()
             self._identity.set_exception(error)
             return
-        self._connected, self._heard_s = True, time.perf_counter()
+        self._heard_s = time.perf_counter()
         self.state = InstrumentState("connected", identity.model)
         self._identity.set_result(identity)
         try:
             self._serve()
+        except Interlocked:
+            pass
         except BaseException as error:
             self._halt.fail(self._named(error))
             self._tell(InstrumentState("failed", str(error)))
@@ -87,40 +98,47 @@ class Worker(Generic[D]):
 
     def _serve(self) -> None:
         while not self._closing.is_set():
+            heard_s = self._heard_s
             try:
-                self._work()
+                with self._on_duty():
+                    self._work()
             except LinkError as error:
                 self._link_lost(error)
-                self._disconnect()
-                self._tell(InstrumentState("reconnecting", str(error)))
-                self._reconnect()
+                if not isinstance(error, Silent):
+                    self._tell(InstrumentState("reconnecting", str(error)))
+                    self._reconnect()
+                    continue
+                # Opening a port again resets many a board, which then tares under load.
+                if self.state.state == "connected":
+                    self._tell(InstrumentState("reconnecting", str(error)))
+                self._closing.wait(LOOK_S)
+            else:
+                if self.state.state != "connected" and self._heard_s != heard_s:
+                    self._tell(InstrumentState("connected", self.identity.model))
 
     def _reconnect(self) -> None:
-        pause_s = FIRST_RETRY_S
+        pause_s, self._is_identified = FIRST_RETRY_S, False
         while not self._closing.wait(pause_s):
             try:
-                self._reopen()
+                self._reopen(self._on_duty())
             except LinkError:
                 pause_s = min(2 * pause_s, SLOWEST_RETRY_S)
             else:
+                self._reopened()
                 self._tell(InstrumentState("connected", self.identity.model))
                 return
 
-    def _reopen(self) -> None:
-        try:
-            found, expected = _essentials(self._device.open()), _essentials(self.identity)
-            if found != expected:
-                raise RigError(
-                    f"it was {expected}, and came back as {found}. Check the cables and settings."
-                )
-        except BaseException:
-            self._disconnect()
-            raise
-        self._connected = True
-
-    def _disconnect(self) -> None:
-        self._connected = False
+    def _reopen(self, bounds: AbstractContextManager[None]) -> None:
+        """A device that fails to answer is left open, so that a stop can still be sent to it."""
         self._device.close()
+        with bounds:
+            found, expected = _essentials(self._device.open()), _essentials(self.identity)
+        if found != expected:
+            self._device.close()
+            raise RigError(
+                f"it was {expected}, and came back as {found}. Check the cables and settings."
+            )
+        self._is_identified = True
 
     def _tell(self, state: InstrumentState) -> None:
         self.state = state

@@ -34,12 +34,10 @@ class Port(Protocol):
 class SocketPort:
     """It serves one client; a new one takes over, as on a serial device server."""
 
-    def __init__(self, is_serial: bool) -> None:
+    def __init__(self, address_form: str) -> None:
         self._listener = socket.create_server(("127.0.0.1", 0))
         number = self._listener.getsockname()[1]
-        self.address = (
-            f"socket://127.0.0.1:{number}" if is_serial else f"TCPIP0::127.0.0.1::{number}::SOCKET"
-        )
+        self.address = address_form.format(number)
         self.session = 0
         self._client: socket.socket | None = None
         self._plugged = True

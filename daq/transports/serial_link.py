@@ -3,14 +3,18 @@
 import contextlib
 import errno
 import select
+import socket
 import sys
 import time
 from collections.abc import Iterator
+from typing import Protocol
 
 import serial
+from serial.urlhandler import protocol_socket
 
-from daq.drivers.settings import SerialSettings
+from daq import interlock
 from daq.errors import LinkError
+from daq.transports.addresses import host_and_port, is_network
 from daq.transports.wirelog import RECEIVED, SENT, log_bytes
 
 # An unplugged adapter raises any of these; SerialException is an OSError and termios.error is not.
@@ -25,25 +29,66 @@ QUIET_S = 0.03  # longer than the 16 ms for which a USB adapter holds bytes back
 MAX_LINE_BYTES = 1024
 _CHUNK_BYTES = 1 << 16
 _MAX_RECEIVE_BYTES = 1 << 22
+_WHO_HAS_IT = {
+    "win32": "often the maker's software, a terminal or the Arduino serial monitor",
+    "linux": "`fuser -v` on the port names it, and often it is ModemManager or brltty",
+}
 
 
 class BadReply(LinkError):
     """One exchange failed: its reply was late, damaged or unasked for. The port is still open."""
 
 
+class PortSettings(Protocol):
+    @property
+    def port(self) -> str: ...
+    @property
+    def baud(self) -> int: ...
+    @property
+    def data_bits(self) -> int: ...
+    @property
+    def parity(self) -> str: ...
+    @property
+    def stop_bits(self) -> int: ...
+    @property
+    def timeout_s(self) -> float: ...
+
+
+class _Socket(protocol_socket.Serial):
+    """pyserial's own sleeps 0.3 s on closing, and lets TCP hold a frame back. A stop would wait."""
+
+    _socket: socket.socket
+
+    def from_url(self, url: str) -> tuple[str, int]:
+        return host_and_port(url)
+
+    def open(self) -> None:
+        super().open()
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+    def close(self) -> None:
+        if self.is_open:
+            self.is_open = False
+            self._socket.close()
+
+
 class SerialLink:
-    def __init__(self, settings: SerialSettings) -> None:
+    def __init__(self, settings: PortSettings) -> None:
         self.name = settings.port
         self.timeout_s = settings.timeout_s
         self._settings = settings
         self._port: serial.Serial | None = None
         self._selectable = False
 
+    @property
+    def is_open(self) -> bool:
+        return self._port is not None
+
     def open(self) -> None:
         self.close()
         settings = self._settings
         try:
-            self._port = serial.serial_for_url(
+            self._port = (_Socket if is_network(self.name) else serial.serial_for_url)(
                 settings.port,
                 baudrate=settings.baud,
                 bytesize=settings.data_bits,
@@ -55,7 +100,7 @@ class SerialLink:
                 exclusive=True,
             )
         except (*_PORT_ERRORS, ValueError, TypeError) as error:
-            raise LinkError(f"{self.name} will not open: {_why_not(error)}") from error
+            raise LinkError(f"{self.name} will not open: {why_not_open(error)}") from error
         with contextlib.suppress(*_PORT_ERRORS, ValueError, AttributeError, NotImplementedError):
             self._port.set_low_latency_mode(True)  # only some USB adapters have it, on Linux
         if enlarge := getattr(self._port, "set_buffer_size", None):
@@ -72,6 +117,7 @@ class SerialLink:
                 port.close()
 
     def send(self, data: bytes) -> None:
+        interlock.check()
         with self._guarded() as port:
             port.write(data)
         log_bytes(self.name, SENT, data)
@@ -84,8 +130,9 @@ class SerialLink:
                 left = deadline - time.perf_counter()
                 if left <= 0:
                     return _logged(self.name, _waiting_bytes(port))  # we may have been held up
+                interlock.check()
                 if self._selectable:
-                    select.select([port], [], [], left)
+                    select.select([port], [], [], min(left, interlock.LOOK_S))
                 else:
                     time.sleep(0.001)
         return _logged(self.name, data)
@@ -145,11 +192,15 @@ def _logged(name: str, data: bytes) -> bytes:
     return data
 
 
-def _why_not(error: Exception) -> str:
+def why_not_open(error: Exception) -> str:
+    """The cause and this system's remedy, for an error from pyserial's `open`."""
     code = getattr(error, "errno", None)
-    if code in (errno.EAGAIN, errno.EBUSY):
-        return "another program has it. Close that program."
+    # Windows denies access to a port that is in use, and pyserial keeps only the text of that.
+    if code in (errno.EAGAIN, errno.EBUSY) or "PermissionError(13" in str(error):
+        hint = _WHO_HAS_IT.get(sys.platform, "`lsof` on the port names it")
+        return f"another program has it. Close that program: {hint}."
     if code == errno.EACCES:
-        return "permission denied. On Linux, join the group dialout."
+        join = " Join the group dialout, and log in again." if sys.platform == "linux" else ""
+        return f"permission denied.{join}"
     cause = getattr(error.__context__, "strerror", None) or error
     return f"{cause}. Check the cable and the name; `frictionrig doctor` lists the ports."

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from daq.errors import RigError
+from daq.errors import Alarm, RigError
 from daq.live.guard import guarded
 from daq.live.halt import Halted
 from daq.live.logbook import Logbook
@@ -37,18 +37,18 @@ class Ending:
 def conduct_test(job: Job, out: Path, observer: Observer, stop: threading.Event) -> Ending:
     """Once recording has begun, every way of ending leaves the rig safe and the run saved."""
     check_procedure(job)
-    live = LiveRig(job.rig, control=True)
+    live = LiveRig(job.rig, control=True, stop=stop)
     with Relay(observer, live) as relay:
         state = RunState(relay, len(job.procedure.plan()))
         state.tell("Connecting")
         with live:
             now = datetime.now(UTC)
             job = check_rig(job, live, now.date())
-            book = _begin(live, out, replace(job.header, started_utc=now), relay, stop, job.resumed)
+            book = _begin(live, out, replace(job.header, started_utc=now), relay, job.resumed)
             sequence = StepSequence(job, live, book, state)
 
             def test() -> None:
-                with guarded(live, book, stop):
+                with guarded(live, book):
                     sequence.perform()
 
             cause = _recorded(test, live, book, state, by_hand=_left_to_the_operator(live))
@@ -64,19 +64,19 @@ def conduct_recording(
     stop: threading.Event,
 ) -> Ending:
     """Only the sensors are opened, so nothing moves and no limit applies."""
-    live = LiveRig(rig)
+    live = LiveRig(rig, stop=stop)
     with Relay(observer, live) as relay:
         state = RunState(relay, 0)
         state.tell("Connecting")
         with live:
-            book = _begin(live, out, header, relay, stop)
+            book = _begin(live, out, header, relay)
             book.end_s = book.start_s + seconds
 
             def wait() -> None:
                 state.enter("recording", "Recording")
                 while (left_s := book.end_s - time.perf_counter()) > 0:
                     state.tell("Recording", 1 - left_s / seconds)
-                    book.check(stop)
+                    book.check()
                     live.halt.wait(min(LOOK_S, left_s))
                 live.collect(0)  # instruments deliver late
 
@@ -86,14 +86,9 @@ def conduct_recording(
 
 
 def _begin(
-    live: LiveRig,
-    out: Path,
-    header: Header,
-    relay: Relay,
-    stop: threading.Event,
-    resumed: Run | None = None,
+    live: LiveRig, out: Path, header: Header, relay: Relay, resumed: Run | None = None
 ) -> Logbook:
-    if stop.is_set():
+    if live.halt.is_called() and live.halt.cause and live.halt.cause.status == "aborted":
         raise RigError("stopped by the operator before anything was recorded.")
     identities = live.identities
     header = replace(
@@ -128,7 +123,7 @@ def _recorded(
         state.step = None
         state.enter("stopping", "Stopping")
         if live.halt.cause and by_hand:
-            state.relay.warn(f"{by_hand} NOW: {live.halt.cause}")
+            state.relay.warn(Alarm(f"{by_hand} NOW: {live.halt.cause}"))
         unsafe = live.make_safe()
         for warning in unsafe:
             state.relay.warn(warning)

@@ -11,6 +11,7 @@ import numpy as np
 from daq.sim.bearing import Array
 
 Signal = Callable[[Array], Array]  # what a sensor reads at some times
+SERIAL_SERVER = "socket://127.0.0.1:{}"
 
 
 class Instrument(ABC):
@@ -22,6 +23,11 @@ class Instrument(ABC):
 
     def __init__(self) -> None:
         self._fault_spans: dict[str, tuple[float, float]] = {}
+
+    @property
+    def address_form(self) -> str:
+        """How a rig file names it on a loopback socket."""
+        return SERIAL_SERVER if self.is_serial else "TCPIP0::127.0.0.1::{}::SOCKET"
 
     @abstractmethod
     def receive(self, data: bytes) -> list[bytes]:

@@ -1,15 +1,17 @@
-"""A Delta drive and a Laumas weight transmitter, on Modbus RTU at address 1."""
+"""A Delta drive and a Laumas weight transmitter, alone, on one bus or behind a gateway."""
 
 import struct
 import time
 from abc import abstractmethod
+from collections import deque
 from collections.abc import Mapping
+from typing import ClassVar
 
 from daq.sim.instruments.base import Instrument, Signal, read_now
 from daq.sim.machine import RAMP_S, Machine
+from daq.sim.wire import ADAPTER_FAULTS
 
-_REQUEST_BYTES = 8  # of functions 03 and 06
-_BAD_FUNCTION, _BAD_ADDRESS = 1, 2
+_BAD_FUNCTION, _BAD_ADDRESS, _BUSY, _NO_TARGET = 1, 2, 6, 11
 
 
 def _sealed(frame: bytes) -> bytes:
@@ -21,11 +23,40 @@ def _sealed(frame: bytes) -> bytes:
     return frame + crc.to_bytes(2, "little")
 
 
-class _ModbusDevice(Instrument):
+class _RtuListener(Instrument):
+    faults: ClassVar[tuple[str, ...]] = ADAPTER_FAULTS
+
     def __init__(self) -> None:
         super().__init__()
         self._partial = b""
+
+    @abstractmethod
+    def answer(self, address: int, request: bytes) -> bytes | None:
+        """Both begin with the function code. None if nobody here has that address."""
+
+    def receive(self, data: bytes) -> list[bytes]:
+        data, replies = self._partial + data, []
+        while len(data) >= 8 and len(data) >= (length := 11 if data[1] == 0x10 else 8):
+            frame = data[:length]
+            is_whole = _sealed(frame[:-2]) == frame
+            data = data[length if is_whole else 1 :]
+            if is_whole and (reply := self.answer(frame[0], frame[1:-2])):
+                replies.append(_sealed(frame[:1] + reply))
+        self._partial = data
+        return replies
+
+
+class ModbusDevice(_RtuListener):
+    faults: ClassVar[tuple[str, ...]] = (*ADAPTER_FAULTS, "busy")
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.address = 1
+        self.write_functions = {0x06, 0x10}
+        self.busy_every = 0  # every so many requests are turned away
         self.heard_s = time.perf_counter()
+        self.writes: deque[tuple[float, int, int]] = deque(maxlen=1000)  # time, register, value
+        self._requests = 0
 
     @abstractmethod
     def registers(self) -> Mapping[int, int]: ...
@@ -34,31 +65,66 @@ class _ModbusDevice(Instrument):
         """Whether that register can be written."""
         return False
 
-    def receive(self, data: bytes) -> list[bytes]:
-        data, replies = self._partial + data, []
-        while len(data) >= _REQUEST_BYTES:
-            request = data[:_REQUEST_BYTES]
-            is_whole = _sealed(request[:-2]) == request
-            data = data[_REQUEST_BYTES if is_whole else 1 :]
-            if is_whole and request[0] == 1:
-                self.heard_s = time.perf_counter()
-                replies.append(_sealed(b"\x01" + self._reply(request[1:-2])))
-        self._partial = data
-        return replies
-
-    def _reply(self, request: bytes) -> bytes:
-        function, register, word = struct.unpack(">BHH", request)
-        if function == 0x06 and self.write(register, word):
-            return request
-        known, asked = self.registers(), range(register, register + word)
-        if function == 0x03 and word and all(number in known for number in asked):
-            return struct.pack(f">BB{word}H", function, 2 * word, *(known[n] for n in asked))
-        code = _BAD_ADDRESS if function in (0x03, 0x06) else _BAD_FUNCTION
+    def answer(self, address: int, request: bytes) -> bytes | None:
+        if address != self.address:
+            return None
+        self.heard_s, self._requests = time.perf_counter(), self._requests + 1
+        function, register, count = struct.unpack_from(">BHH", request)
+        code = _BAD_ADDRESS
+        if self.suffers("busy") or (self.busy_every and self._requests % self.busy_every == 0):
+            code = _BUSY
+        elif function in self.write_functions:
+            value = int.from_bytes(request[-2:])
+            self.writes.append((self.heard_s, register, value))
+            if self.write(register, value):
+                return request[:5]
+        elif function == 0x03:
+            known, asked = self.registers(), range(register, register + count)
+            if count and all(number in known for number in asked):
+                return struct.pack(f">BB{count}H", function, 2 * count, *(known[n] for n in asked))
+        else:
+            code = _BAD_FUNCTION
         return bytes([function | 0x80, code])
 
 
-class DeltaDrive(_ModbusDevice):
-    faults = ("stall", "drive-trip", "broken-coupling")
+class Rs485(_RtuListener):
+    """Several devices on one pair of wires, by their addresses."""
+
+    def __init__(self, devices: Mapping[int, ModbusDevice]) -> None:
+        super().__init__()
+        self._devices = devices
+        for address, device in devices.items():
+            device.address = address
+
+    def answer(self, address: int, request: bytes) -> bytes | None:
+        device = self._devices.get(address)
+        return device.answer(address, request) if device else None
+
+    def tick(self) -> bytes:
+        return b"".join(device.tick() for device in self._devices.values())
+
+
+class TcpGateway(Rs485):
+    """The same devices behind Modbus TCP."""
+
+    faults = ()
+
+    @property
+    def address_form(self) -> str:
+        return "modbus-tcp://127.0.0.1:{}"
+
+    def receive(self, data: bytes) -> list[bytes]:
+        data, replies = self._partial + data, []
+        while len(data) > 6 and len(data) >= (end := 6 + int.from_bytes(data[4:6])):
+            frame, data = data[:end], data[end:]
+            reply = self.answer(frame[6], frame[7:]) or bytes([frame[7] | 0x80, _NO_TARGET])
+            replies.append(frame[:4] + struct.pack(">HB", len(reply) + 1, frame[6]) + reply)
+        self._partial = data
+        return replies
+
+
+class DeltaDrive(ModbusDevice):
+    faults = (*ModbusDevice.faults, "stall", "drive-trip", "broken-coupling")
     _OVERCURRENT, _BUS_TIME_OUT = 1, 58
 
     def __init__(self, machine: Machine, rpm_per_hz: float, watchdog_s: float) -> None:
@@ -74,8 +140,10 @@ class DeltaDrive(_ModbusDevice):
     def inject(self, fault: str, seconds: float) -> None:
         if fault == "drive-trip":
             self._trip(self._OVERCURRENT)
-            return
-        self._machine.uncouple()
+        elif fault == "busy":
+            super().inject(fault, seconds)
+        else:
+            self._machine.uncouple()
         if fault == "stall":
             self._is_stalled = True
             self._drive()
@@ -127,8 +195,8 @@ class DeltaDrive(_ModbusDevice):
         return from_counts + (to_counts - from_counts) * done
 
 
-class LaumasTransmitter(_ModbusDevice):
-    faults = ("overload",)
+class LaumasTransmitter(ModbusDevice):
+    faults = (*ModbusDevice.faults, "overload")
     _OVER_FULL_SCALE, _NEGATIVE, _STABLE = 0x0008, 0x0180, 0x0800
 
     def __init__(self, counts: Signal, full_scale: float, serial: int = 1001) -> None:
@@ -136,6 +204,7 @@ class LaumasTransmitter(_ModbusDevice):
         self._counts = counts
         self._full_scale = full_scale
         self._serial = serial
+        self.display = 0x0B06  # register 40014: whole counts, in a unit of the user's own
 
     def registers(self) -> Mapping[int, int]:
         weight = round(read_now(self._counts))
@@ -143,4 +212,4 @@ class LaumasTransmitter(_ModbusDevice):
         if self.suffers("overload") or abs(weight) > 1.1 * self._full_scale:
             status |= self._OVER_FULL_SCALE
         words = divmod(min(abs(weight), 999_999), 0x10000)
-        return dict(enumerate((100, 1, 2020, self._serial, 0, 0, status, *words * 3, 0)))
+        return dict(enumerate((100, 1, 2020, self._serial, 0, 0, status, *words * 3, self.display)))

@@ -156,9 +156,8 @@ def sealed(frame):
 
 
 def laumas(reply):
-    return Scripted(
-        hexes({"01 03 00 06 00 05 65 C8": reply, sealed("01 03 00 03 00 01"): "01 83 02 C0 F1"})
-    )
+    absent = {sealed(f"01 03 {at}"): "01 83 02 C0 F1" for at in ("00 03 00 01", "00 06 00 08")}
+    return Scripted(hexes({"01 03 00 06 00 05 65 C8": reply} | absent))
 
 
 @pytest.mark.parametrize(
@@ -227,7 +226,7 @@ def test_a_running_drive_that_hears_but_is_not_heard_is_stopped_on_reopening():
     with wired("delta-vfd", device, rpm_per_hz=3) as (drive, _):
         drive.open()
         drive.turn(30)
-        device.script, drive.link.serial.timeout_s = {}, 0.02
+        device.script, drive.link.timeout_s = {}, 0.02
         for attempt in (drive.state, drive.open):
             with pytest.raises(LinkError, match="no reply"):
                 attempt()

@@ -24,9 +24,10 @@ REGISTERS = {
 }
 
 
-@pytest.fixture(scope="module")
-def port():
-    """RTU frames over a socket, as a serial device server passes them on."""
+@pytest.fixture(scope="module", params=["socket", "modbus-tcp"])
+def port(request):
+    """RTU frames over a socket, as a serial device server passes them on, and Modbus TCP."""
+    framer = FramerType.RTU if request.param == "socket" else FramerType.SOCKET
 
     async def start():
         blocks = [
@@ -34,7 +35,7 @@ def port():
             for address, values in REGISTERS.items()
         ]
         server = ModbusTcpServer(
-            SimDevice(1, simdata=blocks), framer=FramerType.RTU, address=("127.0.0.1", 0)
+            SimDevice(1, simdata=blocks), framer=framer, address=("127.0.0.1", 0)
         )
         await server.serve_forever(background=True)
         return server
@@ -43,7 +44,7 @@ def port():
     thread = threading.Thread(target=loop.run_forever, daemon=True)
     thread.start()
     server = asyncio.run_coroutine_threadsafe(start(), loop).result(PATIENCE_S)
-    yield f"socket://127.0.0.1:{server.transport.sockets[0].getsockname()[1]}"
+    yield f"{request.param}://127.0.0.1:{server.transport.sockets[0].getsockname()[1]}"
     asyncio.run_coroutine_threadsafe(server.shutdown(), loop).result(PATIENCE_S)
     loop.call_soon_threadsafe(loop.stop)
     thread.join()
@@ -75,10 +76,14 @@ def test_a_wrong_register_is_refused_by_name(port):
         sensor.open()
 
 
-def test_the_drive_writes_its_words(port):
-    with closing(make("delta-vfd", port=port, timeout_s=5, rpm_per_hz=3)) as drive:
+@pytest.mark.parametrize("function", [6, 16])
+def test_the_drive_writes_its_words(port, function):
+    keys = {"timeout_s": 5, "rpm_per_hz": 3, "write_function": function}
+    with closing(make("delta-vfd", port=port, **keys)) as drive:
+        drive.link.open()
+        before = drive.link.read(0x2000, 2)
         assert "watchdog is off" in drive.open().warnings[0]
-        assert drive.link.read(0x2000, 2) == (0, 0)
+        assert drive.link.read(0x2000, 2) == before
         drive.turn(-30)
         assert drive.link.read(0x2000, 2) == (0x22, 1000)
         with pytest.raises(RigError, match="beyond"):
