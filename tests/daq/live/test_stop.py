@@ -212,5 +212,6 @@ def test_a_plug_in_cannot_finish_a_start_after_the_stop(driver, kind, more, star
         if driver is OnOurLink:  # only our own links can cut a wait short
             eventually(lambda: "OFF" in acme.heard)
         acme.holds = False
-    assert list(dict.fromkeys(acme.heard)) == ["SET", "OFF"]
+    assert [command for command in acme.heard if command not in ("OFF", "ID")] == ["SET"]
+    assert acme.heard[-1] == "OFF"
     assert worker.unsafe is None
