@@ -1,11 +1,12 @@
-"""An uncertainty budget from named GTC numbers, and the probability of conformance."""
+"""An uncertainty budget from named errors, and the probability of conformance."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from GTC.lib import UncertainReal
-from scipy import special
+from calibration.distributions import student_below
+from calibration.distributions import student_t as student_t
+from calibration.uncertain import Uncertain
 
 COVERAGE = 0.95
 
@@ -23,7 +24,7 @@ class Budget:
         return self.u * student_t((1 + COVERAGE) / 2, self.dof)
 
 
-def combine(contributions: Mapping[str, UncertainReal]) -> Budget | None:
+def combine(contributions: Mapping[str, Uncertain]) -> Budget | None:
     """The budget of a sum, with Welch-Satterthwaite degrees of freedom; None of an empty one."""
     if not contributions:
         return None
@@ -33,14 +34,10 @@ def combine(contributions: Mapping[str, UncertainReal]) -> Budget | None:
     return Budget(dict(terms), total.u, total.df if total.u else math.inf)
 
 
-def student_t(probability: float, dof: float) -> float:
-    return float(special.stdtrit(dof, probability))
-
-
 def conformance_probability(
     value: float, u: float, low: float, high: float, dof: float = math.inf
 ) -> float:
     """The probability that the true value lies between the limits."""
     if u == 0:
         return float(low <= value <= high)
-    return float(special.stdtr(dof, (high - value) / u) - special.stdtr(dof, (low - value) / u))
+    return student_below((high - value) / u, dof) - student_below((low - value) / u, dof)

@@ -6,7 +6,7 @@ import json
 import tomllib
 from collections.abc import Callable, Mapping
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,10 +14,8 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from calibration.curve import Curve, Floats
 from calibration.errors import InputError
+from calibration.uncertain import Uncertain, uncertain, unit_errors
 from calibration.userfiles import Section, validate
-
-if TYPE_CHECKING:
-    from GTC.lib import UncertainReal
 
 FORMAT = 1
 # Noise carries readings a little past the first and last calibrated points, zero among them.
@@ -87,19 +85,18 @@ class Certificate(Section):
         """A certificate still holds on its due date."""
         return day.toordinal() > self.due.toordinal()
 
-    def error_model(self) -> Callable[[float], "UncertainReal"]:
+    def error_model(self) -> Callable[[float], Uncertain]:
         """The error of a converted value. All values given to one model share its sources.
 
         A reading's own noise is left out, since each measurement shows that in its scatter.
         """
-        from GTC import multiple_ureal, ureal
 
         size, stated = self.curve.degree + 1, self.uncertainty
         # One ensemble, because one residual sum of squares stands behind all the coefficients.
-        of_curve = multiple_ureal([0.0] * size, [1.0] * size, self.curve.dof)
-        of_reference, of_misfit = ureal(0.0, 1.0), ureal(0.0, 1.0)
+        of_curve = unit_errors(size, self.curve.dof)
+        of_reference, of_misfit = uncertain(0.0, 1.0), uncertain(0.0, 1.0)
 
-        def error(value: float) -> "UncertainReal":
+        def error(value: float) -> Uncertain:
             value = float(value)
             slope = self.curve.slope(np.clip(value, *self.curve.reach))
             shares = (self.curve.error_shares(value) / slope).tolist()

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from calibration.certificate import Characteristics
 from calibration.curve import Curve, Floats
+from calibration.distributions import fisher_above
 
 _MISFIT_SIGNIFICANCE = 0.01
 _LEAST_NOISE_DOF = 3
@@ -59,8 +60,6 @@ def misfit_sd(curve: Curve, reference: Floats, reading: Floats) -> float:
     not. They are told apart by an F test against a model that has room for both. Where the points
     are too few for that, all of the scatter may be misfit.
     """
-    from scipy.special import fdtrc
-
     residual = reading - curve.at(reference)
     noise_squares, noise_dof = _noise(curve, reference, residual)
     extra_dof = curve.dof - noise_dof
@@ -70,7 +69,8 @@ def misfit_sd(curve: Curve, reference: Floats, reading: Floats) -> float:
     if extra_dof < 1 or extra_squares <= 0:
         return 0.0
     expected = noise_squares / noise_dof * extra_dof
-    if expected and fdtrc(extra_dof, noise_dof, extra_squares / expected) > _MISFIT_SIGNIFICANCE:
+    ratio = extra_squares / expected if expected else np.inf
+    if fisher_above(ratio, extra_dof, noise_dof) > _MISFIT_SIGNIFICANCE:
         return 0.0
     return float(np.sqrt((extra_squares - expected) / len(reference)))
 

@@ -1,16 +1,14 @@
 """The rig's own moment, which is taken off every measured one."""
 
-from typing import TYPE_CHECKING, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import NonNegativeFloat, PositiveInt, model_validator
 
 from calibration.curve import Curve
 from calibration.errors import InputError, Remedy
+from calibration.uncertain import Uncertain, uncertain
 from calibration.userfiles import Section, parse_toml
-
-if TYPE_CHECKING:
-    from GTC.lib import UncertainReal
 
 # Of the greatest load or speed: a rig does not hit its set point exactly.
 RANGE_MARGIN = 0.05
@@ -38,13 +36,11 @@ class Tare(Section):
             raise ValueError("against and [curve] go together: give both or neither")
         return self
 
-    def at(self, load_n: float, speed_rpm: float | None) -> "UncertainReal":
+    def at(self, load_n: float, speed_rpm: float | None) -> Uncertain:
         """The tare's magnitude in N*mm."""
-        from GTC import ureal
-
         if self.speed_range_rpm and speed_rpm is not None:
             _require_within(abs(speed_rpm), *self.speed_range_rpm, "rpm")
-        stated = ureal(self.moment_nmm or 0.0, self.moment_u_nmm, self.dof or np.inf)
+        stated = uncertain(self.moment_nmm or 0.0, self.moment_u_nmm, self.dof or np.inf)
         if self.curve is None or self.against is None:
             return stated
         given = load_n if self.against == "load" else speed_rpm
@@ -56,7 +52,7 @@ class Tare(Section):
         _require_within(x, self.curve.low, self.curve.high, UNITS[self.against])
         # On the day of a test the tare strays from the curve as its own points did.
         u = float(np.hypot(self.curve.u_at(x), self.curve.residual_sd))
-        return stated + ureal(max(0.0, float(self.curve.at(x))), u, self.curve.dof)
+        return stated + uncertain(max(0.0, float(self.curve.at(x))), u, self.curve.dof)
 
 
 def _require_within(value: float, low: float, high: float, unit: str) -> None:

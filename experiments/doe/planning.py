@@ -77,7 +77,7 @@ def make_plan(
     )
     notes = []
     if repeats == 1 and centre_points < 2:
-        notes.append("A test of lack of fit needs two repeats, or two centre points or more.")
+        notes.append("A test of lack of fit needs --repeats 2, or --centre-points 2 or more.")
     if design.resolution == 3:
         notes.append("At resolution 3, main effects are confounded with two-factor interactions.")
     return FactorialPlan(checked, generators, design.resolution, seed, runs, tuple(notes))

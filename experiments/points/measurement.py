@@ -5,11 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import fmean
 
-from GTC.lib import UncertainReal
-
 from calibration.budget import combine
 from calibration.errors import InputError, Remedy
 from calibration.tare import Tare, parse_tare
+from calibration.uncertain import Uncertain
 from daq.storage.events import Planned
 from daq.storage.run import Run
 from experiments.findings import measuring as found
@@ -55,8 +54,8 @@ class MeasuredPoint:
     viscosity_mm2_s: float | None
     tare_nmm: float | None
     steps: tuple[Repeat, ...]
-    moment_errors: dict[str, UncertainReal]
-    load_errors: dict[str, UncertainReal]
+    moment_errors: dict[str, Uncertain]
+    load_errors: dict[str, Uncertain]
     faults: tuple[Finding, ...]
     readings: tuple[Reading, ...]
 

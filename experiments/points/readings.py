@@ -6,9 +6,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from GTC import ureal
-from GTC.lib import UncertainReal
 
+from calibration.uncertain import Uncertain, uncertain
 from daq.storage.events import ConditionsStated, TableRead
 from daq.storage.run import Channel, Run
 from experiments.findings import measuring as found
@@ -37,7 +36,7 @@ class Value:
 
     read: float
     zero: ZeroAt = field(default_factory=ZeroAt)
-    scatter: UncertainReal | None = None
+    scatter: Uncertain | None = None
 
     @property
     def net(self) -> float:
@@ -221,8 +220,8 @@ def _read_window(
     # then reads low: no more is claimed than the target.
     scatter = max(steady.u, target_u(steady, window.target_pct))
     return Reading(
-        Value(steady.mean + level, moment_zero, ureal(0, scatter, steady.dof)),
-        Value(held.mean, load_zero, ureal(0, held.u, held.dof) if len(loads) > 1 else None),
+        Value(steady.mean + level, moment_zero, uncertain(0, scatter, steady.dof)),
+        Value(held.mean, load_zero, uncertain(0, held.u, held.dof) if len(loads) > 1 else None),
         window.direction,
         speed_rpm,
         window.point,

@@ -1,13 +1,11 @@
-"""The errors of a point's moment and load, as GTC numbers that carry what readings share."""
+"""The errors of a point's moment and load, as numbers that carry what readings share."""
 
 import math
 from collections.abc import Sequence
 from statistics import variance
 
-from GTC import ureal
-from GTC.lib import UncertainReal
-from scipy import special
-
+from calibration.distributions import fisher_above
+from calibration.uncertain import Uncertain, uncertain
 from daq.storage.run import ChannelInfo
 from experiments.points.readings import Value
 
@@ -20,9 +18,7 @@ class SensorErrors:
         self._info = info
         self._calibration = info.certificate.error_model() if info.certificate else None
 
-    def of_mean(
-        self, values: Sequence[Value], weights: Sequence[float]
-    ) -> dict[str, UncertainReal]:
+    def of_mean(self, values: Sequence[Value], weights: Sequence[float]) -> dict[str, Uncertain]:
         """The named errors of a weighted sum of values. What is unknown is left out."""
         info = self._info
         if not all(math.isfinite(value.net) for value in values):
@@ -40,35 +36,35 @@ class SensorErrors:
         if not self._calibration and info.accuracy_pct and info.capacity:
             # A stated accuracy may be all gain error, which reversing does not cancel.
             bound = info.accuracy_pct / 100 * info.capacity
-            errors["stated accuracy"] = ureal(0, bound / _RECTANGULAR)
+            errors["stated accuracy"] = uncertain(0, bound / _RECTANGULAR)
         if info.resolution:
             # Repeats round alike, so only the other direction and the zero round afresh.
             ahead = sum(weight for weight in weights if weight > 0)
             back = sum(weight for weight in weights if weight < 0)
             of_zero = ahead + back if values[0].zero.taken else 0.0
             rounding = info.resolution / 2 / _RECTANGULAR
-            errors["resolution"] = ureal(0, rounding * math.hypot(ahead, back, of_zero))
+            errors["resolution"] = uncertain(0, rounding * math.hypot(ahead, back, of_zero))
         return errors
 
-    def _calibration_error(self, value: Value) -> UncertainReal | None:
+    def _calibration_error(self, value: Value) -> Uncertain | None:
         if self._calibration is None:
             return None
         error = self._calibration(value.read)
         return error - self._calibration(value.zero.value) if value.zero.taken else error
 
 
-def repeat_scatter(moments: Sequence[float], within: UncertainReal | None) -> UncertainReal | None:
+def repeat_scatter(moments: Sequence[float], within: Uncertain | None) -> Uncertain | None:
     """The scatter of the mean of repeats: their own, or that of their traces if it is larger."""
     if len(moments) < 2 or not all(map(math.isfinite, moments)):
         return within
     dof = len(moments) - 1
     between = variance(moments) / len(moments)
     if within is None or not within.u:
-        return ureal(0, math.sqrt(between), dof)
+        return uncertain(0, math.sqrt(between), dof)
     # Few repeats have a huge Student factor, which is due only if the traces cannot explain them.
-    explained = between <= within.v * special.fdtri(dof, min(within.df, 1e6), _BEYOND_CHANCE)
-    return ureal(0, math.sqrt(max(between, within.v)), within.df if explained else dof)
+    explained = fisher_above(between / within.v, dof, within.df) >= 1 - _BEYOND_CHANCE
+    return uncertain(0, math.sqrt(max(between, within.v)), within.df if explained else dof)
 
 
-def _total(errors: list[UncertainReal]) -> UncertainReal:
+def _total(errors: list[Uncertain]) -> Uncertain:
     return sum(errors[1:], errors[0])

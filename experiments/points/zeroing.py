@@ -3,9 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from GTC import ureal
-from GTC.lib import UncertainReal
-
+from calibration.uncertain import Uncertain, uncertain
 from daq.storage.run import Channel
 from experiments.points.steady import plain_mean
 from experiments.stretches.windows import Window, Zero, zero_values
@@ -14,7 +12,7 @@ from experiments.stretches.windows import Window, Zero, zero_values
 @dataclass(frozen=True)
 class ZeroAt:
     value: float = 0.0
-    error: UncertainReal | None = None
+    error: Uncertain | None = None
 
     @property
     def taken(self) -> bool:
@@ -25,12 +23,12 @@ class Baseline:
     """Windows between the same zeros share their errors, so a common offset cancels."""
 
     def __init__(self, channel: Channel, zeros: tuple[Zero, ...]) -> None:
-        self._zeros: dict[Zero, UncertainReal] = {}
+        self._zeros: dict[Zero, Uncertain] = {}
         for zero in zeros:
             if (values := zero_values(channel, zero)) is not None:
                 mean = plain_mean(values)
-                self._zeros[zero] = ureal(mean.mean, mean.u, mean.dof)
-        self._level, self._tilt = ureal(0, 1), ureal(0, 1)
+                self._zeros[zero] = uncertain(mean.mean, mean.u, mean.dof)
+        self._level, self._tilt = uncertain(0, 1), uncertain(0, 1)
 
     def level(self, window: Window) -> float | None:
         """The zero's value alone, which is quicker to find."""
@@ -51,7 +49,7 @@ class Baseline:
             zero = first * (1 - share) + last * share + uneven
         return ZeroAt(zero.x, zero - zero.x)
 
-    def _around(self, window: Window) -> tuple[UncertainReal, UncertainReal, float] | None:
+    def _around(self, window: Window) -> tuple[Uncertain, Uncertain, float] | None:
         """The zeros before and after, and how far along between them the window lies."""
         own = [zero for zero in self._zeros if zero.session == window.session]
         if not own:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from calibration.distributions import fisher_above
 from models.arrays import Floats
 
 POOLED_ABOVE_P = 0.25
@@ -36,8 +37,6 @@ class Variation:
 
 def variation(readings: Floats) -> Variation:
     """`readings[bearing, operator, trial]`, with two bearings and two trials at least."""
-    from scipy import special
-
     parts, operators, trials = readings.shape
     cells, mean = readings.mean(axis=2), readings.mean()
     of_part, of_operator = cells.mean(axis=1) - mean, cells.mean(axis=0) - mean
@@ -49,7 +48,7 @@ def variation(readings: Floats) -> Variation:
     interaction = trials * np.sum(left**2) / interaction_dof if interaction_dof else error
     p = None
     if interaction_dof and error:
-        p = float(special.fdtrc(interaction_dof, error_dof, interaction / error))
+        p = fisher_above(interaction / error, interaction_dof, error_dof)
         if p > POOLED_ABOVE_P:
             pooled = within + interaction * interaction_dof
             error = interaction = pooled / (error_dof + interaction_dof)

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from GTC.lib import UncertainReal
 
 from calibration.budget import Budget, combine, conformance_probability
+from calibration.uncertain import Uncertain
 from experiments.findings import specification as found
 from experiments.findings.finding import Finding, reasons_in, verdict_of
 from experiments.points.measurement import MeasuredPoint
@@ -246,7 +246,7 @@ def _against_bound(
         yield found.MOMENT_BEYOND_LIMIT(**facts)
 
 
-def _scaled(errors: dict[str, UncertainReal], channel: str, by: float) -> dict[str, UncertainReal]:
+def _scaled(errors: dict[str, Uncertain], channel: str, by: float) -> dict[str, Uncertain]:
     return {name if name == "tare" else f"{channel} {name}": e * by for name, e in errors.items()}
 
 

@@ -5,7 +5,6 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from scipy.special import ellipe, ellipkm1
 
 from models.arrays import Floats
 
@@ -28,6 +27,20 @@ class Contact:
         return 1.5 * self.load_n / np.where(area > 0, area, np.inf)
 
 
+def elliptic_integrals(axis_ratio: Floats) -> tuple[Floats, Floats]:
+    """𝓚 and 𝓔 of the parameter 1 − (b/a)², for b/a from 1e-12 to 1.
+
+    By the arithmetic-geometric mean (DLMF 19.8.5 and 19.8.6), which doubles its digits each pass.
+    """
+    mean, geometric = np.ones_like(axis_ratio), axis_ratio
+    deficit = (1 - axis_ratio**2) / 2
+    for power in range(10):
+        deficit = deficit + 2.0**power * ((mean - geometric) / 2) ** 2
+        mean, geometric = (mean + geometric) / 2, np.sqrt(mean * geometric)
+    first = np.pi / (2 * mean)
+    return first, first * (1 - deficit)
+
+
 def unit_contact(rx_mm: Floats, ry_mm: Floats, modulus_mpa: float) -> Floats:
     """Hertz's a, b and approach in mm, and the elliptic integral 𝓔, under 1 N, stacked.
 
@@ -37,11 +50,11 @@ def unit_contact(rx_mm: Floats, ry_mm: Floats, modulus_mpa: float) -> Floats:
     ratio = ry_mm / rx_mm
     k = ratio ** (2 / 3)
     for _ in range(60):
-        first, second = ellipkm1(k**-2), ellipe(1 - k**-2)
+        first, second = elliptic_integrals(1 / k)
         # The ratio goes as k to a power between 1.5 and 2, so this contracts quickly.
         factor = (ratio * (first - second) / (k**2 * second - first)) ** 0.6
         k = k * factor
-        if np.abs(factor - 1).max() < 1e-14:
+        if np.abs(factor - 1).max() < 1e-13:
             break
     a = np.cbrt(3 * k**2 * second / (np.pi * modulus_mpa * (1 / rx_mm + 1 / ry_mm)))
     return np.stack([a, a / k, 1.5 * first / (np.pi * a * modulus_mpa), second])

@@ -7,9 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
+from scipy import special
 
 from benchmarks.scalar_moment import cageless_moment, loaded_angle
 from models.contact.assembly import rows_under
+from models.contact.hertz import elliptic_integrals
 from models.errors import ModelError
 from models.moment import friction_moment, outer_ring_bound_nmm, peak_stress_mpa
 from models.orders import bearing_orders
@@ -132,3 +134,10 @@ def test_orders_follow_from_pure_rolling():
     assert inner["inner_pass"] + inner["outer_pass"] == approx(38)
     # The ball's surface keeps pace with the fixed raceway as the ball set passes over it.
     assert inner["ball_spin"] * 3.969 == approx(inner["ball_set"] * 48.5 * (1 + gamma), rel=1e-5)
+
+
+def test_the_elliptic_integrals_agree_with_scipy():
+    ratios = np.geomspace(1e-12, 1, 50)
+    first, second = elliptic_integrals(ratios)
+    assert first == pytest.approx(special.ellipkm1(ratios**2), rel=1e-14)
+    assert second == pytest.approx(special.ellipe(1 - ratios**2), rel=1e-13)
