@@ -39,9 +39,9 @@ INTERNAL_UNITS = {
     "viscosity": "mm2/s",
 }
 
-_EXAMPLES = {
-    "moment": "N*m, mN*m, N*cm, N*mm, kgf*cm, gf*cm, mg*mm, ozf*in or lbf*in",
-    "load": "N, kN, daN, kgf, gf or lbf",
+_USUAL = {
+    "moment": ("N*m", "mN*m", "N*cm", "N*mm", "kgf*cm", "gf*cm", "mg*mm", "ozf*in", "lbf*in"),
+    "load": ("N", "kN", "daN", "kgf", "gf", "lbf"),
 }
 
 _GRAVITY = 9.80665
@@ -96,6 +96,7 @@ _OTHERS: dict[str, _Rows] = {
         ("s", 1.0, "sec secs second seconds сек"),
         ("ms", 1e-3, "msec millisecond milliseconds мс"),
         ("us", 1e-6, "usec мкс"),
+        ("ns", 1e-9, "nsec"),
         ("min", 60.0, "minute minutes мин"),
         ("h", 3600.0, "hr hour hours ч час"),
         ("day", 86_400.0, "days сут"),  # of Excel's dates
@@ -123,7 +124,7 @@ _OTHERS: dict[str, _Rows] = {
     "percentage": (("%", 1.0, "pct percent"),),
 }
 _TEMPERATURES = (
-    (Unit("degC", "temperature", 1.0), "°C C celsius degreesC градC oC"),
+    (Unit("degC", "temperature", 1.0), "°C C Cel celsius degreesC градC oC"),
     (Unit("degF", "temperature", 5 / 9, -160 / 9), "°F F fahrenheit degreesF"),
     (Unit("K", "temperature", 1.0, -273.15), "kelvin"),
 )
@@ -189,10 +190,16 @@ def require_unit(text: str, quantity: str) -> Unit:
     raise InputError(f"{cause}. Use {example_units(quantity)}.")
 
 
+def usual_units(quantity: str) -> tuple[str, ...]:
+    """The units of a quantity that a user is offered."""
+    symbols = dict.fromkeys(unit.symbol for unit, _ in _units() if unit.quantity == quantity)
+    return _USUAL.get(quantity) or tuple(symbols)
+
+
 def example_units(quantity: str) -> str:
     """Some units of a quantity, for a message."""
-    symbols = dict.fromkeys(unit.symbol for unit, _ in _units() if unit.quantity == quantity)
-    return _EXAMPLES.get(quantity) or " or ".join(symbols)
+    *others, last = usual_units(quantity)
+    return f"{', '.join(others)} or {last}" if others else last
 
 
 def _key(spelling: str) -> str:

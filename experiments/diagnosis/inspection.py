@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Literal
@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from calibration.errors import InputError, Message, Remedy
 from daq.storage.events import (
     EndedEarly,
     Imported,
@@ -21,6 +22,7 @@ from daq.storage.events import (
 )
 from daq.storage.run import Run
 from experiments.results import Result
+from experiments.tables.side_by_side import runs_in
 from experiments.tables.table import Table, file_digest
 
 MAX_NOTES = 20
@@ -35,11 +37,12 @@ class ChannelSummary:
     mean: float | None
     min: float | None
     max: float | None
+    used_as: str | None = None  # in a table: moment, load, time and so on
 
 
 @dataclass(frozen=True, kw_only=True)
 class Inspection(Result):
-    """A table has only `file`, `kind`, `digest`, `channels` and `notes`."""
+    """A table has none of the fields from `status` to `software_version`."""
 
     file: Path
     kind: Literal["run", "table"]
@@ -56,6 +59,7 @@ class Inspection(Result):
     software_version: str | None = None
     digest: str
     channels: tuple[ChannelSummary, ...]
+    unused: tuple[str, ...] | None = None  # the headers of a table's columns that play no part
     notes: tuple[str, ...]
 
     rows_field = "channels"
@@ -90,17 +94,37 @@ def inspect_run(run: Run) -> Inspection:
 
 
 def inspect_table(table: Table) -> Inspection:
-    texts = [column.label for column in table.columns if not column.is_numeric]
+    """Its columns as they are written, and what a verdict would make of them."""
+    notes, roles, unused = list(table.notes), {}, None
+    try:
+        runs = runs_in(table, everything=False)
+    except InputError as error:
+        notes.append(error.message.after("It cannot be judged as it stands. "))
+    else:
+        (read,) = runs[0].events_of(TableRead)
+        notes, unused = list(read.notes), tuple(read.unused)
+        for channel, labels in read.columns.items():
+            role = f"perhaps {read.unclear[channel]}" if channel in read.unclear else channel
+            roles |= dict.fromkeys([labels, *labels.split(" + ")], role)
+    numeric = [column for column in table.columns if column.is_numeric]
+    notes += [
+        f"Counted as missing: {fault.cause.partition('. Mend')[0].rstrip('.')}."
+        for column in numeric
+        if (fault := column.first_fault)
+    ]
+    if texts := [column.label for column in table.columns if not column.is_numeric]:
+        notes.append(f"Columns of text: {', '.join(texts)}.")
+        notes += [f"{label!r} is used as the {roles[label]}." for label in texts if label in roles]
     return Inspection(
         file=table.path,
         kind="table",
         digest=file_digest(table.path),
         channels=tuple(
-            _summary(column.name, column.unit, [column.numbers(blanks=True)])
-            for column in table.columns
-            if column.is_numeric
+            replace(_summary(c.name, c.unit, [c.readings]), used_as=roles.get(c.label))
+            for c in numeric
         ),
-        notes=(*table.notes, *([f"Columns of text: {', '.join(texts)}."] if texts else [])),
+        unused=unused,
+        notes=tuple(notes),
     )
 
 
@@ -127,7 +151,8 @@ def _notes(run: Run) -> Iterator[str]:
     """What went wrong in a run, and where it came from. Gaps, which can be many, come last."""
     for name in ("moment", "load"):
         if name in run.channels and run.channels[name].info.unit is None:
-            yield f"The unit of {name} is unknown. To judge it, import the table with --unit."
+            remedy = Remedy("To judge it, import the table", "unit")
+            yield Message(f"The unit of {name} is unknown.", remedy)
     yield from (f"Imported from {origin.file}." for origin in run.events_of(Imported))
     for table in run.events_of(TableRead):
         yield from table.notes

@@ -1,15 +1,14 @@
 """Numbers as people write them: either decimal mark, grouped thousands, a unit behind."""
 
-import math
 import re
 from collections.abc import Iterable
 from functools import lru_cache
 
+from calibration.errors import Remedy
 from calibration.units import find_unit
 
 MARKS = {"point": ".", "comma": ","}
-# SCPI instruments write 9.9E37 for an overload.
-OVERLOAD = 9e37
+NAME_THE_MARK = Remedy("Name the decimal mark", "decimal", "point or comma", tuple(MARKS))
 
 _GAPS = " \u00a0\u202f\u2009'’"
 _ANY_DIGIT = str.maketrans("23456789", "1" * 8)
@@ -28,6 +27,7 @@ _TO_PYTHON = {
 }
 _MISSING = re.compile(
     r"[+-]?(?:nan|inf|infinity|1\.#\w+|ol|ovl|ovld|over|overload|overflow)|n/?a|n\.a\.|null|none"
+    r"|[+-]?over ?range|under(?:flow| ?range)|o\.l\.?|ovf|ofl|[+-]{2,}"
     r"|err|error|н/д|нет|перегрузка|[-–—?*]+|#n/a|#н/д|#[^\W\d][\w/]*[!?]|#{3,}",
     re.IGNORECASE,
 )
@@ -68,8 +68,7 @@ def parse(number: str, mark: str) -> float | None:
     """The value under this decimal mark, or None if it is no number under it."""
     if not _NUMBER[mark].fullmatch(number):
         return None
-    value = float(number.translate(_TO_PYTHON[mark]))
-    return value if abs(value) < OVERLOAD else math.nan
+    return float(number.translate(_TO_PYTHON[mark]))
 
 
 def parse_plain(cells: list[str], mark: str) -> list[float] | None:
@@ -88,7 +87,7 @@ def last_digit(number: str, mark: str) -> float:
     """What the last written digit is worth: 0.01 in `30.40`, and 1 in `1700`."""
     digits, _, exponent = number.lower().partition("e")
     decimals = sum(map(str.isdigit, digits.partition(mark)[2]))
-    return float(f"1e{int(exponent or 0) - decimals}")
+    return float(f"1e{exponent or 0}") * 10.0 ** -min(decimals, 300)
 
 
 def marks_shown(cells: Iterable[str]) -> set[str]:

@@ -1,11 +1,10 @@
-"""Columns that are more than numbers: clock times, directions, steps and serial numbers."""
+"""Columns that are more than numbers: directions, steps and serial numbers."""
 
 import re
-from datetime import UTC, datetime
 
 import numpy as np
 
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 from experiments.tables.column import Array, Column
 
 _DIRECTIONS = {
@@ -20,23 +19,7 @@ _DIRECTIONS = {
     ),
     **dict.fromkeys(("stop", "rest", "стоп"), 0.0),
 }
-_CLOCK = re.compile(
-    r"(?:(.{1,40}?),?[ T])?(\d+):(\d\d):(\d\d(?:[.,]\d+)?)\s*([ap]m)?", re.IGNORECASE
-)
-_DAY_S = 86_400
-
-
-def seconds(column: Column) -> Array:
-    """A time column in seconds. Clock times count from the first."""
-    if column.is_numeric:
-        return column.converted("time")
-    texts = column.texts()
-    try:
-        times = [datetime.fromisoformat(text) for text in texts]
-    except ValueError:
-        return _clock_seconds(column, texts)
-    times = [time if time.tzinfo else time.replace(tzinfo=UTC) for time in times]
-    return np.array([(time - times[0]).total_seconds() for time in times])
+_LEAVE_IT_OUT = Remedy("Or leave the column out", "column", "direction=none", ("direction=none",))
 
 
 def directions(column: Column) -> Array:
@@ -52,21 +35,23 @@ def directions(column: Column) -> Array:
     if (wrong := ~np.isin(values, (-1, 0, 1))).any():
         row = int(wrong.argmax())
         raise InputError(
-            f"{column.place(row)}: {column.texts()[row]!r} is not a direction. Use CW and CCW, or "
-            "1 and -1, or leave the column out with --column direction=none."
+            f"{column.place(row)}: {column.text(row)!r} is not a direction. Use CW and CCW, or "
+            "1 and -1.",
+            _LEAVE_IT_OUT,
         )
     if (values == 0).any() and not (values < 0).any():
         raise InputError(
             f"{column.place(int((values == 0).argmax()))}: direction 0 could be rest or reverse. "
-            "Use -1 for reverse, or leave the column out with --column direction=none."
+            "Use -1 for reverse.",
+            _LEAVE_IT_OUT,
         )
     return values
 
 
 def steps(column: Column) -> Array:
     """Step numbers. Named steps are numbered as they come."""
-    if column.is_numeric:
-        return column.numbers()
+    if column.is_numeric and not np.isnan(column.readings).any():
+        return column.readings
     numbers: dict[str, int] = {}
     return np.array([numbers.setdefault(text, len(numbers) + 1) for text in column.texts()], float)
 
@@ -82,22 +67,3 @@ def serials(column: Column) -> list[str]:
             continue
         raise InputError(f"{column.place(texts.index(text))}: {cause}.")
     return texts
-
-
-def _clock_seconds(column: Column, texts: list[str]) -> Array:
-    values, dates = np.empty(len(texts)), []
-    for row, text in enumerate(texts):
-        if not (match := _CLOCK.fullmatch(text)):
-            raise InputError(
-                f"{column.place(row)}: {text[:60]!r} is not a time. Use a number with its unit, "
-                "hh:mm:ss, or an ISO date and time."
-            )
-        day, hours, minutes, second, half = match.groups()
-        hour = int(hours) % 12 + 12 * (half.lower() == "pm") if half else int(hours)
-        values[row] = 3600 * hour + 60 * int(minutes) + float(second.replace(",", "."))
-        dates.append(day)
-    # Whether 01/02 is in January is never asked: a test passes midnight, but skips no day.
-    midnights = np.diff(values, prepend=values[0]) < -_DAY_S / 2
-    if dates[0]:
-        midnights = np.array([a != b for a, b in zip([dates[0], *dates], dates, strict=False)])
-    return np.asarray(values - values[0] + _DAY_S * midnights.cumsum(), float)

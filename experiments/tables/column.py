@@ -2,19 +2,28 @@
 
 import math
 import re
-from collections.abc import Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
-from calibration.errors import InputError
-from calibration.units import Unit, example_units, find_unit, is_quotient, require_unit
+from calibration.errors import InputError, Message, Remedy
+from calibration.units import Unit, example_units, find_unit, is_quotient, require_unit, usual_units
 from experiments.tables import cells as cell_text
-from experiments.tables.cells import OVERLOAD, Exact, is_missing, is_number, split_unit, unshielded
+from experiments.tables.cells import (
+    NAME_THE_MARK,
+    Exact,
+    is_missing,
+    is_number,
+    split_unit,
+    unshielded,
+)
 from experiments.tables.names import quantity_of, role_of
+from experiments.tables.overflow import blank_overflow_marks
 
 Array = NDArray[np.float64]
 
@@ -27,8 +36,22 @@ class Rows:
 
     source: str
     word: str  # line, row or sample
-    numbers: NDArray[np.int64]
     loose: NDArray[np.bool_]
+    # Each run of rows with consecutive numbers: the index of its first row, and that row's number.
+    starts: Sequence[int] = (0,)
+    numbers: Sequence[int] = (1,)
+
+    def __len__(self) -> int:
+        return len(self.loose)
+
+    def number(self, row: int) -> int:
+        row %= len(self)
+        run = bisect_right(self.starts, row) - 1
+        return self.numbers[run] + row - self.starts[run]
+
+    def first_from(self, number: int) -> int:
+        """The index of the first row that has this number or a later one."""
+        return bisect_left(range(len(self)), number, key=self.number)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +62,16 @@ class Column:
     header_unit: str | None
     rows: Rows
     cells: Sequence[str] = ()  # of the loose rows
-    bulk: NDArray[Any] = field(default_factory=lambda: np.empty(0))  # of the others
+    # A place for every row, or empty. The loose rows' values are put in, to spare a long copy.
+    bulk: Array = field(default_factory=lambda: np.empty(0))
     mark: str | None = None  # the decimal mark, if the table or the user has settled it
     mark_is_given: bool = False
-    time_s: Array | None = None  # a LabVIEW channel has its own time
+    time_s: Array | None = None  # from the format's own start and step, or its own time channel
+
+    @cached_property
+    def role(self) -> str | None:
+        """What its name suggests."""
+        return role_of(self.name, self.written_unit)
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -80,37 +109,57 @@ class Column:
         return unit.quantity == quantity if unit and quantity else None
 
     def unit_of(self, quantity: str) -> Unit:
-        option = f'--unit "{self.name}=UNIT"'
         if self.written_unit is None:
             raise InputError(
                 f"{self.rows.source}: column {self.label!r} has no unit, and none is assumed. "
-                f"Write it in the header or give {option}, with {example_units(quantity)}."
+                f"It may be {example_units(quantity)}.",
+                self.unit_remedy(quantity),
             )
         try:
             return require_unit(self.written_unit, quantity)
         except InputError as error:
-            raise InputError(
-                f"{self.rows.source}, column {self.label!r}: {error} "
-                f"Mend the header or give {option}."
-            ) from error
+            cause = f"{self.rows.source}, column {self.label!r}: {error}"
+            raise InputError(cause, self.unit_remedy(quantity)) from error
+
+    def unit_remedy(self, quantity: str) -> Remedy:
+        key = self.number if "=" in self.name else self.name
+        choices = tuple(f"{key}={unit}" for unit in usual_units(quantity))
+        return Remedy("Give its unit", "unit", f'"{key}=UNIT"', choices)
 
     def place(self, row: int) -> str:
-        return f"{self.rows.source}, {self.rows.word} {self.rows.numbers[row]}"
+        return f"{self.rows.source}, {self.rows.word} {self.rows.number(row)}"
+
+    def text(self, row: int) -> str:
+        if self.rows.loose[row]:
+            return unshielded(str(self.cells[np.count_nonzero(self.rows.loose[:row])]))
+        return f"{self.bulk[row]:.15g}"
 
     def texts(self) -> list[str]:
         if not len(self.bulk):
             return [unshielded(str(cell)) for cell in self.cells]
-        texts = np.empty(len(self.rows.loose), object)
+        texts = np.empty(len(self.rows), object)
         texts[self.rows.loose] = self.cells
-        texts[~self.rows.loose] = [f"{value:.15g}" for value in self.bulk.tolist()]
+        texts[~self.rows.loose] = [f"{value:.15g}" for value in self.bulk[~self.rows.loose]]
         return list(texts)
+
+    @property
+    def readings(self) -> Array:
+        """The values, with NaN for whatever is no number. For a column that must not stop us."""
+        return self._parsed[0]
+
+    @property
+    def first_fault(self) -> Message | None:
+        """What is wrong with the first cell that is neither a number nor marked as missing."""
+        return self._parsed[1]
 
     def numbers(self, blanks: bool = False) -> Array:
         """The values in the column's own unit. With `blanks`, a missing one is NaN."""
-        values = self._values
+        values, fault = self._parsed
+        if fault:
+            raise InputError(fault)
         if not blanks and np.isnan(values).any():
             row = int(np.isnan(values).argmax())
-            cell = self.texts()[row][:60]
+            cell = self.text(row)[:60]
             raise InputError(
                 f"{self.place(row)}: {self.label!r} has "
                 f"{f'{cell!r} instead of a' if cell else 'no'} value. "
@@ -118,66 +167,54 @@ class Column:
             )
         return values
 
-    @cached_property
-    def readings(self) -> Array:
-        """The values, with NaN for whatever is no number. For a column that must not stop us."""
-        try:
-            return self._values
-        except InputError:
-            mark = self._own_mark()
-            return self._with_bulk([self._value_or_nan(cell, mark) for cell in self.cells])
+    def converted(self, quantity: str, blanks: bool = False) -> Array:
+        """The values in the quantity's internal unit."""
+        unit, values = self.unit_of(quantity), self.numbers(blanks)
+        return (
+            values if (unit.factor, unit.offset) == (1, 0) else values * unit.factor + unit.offset
+        )
 
-    def last_digits(self) -> Array:
-        """What each value's last digit is worth, in the column's unit.
+    def last_digit(self, rows: Iterable[int]) -> float:
+        """What the finest last digit in these rows is worth, in the column's unit.
 
         Typed zeros count. A stored number has none, and its noise past 7 digits is no digit.
         """
-        mark = self._own_mark() or "."
-        cells = self.texts() if len(self.bulk) else self.cells
-        steps = np.full(len(cells), math.nan)
-        for row in np.flatnonzero(np.isfinite(self.readings)).tolist():
-            number, unit = split_unit(cells[row])
-            if isinstance(cells[row], Exact) or not self.rows.loose[row]:
+        steps = []
+        for row in islice(rows, _SAMPLE):
+            cell = self.text(row) if len(self.bulk) else self.cells[row]
+            number, unit = split_unit(cell)
+            if isinstance(cell, Exact) or not self.rows.loose[row]:
                 step = cell_text.last_digit(f"{float(number):.7g}", ".")
             else:
-                step = cell_text.last_digit(number, mark)
-            steps[row] = self._in_own_unit(step, unit) if unit else step
-        return steps
-
-    def converted(self, quantity: str, blanks: bool = False) -> Array:
-        """The values in the quantity's internal unit."""
-        unit = self.unit_of(quantity)
-        return self.numbers(blanks) * unit.factor + unit.offset
+                step = cell_text.last_digit(number, self._own_mark or ".")
+            steps.append(self._in_own_unit(step, unit) if unit else step)
+        return min(steps)
 
     def _known_unit(self) -> Unit | None:
-        role = role_of(self.name, self.written_unit)
-        return find_unit(self.written_unit or "", quantity_of(role))
+        return find_unit(self.written_unit or "", quantity_of(self.role))
 
     @cached_property
-    def _values(self) -> Array:
-        return self._with_bulk(self._loose_values())
+    def _parsed(self) -> tuple[Array, Message | None]:
+        values = self.bulk if len(self.bulk) else np.empty(len(self.rows))
+        values[self.rows.loose], fault = self._loose_values()
+        blank_overflow_marks(values)
+        return values, fault
 
-    def _with_bulk(self, loose: list[float]) -> Array:
-        values = np.empty(len(self.rows.loose))
-        values[~self.rows.loose] = self.bulk
-        values[self.rows.loose] = loose
-        values[np.abs(values) >= OVERLOAD] = math.nan
-        return values
-
-    def _loose_values(self) -> list[float]:
+    def _loose_values(self) -> tuple[list[float], Message | None]:
         cells = list(self.cells)
         mark = "." if all(isinstance(cell, Exact) for cell in cells) else self.mark
         if mark and (plain := cell_text.parse_plain(cells, mark)) is not None:
-            return plain
-        mark = self._own_mark()
-        values = []
+            return plain, None
+        values, fault = [], None
         for row, cell in zip(np.flatnonzero(self.rows.loose).tolist(), cells, strict=True):
             try:
-                values.append(self._value(cell, mark))
+                values.append(self._value(cell, self._own_mark))
             except InputError as error:
-                raise InputError(f"{self.place(row)}, column {self.label!r}: {error}") from None
-        return values
+                values.append(math.nan)
+                fault = fault or error.message.after(f"{self.place(row)}, column {self.label!r}: ")
+        return values, fault
 
+    @cached_property
     def _own_mark(self) -> str | None:
         if self.mark_is_given:
             return self.mark
@@ -194,12 +231,6 @@ class Column:
             return None
         return mark
 
-    def _value_or_nan(self, cell: str, mark: str | None) -> float:
-        try:
-            return self._value(cell, mark)
-        except InputError:
-            return math.nan
-
     def _value(self, cell: str, mark: str | None) -> float:
         if isinstance(cell, Exact):
             mark = "."
@@ -212,15 +243,16 @@ class Column:
             raise InputError(f"{cell[:60]!r} is not a number. Mend it or remove the row.")
         if mark is None and cell_text.is_ambiguous(number):
             raise InputError(
-                f"{cell!r} could be {min(fits, key=abs):g} or {max(fits, key=abs):g}. "
-                "Name the decimal mark with --decimal point or --decimal comma."
+                f"{cell!r} could be {min(fits, key=abs):g} or {max(fits, key=abs):g}.",
+                NAME_THE_MARK,
             )
         value = readings[mark] if mark else fits[0]
         if value is None:
             word = "point" if mark == "." else "comma"
             raise InputError(
                 f"{cell!r} is not a number with a decimal {word}, which the table is read with. "
-                "Use one decimal mark throughout, or name it with --decimal."
+                "One mark must be used throughout.",
+                NAME_THE_MARK,
             )
         return self._in_own_unit(value, unit)
 

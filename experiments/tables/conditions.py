@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from calibration.errors import Message, Remedy
+from calibration.errors import Message
 from experiments.tables.column import Column
 from experiments.tables.names import quantity_of
-from experiments.tables.table import Table
+from experiments.tables.table import NO_COLUMN, Table
 
 CONDITIONS = ("temperature", "radial", "viscosity", "uncertainty")
 
@@ -37,7 +37,7 @@ def condition_columns(table: Table, taken: Collection[Column]) -> ConditionColum
             named = [c for c in table.columns if c.measures(role) and c.is_numeric]
         if named:
             found.unclear += [(role, column) for column in named]
-            found.notes.append(_question(role, named))
+            found.notes.append(_question(table, role, named))
     return found
 
 
@@ -46,11 +46,11 @@ def _has_unit(column: Column, role: str) -> bool:
     return column.is_numeric and bool(relative or column.measures(quantity_of(role)))
 
 
-def _question(role: str, columns: list[Column]) -> Message:
+def _question(table: Table, role: str, columns: list[Column]) -> Message:
     what = "radial load" if role == "radial" else role
     first, labels = columns[0], " or ".join(repr(column.label) for column in columns[:10])
     if len(columns) == 1 and not _has_unit(first, role):
         cause = f"{labels} is not taken for the {what}: it needs numbers and a known unit."
-        return Message(cause, Remedy("Give its unit", "unit", f'"{first.name}=UNIT"'))
+        return Message(cause, first.unit_remedy(quantity_of(role) or role))
     cause = f"{labels} may be the {what}, and is not taken for it."
-    return Message(cause, Remedy("If it is, name it", "column", f"{role}=NAME"))
+    return Message(cause, table.choice(role, columns, NO_COLUMN))

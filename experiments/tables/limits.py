@@ -5,7 +5,8 @@ from calibration.errors import InputError
 MAX_FILE_BYTES = 1_000_000_000
 MAX_WORKBOOK_BYTES = 500_000_000  # once unpacked
 MAX_LOOSE_CELLS = 20_000_000  # cells that are read one by one, not as blocks of plain numbers
-MAX_SAMPLES = 125_000_000  # in a TDMS group
+MAX_UNPACKED_BYTES = MAX_FILE_BYTES  # of the compressed parts of a binary file
+MAX_SAMPLES = 125_000_000  # that are read from a binary file
 MAX_COLUMNS = 1_000
 MAX_LINE_CHARACTERS = 100_000
 MAX_PREAMBLE_ROWS = 1_000

@@ -19,13 +19,15 @@ class _Role:
 _ROLES = {
     "moment": _Role(
         "moment",
-        "moment moments torque torques trq момент моменты drehmoment reibmoment couple",
-        symbols="m mf mfr mt mtr mr t tf tq м мтр мт мкр",
+        "moment moments torque torques trq момент моменты drehmoment reibmoment reibungsmoment "
+        "couple momento coppia",
+        symbols="m mf mfr mt mtr mr mz md t tf tq tz м мтр мт мкр",
     ),
     "load": _Role(
         "load",
-        "load loads force thrust нагрузка сила усилие kraft axialkraft last axiallast charge",
-        symbols="f fa fax fz p q pa р ра fос",
+        "load loads force thrust нагрузка сила усилие kraft axialkraft normalkraft last axiallast "
+        "charge fuerza carga forza carico",
+        symbols="f fa fax fz fn p q pa р ра fос",
     ),
     "speed": _Role(
         "speed",
@@ -63,8 +65,10 @@ _ROLES = {
     ),
     "time": _Role(
         "time",
-        "time timestamp datetime elapsed seconds время zeit temps",
-        "date stamp relative rel test sample utc t дата и от начала испытания",
+        "time timestamp datetime elapsed seconds время zeit zeitstempel uhrzeit messzeit "
+        "temps tiempo czas",
+        "date stamp relative rel absolute abs test sample step segment interval total run running "
+        "measurement meas log system local pc utc t datum дата и от начала испытания",
         "t",
     ),
     "direction": _Role(None, "direction dir направление richtung", "of rotation вращения"),
@@ -114,6 +118,12 @@ def words(text: str) -> list[str]:
     text = re.sub(r"\b[sс]\s?[/.]\s?[nн]\b", "sn", text)
     found = re.findall(r"[^\W\d_]+|\d+", text)
     return [word.translate(_LOOK_ALIKES) if re.search("[а-я]", word) else word for word in found]
+
+
+def disowns(text: str) -> bool:
+    """Whether these words, such as Peak or Radial, say that a column is not the measured one."""
+    said = words(text)
+    return bool(said) and all(map(_NOT_MEASURED.fullmatch, said))
 
 
 def same_name(one: str, other: str) -> bool:

@@ -47,9 +47,10 @@ def _stacked(runs: tuple[Run, ...]) -> Run:
     (table,) = first.events_of(TableRead)
     used = {name: label for name, label in table.columns.items() if name != "time"}
     used["moment"] = " + ".join(run.events_of(TableRead)[0].columns["moment"] for run in runs)
+    unused = [label for label in table.unused if label not in used["moment"].split(" + ")]
     return replace(
         first,
         channels=channels,
-        events=(replace(table, columns=used).at(0.0),),
+        events=(replace(table, columns=used, unused=unused).at(0.0),),
         digest=hashlib.sha256(" ".join(run.digest for run in runs).encode()).hexdigest(),
     )

@@ -5,12 +5,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 from experiments.tables.column import Column
 from experiments.tables.names import quantity_of, role_of, same_name
 from experiments.tables.options import TableOptions
 
 NO_COLUMN = "none"
+NOT_READ = "Not read"  # begins the note on the parts of a file that are no columns
+
+_MOST_CHOICES = 100
+
+
+@dataclass(frozen=True)
+class DataBlock:
+    """One of the parts of a table that is written in steps."""
+
+    first_row: int
+    heading: tuple[str, ...]  # the lines of text above it, without the names and units
+    line: int = 0  # on which its heading begins
 
 
 @dataclass(frozen=True)
@@ -19,27 +31,35 @@ class Table:
     columns: tuple[Column, ...]
     options: TableOptions
     notes: tuple[str, ...] = ()  # what was left out or decided, for the user to see
+    blocks: tuple[DataBlock, ...] = ()  # none, unless there are several
 
-    def named(self, name: str) -> Column:
+    def named(self, name: str, role: str | None = None) -> Column:
         """The column with this header, with or without its unit, or with this number."""
         found = columns_named(self.columns, name)
-        if len(found) > 1:
-            raise InputError(
-                f"{self.path}: {name!r} could be {_listed(found, 'or')}. "
-                "Give the column's number instead of its name."
-            )
-        if not found:
-            raise InputError(
-                f"{self.path}: there is no column {name!r}. "
-                f"Choose from {_listed(self.columns, 'and')}."
-            )
-        return found[0]
+        if len(found) == 1:
+            return found[0]
+        cause = (
+            f"{name!r} could be {_listed(found, 'or')}. Give its number instead of its name."
+            if found
+            else f"there is no column {name!r}. It has {_listed(self.columns, 'and')}."
+        )
+        remedy = self.choice(role, found or self.columns) if role else None
+        raise InputError(f"{self.path}: {cause}", remedy)
+
+    def choice(self, role: str, columns: Sequence[Column], *more: str) -> Remedy:
+        """The question of which column has a role."""
+        names = [
+            c.label if columns_named(self.columns, c.label) == [c] else str(c.number)
+            for c in columns[:_MOST_CHOICES]
+        ]
+        choices = tuple(f"{role}={name}" for name in (*names, *more))
+        return Remedy("Choose one", "column", f"{role}=NAME", choices)
 
     def candidates(self, role: str, *names: str) -> list[Column]:
         """The column that `--column` gives this role, else those with a usual name for it."""
         chosen = self.options.columns
         if (name := chosen.get(role.casefold())) is not None:
-            return [] if name.casefold() == NO_COLUMN else [self.named(name)]
+            return [] if name.casefold() == NO_COLUMN else [self.named(name, role)]
         # A caller with names of its own for the radial column means a clearance, not a load.
         quantity = "length" if names and role == "radial" else quantity_of(role)
         taken = [each for name in chosen.values() for each in columns_named(self.columns, name)]
@@ -48,8 +68,7 @@ class Table:
             for column in self.columns
             if column not in taken
             and (
-                role_of(column.name, column.written_unit) == role
-                or any(same_name(column.name, name) for name in (role, *names))
+                column.role == role or any(same_name(column.name, name) for name in (role, *names))
             )
         ]
         # A sensor's volts beside its newtons are no rival, and neither is an empty column.
@@ -63,27 +82,28 @@ class Table:
         """The one candidate. Two are a question for the user."""
         found = self.candidates(role, *names)
         if len(found) > 1:
-            numbers = "+".join(str(column.number) for column in found)
-            both = f" If they are directions or repeats, give --column moment={numbers}."
-            raise InputError(
-                f"{self.path}: the {role} could be {_listed(found, 'or')}. "
-                f"Choose one with --column {role}=NAME or --column {role}=NUMBER."
-                + both
-                * (role == "moment")
-            )
+            cause = f"{self.path}: the {role} could be {_listed(found, 'or')}."
+            if role != "moment":
+                raise InputError(cause, self.choice(role, found))
+            both = "+".join(str(column.number) for column in found)
+            cause += f" If they are directions or repeats, name them together, as {both}."
+            raise InputError(cause, self.choice(role, found, both))
         return found[0] if found else None
 
     def require(self, role: str, *names: str) -> Column:
         if column := self.find(role, *names):
             return column
-        remedy = f"Name it with --column {role}=NAME or --column {role}=NUMBER."
+        cause = f"{self.path}: no column is named as the {role}; it has "
+        cause += f"{_listed(self.columns, 'and')}."
         first = self.columns[0]
         if not first.is_numeric and any(role_of(cell, None) == role for cell in first.cells[:20]):
-            remedy = "The names run down the first column: put each quantity in a column instead."
-        raise InputError(
-            f"{self.path}: no column is named as the {role}; it has "
-            f"{_listed(self.columns, 'and')}. {remedy}"
-        )
+            raise InputError(
+                f"{cause} The names run down the first column: put each quantity in a column."
+            )
+        if unread := [note for note in self.notes if note.startswith(NOT_READ)]:
+            cause += f" {unread[0]}"
+        numeric = [column for column in self.columns if column.is_numeric]
+        raise InputError(cause, self.choice(role, numeric or self.columns))
 
 
 def columns_named(columns: Sequence[Column], name: str) -> list[Column]:

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 from calibration.errors import InputError
 from calibration.userfiles import read_text, refuse_existing, suggestion
 from daq.errors import RigError
-from daq.storage import journal
 from daq.storage.events import Imported, TableRead
 from daq.storage.folders import Problem, survey_folder
 from daq.storage.recovery import JournalInUseError, recover_journal
 from daq.storage.run import Channel, Run
 from daq.storage.runfile import RUN_SUFFIXES, is_run_file, read_run, write_run
 from experiments.diagnosis.inspection import Inspection, inspect_run, inspect_table
-from experiments.inputs.sources import load_runs, one_of
+from experiments.inputs.loading import is_foreign, load_runs, sealed_run
+from experiments.inputs.sources import one_of
 from experiments.results import HIDDEN, Result
 from experiments.specification.bearing_file import parse_bearing
 from experiments.tables.options import TableOptions
@@ -57,9 +57,8 @@ class Recovery(Result):
 def inspect(data: str | Path, *, table: TableOptions | None = None) -> Inspection:
     """The channels of a run, or the columns of a table as they are written."""
     path = Path(data)
-    if is_run_file(path) or path.suffix.lower() in (*RUN_SUFFIXES, journal.SUFFIX):
-        return inspect_run(read_run(path))
-    return inspect_table(read_table(path, table))
+    run = sealed_run(path)
+    return inspect_run(run) if run else inspect_table(read_table(path, table))
 
 
 def import_table(
@@ -75,7 +74,7 @@ def import_table(
 ) -> Inspection:
     """Seal a table as a run file. `serial` names its bearing, or chooses one of many."""
     source, target = Path(data), Path(out)
-    if is_run_file(source):
+    if is_run_file(source) and not is_foreign(source):
         raise InputError(f"{source} is a run file already. Copy it, or name a table.")
     if target.suffix.lower() not in RUN_SUFFIXES:
         raise InputError(f"{target}: the name must end in {' or '.join(RUN_SUFFIXES)}.")

@@ -27,8 +27,9 @@ def show_inspection(found: "Inspection") -> None:
         if value:
             stdout.print(f"{name + ':':<10}{value}")
     stdout.print()
+    is_table = found.unused is not None
     print_table(
-        ("Channel", "Unit", "Count", "Missing", "Mean", "Min", "Max"),
+        ("Channel", "Unit", "Count", "Missing", "Mean", "Min", "Max", *["Used as"] * is_table),
         (
             (
                 each.name,
@@ -36,6 +37,7 @@ def show_inspection(found: "Inspection") -> None:
                 str(each.count),
                 str(each.missing),
                 *(number(value, ".6g") for value in (each.mean, each.min, each.max)),
+                *[each.used_as or "not used"] * is_table,
             )
             for each in found.channels
         ),

@@ -54,7 +54,7 @@ Units = Annotated[
     list[str] | None,
     Option("--unit", metavar="NAME=UNIT", help="Give a column's unit, as in Torque2=N*m."),
 ]
-Sheet = Annotated[str | None, Option("--sheet", help="The worksheet, or the TDMS group.")]
+Sheet = Annotated[str | None, Option("--sheet", help="The worksheet, or a binary file's group.")]
 Encoding = Annotated[str | None, Option("--encoding", help="A table's encoding, such as cp1251.")]
 Decimal = Annotated[str | None, Option("--decimal", help="A table's decimal mark: point or comma.")]
 

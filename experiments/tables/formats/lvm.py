@@ -1,99 +1,101 @@
 """Reading a LabVIEW measurement file (.lvm)."""
 
+import math
 import re
 from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 
+from calibration.decoding import TextStream
 from calibration.errors import InputError
 from experiments.tables.cells import is_number
 from experiments.tables.column import Array, Column
-from experiments.tables.formats.splitting import split
-from experiments.tables.formats.text import check_ending, head_lines, with_rest
-from experiments.tables.layout.body import read_columns
-from experiments.tables.layout.grid import Grid, Row, cell_at
-from experiments.tables.layout.header import Header
+from experiments.tables.formats.text import with_encoding_noted
+from experiments.tables.layout.body import read_cells
+from experiments.tables.layout.grid import CellGrid, Row, cell_at
+from experiments.tables.layout.heads import ColumnHeads
+from experiments.tables.layout.lines import TextLines, check_ending, with_rest
+from experiments.tables.layout.splitting import split
 from experiments.tables.options import TableOptions
-
-SIGNATURE = "LabVIEW Measurement"
+from experiments.tables.registry import FileFormat
+from experiments.tables.stored.signals import without_spare_clocks
+from experiments.tables.table import DataBlock, Table
 
 _TIME = "X_Value"
-_SPECIAL = re.compile(r"^\*\*\*Start_Special\*\*\*.*?^\*\*\*End_Special\*\*\*[^\n]*", re.M | re.S)
-_LATER_HEADER = re.compile(
-    r"^(?:(?:Notes|Packet_Notes|Channels)[\t,].*?)^X_Value[^\n]*", re.M | re.S
-)
-_NUMBER = r"[-+]?\d+(?:[.,]\d+)?(?:E[-+]?\d+)?"
-_SEGMENT = re.compile(
-    rf"^X0[\t,](?P<start>{_NUMBER}).*\nDelta_X[\t,](?P<step>{_NUMBER})(?P<rows>.*(?:\n(?!X0).*)*)",
-    re.M,
-)
-_SAME_IN_EACH_SEGMENT = re.compile(r"^(?:Y_Unit_Label|Delta_X|X_Value)[\t,].*", re.M)
+_START_SPECIAL, _END_SPECIAL = "***Start_Special***", "***End_Special***"
+# The settings in which a user says what was tested.
+_WHAT_WAS_TESTED = re.compile(r"(?:Packet_)?Notes\t(?!X values)|UUT_|Test_Name|Description")
+_STEP = re.compile(r"^Delta_X[\t,].*", re.M)
 
 
-def read_lvm(text: str, source: str, options: TableOptions) -> tuple[list[Column], list[str]]:
-    separator = "," if re.search(r"^Separator,Comma", text[:2000], re.M) else "\t"
-    text = _one_segment(text, source)
-    rows, lines = split(head_lines(text, source), separator, 1, source)
+def read_lvm(path: Path, options: TableOptions) -> Table:
+    source = str(path)
+    with path.open("rb") as file:
+        stream = TextStream(file, source, options.encoding)
+        whole = _without_special("".join(stream.pieces()))
+        separator = "," if re.search(r"^Separator,Comma", whole[:2000], re.M) else "\t"
+        text = TextLines(stream, [whole])
+        grid = CellGrid(source, *split(text.head, separator, 1, source), separator)
+        header, settings = _header(grid)
+        mark = {".": "point", ",": "comma"}.get(cell_at(settings.get("Decimal_Separator", []), 0))
+        options = replace(options, decimal=options.decimal or mark)
+        grid = with_rest(grid, header, text, options)
+    if header.labels.count(_TIME) == 1 and len({s.rstrip("\t,") for s in _STEP.findall(whole)}) > 1:
+        raise InputError(f"{source}: its segments differ in rate. Save each in its own file.")
+    # With an X column each, the channels may differ in length.
+    table = read_cells(grid, header, path, options, ragged=header.labels.count(_TIME) > 1)
+    check_ending(text, grid, ([c for c in table.columns if c.is_numeric] or table.columns)[-1])
+    places = [index for index, label in enumerate(header.labels) if label]
+    columns = _timed(dict(zip(places, table.columns, strict=False)), settings, table.blocks)
+    table = replace(
+        table,
+        columns=without_spare_clocks(columns),
+        notes=tuple(note for note in table.notes if "above the header" not in note),
+        blocks=tuple(
+            replace(block, heading=tuple(filter(_WHAT_WAS_TESTED.match, block.heading)))
+            for block in table.blocks
+        ),
+    )
+    return with_encoding_noted(table, stream.encoding)
+
+
+def _without_special(text: str) -> str:
+    """With the special blocks blanked, so that the lines keep their numbers."""
+    first, *others = text.split(_START_SPECIAL)
+    parts = [first]
+    for special, end, rest in (other.partition(_END_SPECIAL) for other in others):
+        parts += ["\n" * special.count("\n"), rest] if end else [_START_SPECIAL, special]
+    return "".join(parts)
+
+
+def _header(grid: CellGrid) -> tuple[ColumnHeads, dict[str, Row]]:
+    rows = grid.rows
     at = next((index for index, row in enumerate(rows) if row[:1] == [_TIME]), len(rows))
-    numeric = {i for row in rows[at + 1 :] for i, cell in enumerate(row) if is_number(cell)}
+    data = [
+        index for index in range(at + 1, len(rows)) if not cell_at(rows[index], 0)[:1].isalpha()
+    ]
+    data = [index for index in data if any(map(is_number, rows[index]))]
+    numeric = {i for index in data for i, cell in enumerate(rows[index]) if is_number(cell)}
+    numeric -= {i for row in rows[at : at + 1] for i, label in enumerate(row) if label == "Comment"}
     if not numeric:
-        raise InputError(f"{source}: no {_TIME} row with data under it. Is the file cut short?")
-    settings = {row[0]: row[1:] for row in rows[:at] if row}
-    labels = rows[at]
-    numeric -= {index for index, label in enumerate(labels) if label == "Comment"}
+        raise InputError(
+            f"{grid.source}: no {_TIME} row with data under it. Is the file cut short?"
+        )
+    settings, labels = {row[0]: row[1:] for row in rows[:at] if row}, rows[at]
     # A setting stands above its channel, but the first cell of its row is taken by its name.
     units = [
         "" if label == _TIME else cell_at(["", *settings.get("Y_Unit_Label", [])], index)
         for index, label in enumerate(labels)
     ]
-    header = Header(at + 1, frozenset(numeric), len(rows) - at - 1, labels, units)
-    mark = cell_at(settings.get("Decimal_Separator", []), 0)
-    options = replace(options, decimal=options.decimal or {".": "point", ",": "comma"}.get(mark))
-    own_times = labels.count(_TIME) > 1  # then the channels may differ in length
-    grid = Grid(source, [[]] * at + rows[at:], lines, separator)
-    grid = with_rest(grid, header, text, options)
-    columns, notes = read_columns(grid, header, options.decimal, may_be_ragged=own_times)
-    check_ending(text, grid, [column for column in columns if column.is_numeric] or columns)
-    places = [index for index, label in enumerate(labels) if label]
-    return _timed(dict(zip(places, columns, strict=False)), settings), notes
+    first = next(index for index in range(at + 1, len(rows)) if any(rows[index]))
+    return ColumnHeads(first, frozenset(numeric), len(data), labels, units, [labels]), settings
 
 
-def _one_segment(text: str, source: str) -> str:
-    """The text with its later headers blanked, so that the lines keep their numbers."""
-
-    def blank(match: re.Match[str]) -> str:
-        return "\n" * match[0].count("\n")
-
-    if "***Start_Special***" in text:
-        text = _SPECIAL.sub(blank, text)
-    first = text.find(f"\n{_TIME}") + 1
-    if text.find(f"\n{_TIME}", first) < 0:
-        return text
-    said = {line.rstrip("\t,") for line in _SAME_IN_EACH_SEGMENT.findall(text)}
-    if len(said) > len({re.split(r"[\t,]", line)[0] for line in said}):
-        raise InputError(
-            f"{source}: its segments differ in channels, units or rate. Save each in its own file."
-        )
-    _refuse_pauses(text, source)
-    return text[:first] + _LATER_HEADER.sub(blank, text[first:])
-
-
-def _refuse_pauses(text: str, source: str) -> None:
-    """With no X column the samples are timed by counting, which a pause would make wrong."""
-    if not re.search(r"^X_Value.*\n[\t,]", text, re.M):
-        return
-    ends_s = None
-    for match in _SEGMENT.finditer(text):
-        start_s, step_s = (float(match[name].replace(",", ".")) for name in ("start", "step"))
-        if ends_s is not None and start_s and abs(start_s - ends_s) > step_s:
-            raise InputError(
-                f"{source}: its segments do not follow each other in time. Save it with an X "
-                "column, or each segment in its own file."
-            )
-        ends_s = start_s + step_s * len(re.findall(r"^[\t,]+[-+\dNI]", match["rows"], re.M))
-
-
-def _timed(columns: dict[int, Column], settings: dict[str, Row]) -> list[Column]:
+def _timed(
+    columns: dict[int, Column], settings: dict[str, Row], blocks: tuple[DataBlock, ...]
+) -> list[Column]:
     """Give each channel its time: the X column to its left, or else its start and step."""
     against_time = cell_at(settings.get("X_Dimension", []), 0).casefold() in ("time", "")
     kept: list[Column] = []
@@ -103,17 +105,39 @@ def _timed(columns: dict[int, Column], settings: dict[str, Row]) -> list[Column]
             time_s = None if column.is_empty else column.numbers(blanks=True)
             column = replace(column, header_unit="s" if against_time else None)
         elif against_time and column.is_numeric:
-            own = time_s if time_s is not None else _stepped(settings, index, column)
+            own = time_s if time_s is not None else _stepped(settings, index, column, blocks)
             column = replace(column, time_s=own)
         if not column.is_empty:
             kept.append(replace(column, number=len(kept) + 1))
     return kept
 
 
-def _stepped(settings: dict[str, Row], index: int, column: Column) -> Array | None:
-    start, step = (cell_at(settings.get(key, []), index - 1) for key in ("X0", "Delta_X"))
-    try:
-        start_s, step_s = float(start.replace(",", ".") or 0), float(step.replace(",", "."))
-    except ValueError:
+def _stepped(
+    settings: dict[str, Row], index: int, column: Column, blocks: tuple[DataBlock, ...]
+) -> Array | None:
+    start_s, step_s = (_setting(settings.get(key, []), index) for key in ("X0", "Delta_X"))
+    if not 0 < step_s < math.inf:
         return None
-    return start_s + step_s * np.arange(len(column.rows.numbers), dtype=float)
+    time_s = np.nan_to_num(start_s) + step_s * np.arange(len(column.rows), dtype=float)
+    for block, later in pairwise([*blocks[1:], DataBlock(len(time_s), ())]):
+        rows = time_s[block.first_row : later.first_row]
+        own = next((line.split("\t")[1:] for line in block.heading if line.startswith("X0\t")), [])
+        if len(rows):  # a segment whose X0 does not advance is counted on from the one before
+            earliest_s = time_s[block.first_row - 1] + step_s
+            rows += np.fmax(_setting(own, index), earliest_s) - rows[0]
+    return time_s
+
+
+def _setting(cells: Row, index: int) -> float:
+    try:
+        return float(cell_at(cells, index - 1).replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
+FORMAT = FileFormat(
+    "a LabVIEW measurement file",
+    (".lvm",),
+    lambda start: b"LabVIEW Measurement" in start[:48].replace(b"\0", b""),
+    read_lvm,
+)

@@ -4,24 +4,30 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date, time, timedelta
 from pathlib import Path
-
-from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from typing import TYPE_CHECKING
 
 from calibration.errors import InputError
 from experiments.tables import limits
 from experiments.tables.cells import Exact
-from experiments.tables.column import Column
-from experiments.tables.formats.parts import choose_part
-from experiments.tables.layout.body import read_columns
-from experiments.tables.layout.grid import Grid, is_data
-from experiments.tables.layout.header import Header, find_header
+from experiments.tables.layout.body import read_cells
+from experiments.tables.layout.grid import CellGrid, is_data
+from experiments.tables.layout.heads import ColumnHeads, find_header
 from experiments.tables.options import TableOptions
+from experiments.tables.registry import FileFormat
+from experiments.tables.stored.parts import choose_part
+from experiments.tables.table import Table
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
 
 
-def read_workbook(path: Path, options: TableOptions) -> tuple[list[Column], list[str]]:
-    found: dict[str, tuple[Grid, Header]] = {}
+def read_workbook(path: Path, options: TableOptions) -> Table:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    found: dict[str, tuple[CellGrid, ColumnHeads]] = {}
     with _reading(path), path.open("rb") as file:
         if zipfile.is_zipfile(file):
             _refuse_huge(path, zipfile.ZipFile(file))
@@ -43,8 +49,8 @@ def read_workbook(path: Path, options: TableOptions) -> tuple[list[Column], list
         )
     roles = {name: header.judged_roles for name, (_, header) in found.items()}
     name, notes = choose_part(path, "sheet", roles, None)
-    columns, more = read_columns(*found[name], options.decimal)
-    return columns, notes + more
+    table = read_cells(*found[name], path, options)
+    return replace(table, notes=(*notes, *table.notes))
 
 
 @contextmanager
@@ -73,7 +79,7 @@ def _refuse_huge(path: Path, archive: zipfile.ZipFile) -> None:
                 limits.refuse_above(width * int(extent[2]), limits.MAX_LOOSE_CELLS, what, path)
 
 
-def _grid(sheet: CalamineSheet, source: str) -> Grid:
+def _grid(sheet: "CalamineSheet", source: str) -> CellGrid:
     rows = [[_text(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
     # A serial or a load that is merged down several rows belongs to each of them.
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
@@ -81,7 +87,7 @@ def _grid(sheet: CalamineSheet, source: str) -> Grid:
             for row in rows[top + 1 : bottom + 1]:
                 if any(row):
                     row[left] = rows[top][left]
-    return Grid(source, rows, list(range(1, len(rows) + 1)))
+    return CellGrid(source, rows, list(range(1, len(rows) + 1)))
 
 
 def _text(value: object) -> str:
@@ -93,3 +99,11 @@ def _text(value: object) -> str:
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     return value.isoformat() if isinstance(value, date | time) else str(value).strip()
+
+
+FORMAT = FileFormat(
+    "a workbook",
+    (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
+    lambda start: start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")),
+    read_workbook,
+)

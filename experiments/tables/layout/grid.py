@@ -1,11 +1,9 @@
 """A file's cells before anything is known of their meaning, and the kinds of row among them."""
 
 import re
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
-
-from numpy.typing import NDArray
 
 from experiments.tables.cells import is_missing, is_number
 
@@ -13,25 +11,41 @@ Row = list[str]
 
 COMMENT = re.compile(r"(?:#+|//|%+|!|;|\*+ )\s*")
 
+# The words with which a test program heads each part of one test.
+STEP = re.compile(
+    r"(?<![^\W\d])(?:step|stage|interval|block|segment|cycle|phase|section|level|page|stufe|schritt"
+    r"|abschnitt|intervall|zyklus|seite|étape|paso|шаг|ступень|этап|интервал|блок|цикл|страница)"
+    r"(?![^\W\d])",
+    re.IGNORECASE,
+)
+STEP_NUMBER = re.compile(
+    rf"{STEP.pattern}(?: no| nr| number| and data points)?[\s.,:=#№_-]*(\d{{1,9}})", re.IGNORECASE
+)
+
+_WORD = re.compile(r"[^\W\d_]{2}|^[^\W\d_]")
 _RULE = re.compile(r"[-=_+|:*~\s]{3,}|[-–—]+")
 
 
+@dataclass
+class BulkLines:
+    """The lines of plain data that were parsed many at a time."""
+
+    mark: str  # the decimal mark with which they were parsed
+    columns: list["array[float] | list[str]"]
+    spans: dict[int, int] = field(default_factory=dict)  # a first line: how many lines
+
+
 @dataclass(frozen=True)
-class Block:
-    """Consecutive lines of plain data that were parsed in one go."""
-
-    first_line: int
-    columns: list[NDArray[Any]]
-
-
-@dataclass(frozen=True)
-class Grid:
+class CellGrid:
     source: str  # the file, and the sheet if it has them
     rows: list[Row]
     lines: list[int]  # the number of each row
     separator: str | None = None  # none in a workbook, whose cells cannot shift
-    blocks: list[Block] = field(default_factory=list)
-    mark: str | None = None  # the decimal mark with which the blocks were parsed
+    bulk: BulkLines | None = None
+
+    @property
+    def spans(self) -> dict[int, int]:
+        return self.bulk.spans if self.bulk else {}
 
     @property
     def row_word(self) -> str:
@@ -58,6 +72,13 @@ def is_hashed_data(row: Row) -> bool:
 def is_filler(row: Row) -> bool:
     """An empty row, or a line drawn with dashes."""
     return all(not cell or _RULE.fullmatch(cell) for cell in row)
+
+
+def is_wordy(cell: str) -> bool:
+    """Whether a cell begins as a word does, and not as a reading or a time stamp."""
+    return not (cell[:1].isdigit() or is_missing(cell) or is_number(cell)) and bool(
+        _WORD.search(cell)
+    )
 
 
 def is_data(row: Row) -> bool:

@@ -1,12 +1,13 @@
 """The rows under a header: which are data, which are left out, and which are an error."""
 
 import re
+from collections.abc import Collection
 
 from calibration.errors import InputError
 from experiments.findings.wording import listed
 from experiments.tables.cells import is_missing, is_number
 from experiments.tables.layout.grid import (
-    Grid,
+    CellGrid,
     Row,
     cell_at,
     is_comment,
@@ -14,8 +15,7 @@ from experiments.tables.layout.grid import (
     is_filler,
     is_hashed_data,
 )
-from experiments.tables.layout.header import Header
-from experiments.tables.limits import MIN_TRACE_ROWS
+from experiments.tables.layout.heads import ColumnHeads
 from experiments.tables.names import words
 
 _SUMMARY = re.compile(
@@ -30,21 +30,28 @@ _BESIDE_SUMMARY = re.compile(
     r"of|all|values?|grand|standard|overall|load|torque|moment|знач\w*|общ\w+|станд\w*|арифм\w*"
 )
 _NAMES_A_BEARING = {"serial", "sn", "bearing", "specimen", "подшипник", "образец"}
-_ONE_EACH = "give each bearing a file of its own, or add a serial column"
+ONE_EACH = "give each bearing a file of its own, or add a serial column"
 
 
-def sift(grid: Grid, header: Header) -> tuple[dict[int, Row], list[str]]:
-    """The rows of data by their number, and notes on numbers that were left out."""
+def sift(
+    grid: CellGrid, header: ColumnHeads, headings: Collection[int]
+) -> tuple[dict[int, Row], list[str]]:
+    """The rows of data by their number, and notes on numbers that were left out.
+
+    `headings` are the indices of the rows that head later blocks.
+    """
     stop = _footer_start(grid, header)
     first = min(header.numeric)
     kept: dict[int, Row] = {}
     labels: dict[int, tuple[int, bool]] = {}
     comments = []
     start = header.first_row
-    while start and _is_failed_row(grid.rows[start - 1], header):
+    while start and is_failed_row(grid.rows[start - 1], header):
         start -= 1
     for index in range(start, stop):
         row, line = grid.rows[index], grid.lines[index]
+        if index in headings:
+            continue
         if first == 0 and is_number(cell_at(row, 0)):
             kept[line] = row
         elif _is_comment(row, header):
@@ -52,17 +59,17 @@ def sift(grid: Grid, header: Header) -> tuple[dict[int, Row], list[str]]:
             if _NAMES_A_BEARING & set(words(" ".join(row))[:1]) and not _has_serials(header):
                 raise InputError(
                     f"{grid.place(line)}: this comment seems to begin another bearing. If so, "
-                    f"{_ONE_EACH}; if not, remove it."
+                    f"{ONE_EACH}; if not, remove it."
                 )
-        elif not (is_filler(row) or _repeats_header(row, header, len(kept), grid.place(line))):
+        elif not is_filler(row):
             kept[line] = row
             if label := _summary_label(row, header):
                 labels[line] = label
-            elif not is_data(row) and not _is_failed_row(row, header):
+            elif not is_data(row) and not is_failed_row(row, header):
                 raise InputError(
                     f"{grid.place(line)}: text in the middle of the table "
                     f"({' '.join(row).strip()[:60]!r}). Remove it or, if another table begins "
-                    f"here, {_ONE_EACH}."
+                    f"here, {ONE_EACH}."
                 )
     summaries = _summaries(kept, labels)
     for line in summaries:
@@ -70,7 +77,7 @@ def sift(grid: Grid, header: Header) -> tuple[dict[int, Row], list[str]]:
     numbering = [line for line in list(kept)[:-1][:1] if _numbers_the_columns(kept[line], header)]
     for line in numbering:
         del kept[line]
-    if not kept:
+    if not (kept or grid.spans):
         raise InputError(f"{grid.source}: each row of numbers is marked as a comment.")
     left_out = {
         "standing above the header": [
@@ -87,6 +94,8 @@ def sift(grid: Grid, header: Header) -> tuple[dict[int, Row], list[str]]:
         for why, lines in left_out.items()
         if lines
     ]
+    if header.unused:
+        notes.append(f"Left out of the header: {'; '.join(header.unused)[:200]!r}.")
     remarks = [" ".join(filter(None, row)) for row in grid.rows[stop:] if not is_filler(row)]
     if remarks:  # one may say that the bearing seized
         notes.append(f"Left out under the table: {'; '.join(remarks)[:200]!r}.")
@@ -106,31 +115,31 @@ def _summaries(rows: dict[int, Row], labels: dict[int, tuple[int, bool]]) -> lis
     return [] if len(found) == len(rows) else found  # a gauge's mode may be "Average" on each row
 
 
-def _numbers_the_columns(row: Row, header: Header) -> bool:
+def _numbers_the_columns(row: Row, header: ColumnHeads) -> bool:
     """Russian forms put 1, 2, 3 under the names. Two such numbers could well be readings."""
     cells = [cell for cell in row if cell]
     is_form = re.search("[а-я]", " ".join(header.labels).casefold()) and len(cells) > 2
     return bool(is_form) and cells == [str(number + 1) for number in range(len(cells))]
 
 
-def _has_serials(header: Header) -> bool:
+def _has_serials(header: ColumnHeads) -> bool:
     return "serial" in header.roles.values()
 
 
-def _is_comment(row: Row, header: Header) -> bool:
+def _is_comment(row: Row, header: ColumnHeads) -> bool:
     return is_comment(row) and not (header.roles.get(0) == "serial" and is_hashed_data(row))
 
 
-def _footer_start(grid: Grid, header: Header) -> int:
+def _footer_start(grid: CellGrid, header: ColumnHeads) -> int:
     """The first row of the signatures and remarks under the table."""
     stop = index = len(grid.rows)
-    floor = max((block.first_line for block in grid.blocks), default=0)
+    floor = max(grid.spans, default=0)
     while index > header.first_row + 1 and grid.lines[index - 1] > floor:
         index -= 1
         row = grid.rows[index]
         if is_filler(row):
             stop = index
-        elif _is_comment(row, header) or not (is_data(row) or _is_failed_row(row, header)):
+        elif _is_comment(row, header) or not (is_data(row) or is_failed_row(row, header)):
             # Words right under the data may be a failed reading, if they fill its columns.
             if stop == index + 1 and (is_comment(row) or not header.is_covered_by(row)):
                 stop = index
@@ -139,35 +148,21 @@ def _footer_start(grid: Grid, header: Header) -> int:
     return stop
 
 
-def _is_remark(row: Row, header: Header) -> bool:
+def _is_remark(row: Row, header: ColumnHeads) -> bool:
     """Such as `Humidity, 40`. It is left out only if an empty row parts it from the table."""
     first = cell_at(row, min(header.numeric))
     wordy = re.search(r"[^\W\d]{3}", first) and not re.search(r"\d", first)
-    return bool(wordy) and not is_missing(first) and not _is_failed_row(row, header)
+    return bool(wordy) and not is_missing(first) and not is_failed_row(row, header)
 
 
-def _is_failed_row(row: Row, header: Header) -> bool:
+def is_failed_row(row: Row, header: ColumnHeads) -> bool:
     """Such as `SN5, seized`. It is kept, so that using it is an error and not an omission."""
     serials = [cell_at(row, index) for index, role in header.roles.items() if role == "serial"]
     named = any(re.fullmatch(r"(?:\S{1,3} )?[^\s\d]*\d\S*", serial) for serial in serials)
     return named and row != header.labels and not _is_comment(row, header)
 
 
-def _repeats_header(row: Row, header: Header, rows_above: int, place: str) -> bool:
-    said = [cell.casefold() for cell in row if cell]
-    if said == [cell.casefold() for cell in header.units if cell]:
-        return True
-    if said != [cell.casefold() for cell in header.labels if cell]:
-        return False
-    if _has_serials(header) or ("time" in header.roles.values() and rows_above >= MIN_TRACE_ROWS):
-        return True
-    raise InputError(
-        f"{place}: the header stands here again, so another bearing's table may begin. If so, "
-        f"{_ONE_EACH}; if not, remove this header."
-    )
-
-
-def _summary_label(row: Row, header: Header) -> tuple[int, bool] | None:
+def _summary_label(row: Row, header: ColumnHeads) -> tuple[int, bool] | None:
     """The column of a word such as Mean before the row's numbers, and whether it is sure."""
     for index, cell in enumerate(row):
         if is_number(cell):

@@ -3,7 +3,7 @@
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from experiments.tables.formats.bulk import parse_bulk
+from experiments.tables.layout.bulk import parse_bulk
 
 DECIMALS = st.builds("{:.{}f}".format, st.floats(-1e7, 1e7), st.integers(0, 9))
 

@@ -24,8 +24,10 @@ def test_segments_follow_each_other(saved, count):
     assert run.channels["load"].time_s.tolist() == [n / 2 for n in range(2 * count)]
 
 
-def test_a_pause_between_segments_is_not_closed_up(saved):
-    assert "X column" in refusal(saved(START + segment(0, 40) + segment(100, 40), "a.lvm"))
+def test_segments_are_joined_over_a_pause_too_short_to_change_the_bearing(saved):
+    run = only_run(saved(START + segment(0, 40) + segment(60, 40), "a.lvm"))
+    assert run.channels["load"].time_s.tolist() == [n / 2 for n in range(80)]
+    assert "serial=none" in refusal(saved(START + segment(0, 40) + segment(900, 40), "a.lvm"))
 
 
 def test_segments_in_different_units_are_refused(saved):

@@ -3,19 +3,21 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 from experiments.tables.column import Array, Column
 from experiments.tables.limits import MAX_SERIALS
 from experiments.tables.names import words
-from experiments.tables.table import Table
+from experiments.tables.table import NO_COLUMN, Table
 
 _NAMES_A_PIECE = {"id", "sample", "specimen", "part", "piece", "item", "unit", "образец", "изделие"}
 _MAY_COUNT_PIECES = _NAMES_A_PIECE | {"no", "nr", "number", "номер", "brg", "bearing", "ser"}
 _NAMES_NO_PIECE = re.compile(
     r"operator|inspector|date|day|comments?|notes?|remarks?|result|status|repeat|run|trial|cycle"
+    r"|mode|state|flags?|alarms?|events?|phase|quality|humidity|errors?"
     r"|оператор|дата|примечани[ея]|комментарий|результат|повтор|замер"
 )
 _MORE_READINGS = re.compile(
@@ -27,7 +29,7 @@ _LOGGED_ROWS = 200
 _AT_REST = 0.1  # of the usual moment for the load
 
 
-def ask_about_serials(table: Table, used: Sequence[Column | None], loads: Array) -> None:
+def ask_about_serials(table: Table, used: Sequence[Column], loads: Array, is_trace: bool) -> None:
     """Several bearings must not be taken for repeats of one."""
     if len(loads) > MAX_SERIALS or "serial" in table.options.columns:
         return
@@ -35,26 +37,34 @@ def ask_about_serials(table: Table, used: Sequence[Column | None], loads: Array)
         said = set(words(column.name))
         if column in used or any(map(_NAMES_NO_PIECE.fullmatch, said)):
             continue
-        if column.is_numeric and not (said & _MAY_COUNT_PIECES or _holds_labels(column)):
+        is_named = bool(said & _MAY_COUNT_PIECES)
+        if len(column.rows) != len(loads) or not (is_named or _holds_labels(column)):
             continue
-        by_text = defaultdict(list)
-        for text, load in zip(column.texts(), np.abs(loads).tolist(), strict=False):
+        if is_trace and column.is_numeric and np.mean(np.diff(column.readings) == 1) > 0.9:
+            continue  # it counts the samples, perhaps anew in each block
+        texts, by_text = column.texts(), defaultdict(list)
+        for text, load in zip(texts, np.abs(loads).tolist(), strict=True):
             by_text[text].append(load)
         by_text.pop("", None)
-        if len(by_text) < 2:
+        # In a trace, bearings follow each other. Among points, each may also have every load.
+        in_turn = len(list(groupby(filter(None, texts)))) == len(by_text)
+        alike = not column.is_numeric or len(set(map(len, by_text.values()))) == 1
+        if len(by_text) < 2 or not (is_named or in_turn or (alike and not is_trace)):
             continue
         lowest, highest = (sorted(map(extreme, by_text.values())) for extreme in (min, max))
         # Counted rows at one load are its repeats, but named ones may be bearings.
         at_one_load = highest[-1] <= 1.1 * lowest[0] and said & _NAMES_A_PIECE
         spans_loads = sum(max(each) > 1.1 * min(each) for each in by_text.values()) > 1
-        if at_one_load or (spans_loads and lowest[1] < highest[-2]):
+        if at_one_load or (spans_loads and 1.1 * lowest[1] < highest[-2]):
+            example = f'"serial={column.name}" or, if all rows are of one, serial={NO_COLUMN}'
+            choices = table.choice("serial", [column], NO_COLUMN).choices
             raise InputError(
-                f"{table.path}: {column.label!r} may tell several bearings apart. If it does, give "
-                f'--column "serial={column.name}"; if all rows are of one, --column serial=none.'
+                f"{table.path}: {column.label!r} may tell several bearings apart.",
+                Remedy("Say whether it does", "column", example, choices),
             )
 
 
-def unused_columns(table: Table, used: Sequence[Column | None], moment: Column) -> list[str]:
+def unused_columns(table: Table, used: Sequence[Column], moment: Column) -> list[str]:
     """Notes on other moments and forces, one of which may be what the bearing fails by."""
     others = [column for column in table.columns if column not in used and not column.is_empty]
     further = [
@@ -65,24 +75,30 @@ def unused_columns(table: Table, used: Sequence[Column | None], moment: Column) 
     if further and "moment" not in table.options.columns:
         numbers = "+".join(str(column.number) for column in (moment, *further))
         raise InputError(
-            f"{table.path}: {further[0].label!r} may hold more readings of the moment. If so, give "
-            f"--column moment={numbers}; if not, --column moment={moment.number}."
+            f"{table.path}: {further[0].label!r} may hold more readings of the moment.",
+            Remedy(
+                "Say whether it does",
+                "column",
+                f"moment={numbers} or, if not, moment={moment.number}",
+                (f"moment={numbers}", f"moment={moment.number}"),
+            ),
         )
     return [
         f"{column.label!r} is not used. {why}"
         for column in others
         for quantity, why in (
             ("moment", f"The moment is {moment.label!r} alone."),
-            ("load", "The theory is for the axial load alone."),
+            ("load", "It is taken for neither the axial nor the radial load."),
         )
         if column.measures(quantity)
     ]
 
 
 def _holds_labels(column: Column) -> bool:
-    """Whole numbers with no unit, other than a short count such as that of repeats."""
-    values = column.numbers(blanks=True)
-    values = values[np.isfinite(values)]
+    """Text, or whole numbers with no unit other than a short count such as that of repeats."""
+    if not column.is_numeric:
+        return True
+    values = column.readings[np.isfinite(column.readings)]
     whole = column.unit is None and len(values) and (values == values.round()).all()
     return bool(whole and values.max() > _MOST_REPEATS)
 
@@ -96,6 +112,6 @@ def ask_about_time(table: Table, loads: Array, moments: Array) -> None:
     if np.mean(ratios < _AT_REST * np.median(ratios)) > 0.005:
         raise InputError(
             f"{table.path}: this looks like a trace, with the shaft at rest in places, but no "
-            "column gives its time. Name one with --column time=NAME or, if each row is a "
-            "measured point, give --column time=none."
+            "column gives its time. If each row is a measured point, its time is none.",
+            table.choice("time", [c for c in table.columns if not c.role], NO_COLUMN),
         )

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from calibration.errors import InputError
 from experiments.tables.cells import is_number
 from experiments.tables.layout.grid import COMMENT, Row, is_comment, is_data, is_hashed_data
-from experiments.tables.layout.header import HEAD_ROWS, find_header
+from experiments.tables.layout.heads import HEAD_ROWS, ColumnHeads, find_header
 
 GAP = "  "  # two or more spaces, so that a cell may hold a single one
 SPACE = " "
@@ -16,11 +16,14 @@ SPACE = " "
 _SEPARATORS = ("\t", ";", "|", ",", GAP, SPACE)
 _SAMPLE_LINES = 100
 _SAMPLE_CHARACTERS = 300_000
+_STAMP = re.compile(r"\b\d{1,4}[-./]\w{1,3}[-./]\d{1,4} \d\d?:\d\d[\d:.,]*(?: [AaPp][Mm]\b)?")
+_SPACED_CELLS = re.compile(rf'"[^"]*"|{_STAMP.pattern}|[^ \t]+')
 _HEADER_CELLS = tuple(
     re.compile(pattern)
     for pattern in (
         r"[^ \t]+(?: [^ \t]+)*",  # between wide gaps
-        r"[(\[][^()\[\]]*[)\]]|\"[^\"]*\"|[^\s(\[]+(?:(?<=,) \S+|\s*[(\[][^()\[\]]*[)\]])?",
+        r"(?i:date time\b)|[(\[][^()\[\]]*[)\]]|\"[^\"]*\""
+        r"|[^\s(\[]+(?:(?<=,) \S+|\s*[(\[][^()\[\]]*[)\]])?",
         r"[^\s(\[][^()\[\]]*[(\[][^()\[\]]*[)\]]",  # each ends with its unit
     )
 )
@@ -28,27 +31,41 @@ _HEADER_CELLS = tuple(
 
 def find_separator(lines: list[str]) -> str:
     """The separator under which the lines look most like a table."""
-
-    def fit(separator: str) -> tuple[object, ...]:
-        try:
-            rows = split(lines, separator, 1, "")[0]
-        except InputError:
-            rows = [line.split(separator) for line in lines]
-        if (header := find_header(rows)) is None:
-            return ()
-        first = [cell for cell in rows[header.first_row] if cell]
-        whole = not any(
-            re.search(r"\d\s+\d|\d;|;\d", cell) and not is_number(cell) for cell in first
-        )
-        return *header.rank[:3], whole and separator in "\t;|", header.length, whole
-
     # A hundred lines that begin with a digit are sample enough, and trying each separator is slow.
     numbered = [index for index, line in enumerate(lines) if line.lstrip()[:1].isdigit()]
     if len(numbered) > 0.9 * len(lines) > 2 * _SAMPLE_LINES:
         lines = lines[: len(lines) - len(numbered) + _SAMPLE_LINES]
     text = "\n".join(lines)[:_SAMPLE_CHARACTERS]
     lines = text.split("\n")
-    return max((each for each in _SEPARATORS if each in text), key=fit, default="\t")
+    fits: dict[str, tuple[object, ...]] = {}
+    settled: set[int] = set()  # the lines that a separator other than the space accounts for
+    for separator in (each for each in _SEPARATORS if each in text):
+        try:
+            rows, numbers = split(lines, separator, 1, "")
+        except InputError:
+            rows, numbers = [line.split(separator) for line in lines], list(range(len(lines)))
+        if (header := find_header(rows)) is None:
+            fits[separator] = ()
+            continue
+        first, line = rows[header.first_row], numbers[header.first_row]
+        if separator in (GAP, SPACE) and line in settled:
+            continue  # spaces are then part of a cell, as in a date and time
+        whole = not any(map(_holds_several_cells, first))
+        if whole and separator != SPACE and _accounts_for(header, first):
+            settled.add(line)
+        fits[separator] = *header.rank[:3], whole and separator in "\t;|", header.length, whole
+    return max(fits, key=fits.__getitem__, default="\t")
+
+
+def _holds_several_cells(cell: str) -> bool:
+    cell = _STAMP.sub("", cell)
+    return not is_number(cell) and bool(re.search(r"\d\s+-?\d|\d;|;\d", cell))
+
+
+def _accounts_for(header: ColumnHeads, first: Row) -> bool:
+    """Whether each number has a name over it, and each name a cell under it."""
+    named = [index for index, label in enumerate(header.labels) if label]
+    return len(header.numeric) > 1 and header.numeric <= set(named) and named[-1] < len(first)
 
 
 def split(
@@ -93,7 +110,7 @@ def _plain(cell: str) -> str:
 
 
 def _spaced(lines: list[str], separator: str) -> list[Row]:
-    cells = _HEADER_CELLS[0] if separator == GAP else re.compile(r'"[^"]*"|[^ \t]+')
+    cells = _HEADER_CELLS[0] if separator == GAP else _SPACED_CELLS
     rows = [[cell.strip('"') for cell in cells.findall(line)] for line in lines]
     # Of two widths that are equally common, the later is not the preamble's.
     widths = Counter(len(row) for row in rows[HEAD_ROWS::-1] if sum(map(is_number, row)) > 1)

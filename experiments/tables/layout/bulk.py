@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from experiments.tables.formats.splitting import GAP, SPACE
+from experiments.tables.layout.splitting import GAP, SPACE
 
 _SWAP_MARKS = str.maketrans(".,", ",.")
 _EXACT_DIGITS = 15  # a float holds so long an integer, and so high a power of ten, exactly

@@ -1,0 +1,93 @@
+"""Reading a MATLAB file: version 5 to 7, or 7.3, which is HDF5."""
+
+import math
+import mmap
+import struct
+import warnings
+import zlib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from experiments.tables import limits
+from experiments.tables.options import TableOptions
+from experiments.tables.registry import FileFormat
+from experiments.tables.stored.arrays import NamedArray, array_table, fact_key
+from experiments.tables.stored.guards import check_packed, reading
+from experiments.tables.table import Table
+
+_HEADING_BYTES = 128
+_COMPRESSED = 15
+
+
+def read_matlab(path: Path, options: TableOptions) -> Table:
+    with reading(path, "MATLAB"), path.open("rb") as file:
+        if file.read(10) == b"MATLAB 7.3":
+            from experiments.tables.stored.hdf5_tree import hdf5_arrays, open_hdf5
+
+            with open_hdf5(path) as tree:
+                arrays, unread = hdf5_arrays(path, tree)
+                return array_table(path, arrays, options, unread)
+        from scipy.io import loadmat, whosmat
+
+        with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+            check_packed(path, data, _packed_parts(data))
+        with warnings.catch_warnings(action="ignore"):
+            count = sum(math.prod(shape) for _, shape, _ in whosmat(file))
+            limits.refuse_above(count, limits.MAX_SAMPLES, "samples", path)
+            variables = loadmat(file, simplify_cells=True)
+        unread = []
+        own = {name: value for name, value in variables.items() if not name.startswith("__")}
+        return array_table(path, list(_arrays(own, (), unread)), options, unread)
+
+
+def _packed_parts(data: mmap.mmap) -> Iterator[tuple[int, int, int]]:
+    tag = struct.Struct("<II" if data[126:128] == b"IM" else ">II")
+    at = _HEADING_BYTES
+    while at < len(data):
+        kind, length = tag.unpack_from(data, at)
+        at += tag.size
+        if at + length > len(data) or not length:
+            raise ValueError("a variable is incomplete")
+        if kind == _COMPRESSED:
+            start = zlib.decompressobj().decompress(data[at : at + min(length, 1000)], tag.size)
+            yield at, length, 2 * tag.size + tag.unpack(start)[1]
+        at += length
+
+
+def _arrays(
+    fields: Mapping[str, Any], parents: tuple[str, ...], unread: list[str]
+) -> Iterator[NamedArray]:
+    beside: dict[str, Any] = {}
+    for name, value in fields.items():
+        where = (*parents, name)
+        if isinstance(value, dict):
+            yield from _arrays(value, where, unread)
+        elif isinstance(value, list) and all(isinstance(each, dict) for each in value):
+            for number, each in enumerate(value, 1):
+                yield from _arrays(each, (*parents, f"{name}({number})"), unread)
+        elif type(value) is np.ndarray and value.dtype.kind in "fiub":
+            yield NamedArray(where, value.shape, value.dtype, value.view, {}, beside)
+        elif isinstance(value, str) or (type(value) is np.ndarray and _holds_texts(value)):
+            beside[fact_key(name)] = value
+            if np.size(value) > 1 and fact_key(name) in ("serial", "lot", "direction"):
+                texts = np.asarray(value)
+                yield NamedArray(where, texts.shape, texts.dtype, texts.view, {}, beside)
+        elif isinstance(value, int | float):
+            beside[fact_key(name)] = value
+            unread.append("/".join(where))
+        else:
+            unread.append(f"{'/'.join(where)} (a cell array, table or other object)")
+
+
+def _holds_texts(value: Any) -> bool:
+    return all(isinstance(each, str) for each in value.flat)
+
+
+def _recognises(start: bytes) -> bool:
+    return start.startswith(b"MATLAB") and start[126:128] in (b"IM", b"MI")
+
+
+FORMAT = FileFormat("a MATLAB file", (".mat",), _recognises, read_matlab)

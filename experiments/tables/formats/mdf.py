@@ -1,0 +1,98 @@
+"""Reading an ASAM measurement data file (MDF 3 and 4)."""
+
+import logging
+import math
+import mmap
+import struct
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calibration.errors import InputError
+from experiments.tables import limits
+from experiments.tables.column import Array
+from experiments.tables.options import TableOptions
+from experiments.tables.registry import FileFormat
+from experiments.tables.stored.guards import check_packed, reading
+from experiments.tables.stored.signals import StoredSignal, signal_table
+from experiments.tables.table import Table
+
+_UNFINISHED = b"UnFinMF "
+_PACKED_MARK = b"##DZ\0\0\0\0"
+_PACKED = struct.Struct("<26xB5xQQ")  # how it is packed, and its sizes unpacked and packed
+_DEFLATED = (0, 1)
+_AGAINST_TIME = 1
+
+
+def read_mdf(path: Path, options: TableOptions) -> Table:
+    with reading(path, "MDF"), path.open("rb") as stream:
+        from asammdf import MDF
+
+        if stream.read(len(_UNFINISHED)) == _UNFINISHED:
+            raise InputError(
+                f"{path}: its recording was never finished, so samples may be missing. "
+                "Finalise it with the logger's own software."
+            )
+        with mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data:
+            check_packed(path, data, _packed_parts(path, data))
+        logging.getLogger("asammdf").disabled = True  # what it logs is refused here
+        stream.seek(0)
+        file = MDF(stream, process_bus_logging=False)
+        try:
+            unread: list[str] = []
+            return signal_table(path, list(_signals(file, unread)), options, unread)
+        finally:
+            file.close()
+
+
+def _packed_parts(path: Path, data: mmap.mmap) -> Iterator[tuple[int, int, int]]:
+    at = total = 0
+    while (at := data.find(_PACKED_MARK, at + 1)) >= 0:
+        kind, size, length = _PACKED.unpack_from(data, at)
+        total += size
+        limits.refuse_above(total, limits.MAX_UNPACKED_BYTES, "bytes or more when unpacked", path)
+        if kind in _DEFLATED:
+            yield at + _PACKED.size, length, size
+
+
+def _signals(file: Any, unread: list[str]) -> Iterator[StoredSignal]:
+    names = [getattr(group.channel_group, "acq_name", "") for group in file.groups]
+    for number, group in enumerate(file.groups):
+        name = names[number] if names[number] and names.count(names[number]) == 1 else ""
+        master = file.masters_db.get(number)
+        is_timed = master is not None
+        is_timed = is_timed and getattr(group.channels[master], "sync_type", 1) == _AGAINST_TIME
+        for index, channel in enumerate(group.channels):
+            if group.channel_dependencies[index] or channel.bit_count > 64:
+                unread.append(channel.name)
+                continue
+            unit = channel.unit or getattr(channel.conversion, "unit", "")
+            yield StoredSignal(
+                name or str(number + 1),
+                channel.name,
+                unit or "s" * (is_timed and index == master),
+                group.channel_group.cycles_nr,
+                partial(_read, file, number, index, is_timed),
+            )
+
+
+def _read(file: Any, group: int, index: int, is_timed: bool) -> tuple[NDArray[Any], Array | None]:
+    signal = file.get(group=group, index=index, ignore_invalidation_bits=True)
+    values = signal.samples
+    if values.ndim > 1:  # a few raw bytes
+        values = np.full(len(values), "")
+    elif signal.invalidation_bits is not None and values.dtype.kind in "fiu":
+        values = np.where(signal.invalidation_bits, math.nan, values)
+    return values, signal.timestamps.astype(float) if is_timed else None
+
+
+FORMAT = FileFormat(
+    "an MDF file",
+    (".mf4", ".mdf"),
+    lambda start: start.startswith((b"MDF     ", _UNFINISHED)) and b"\0" in start[:64],
+    read_mdf,
+)

@@ -1,0 +1,261 @@
+"""Finding a table's header among the titles, preambles and comments above it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise, zip_longest
+
+from calibration.units import find_unit
+from experiments.tables.cells import is_missing, is_number
+from experiments.tables.layout.grid import (
+    COMMENT,
+    STEP_NUMBER,
+    Row,
+    cell_at,
+    is_comment,
+    is_data,
+    is_filler,
+    is_hashed_data,
+    is_wordy,
+)
+from experiments.tables.limits import MAX_PREAMBLE_ROWS
+from experiments.tables.names import disowns, is_unit_cell, role_of, split_header
+
+HEAD_ROWS = MAX_PREAMBLE_ROWS + 100
+
+_SHAPE_ROWS = 20
+_ROWS_ABOVE = 60  # catman describes each channel in some 40 rows under its name
+_ROWS_BETWEEN = 2  # of numbers, such as the sensors' serials, between the names and the units
+_HOW_SAMPLED = {"avg", "smp", "mean", "average", "actual", "measured", "ist"}
+
+
+@dataclass(frozen=True)
+class ColumnHeads:
+    first_row: int  # of the data
+    numeric: frozenset[int]  # the columns that hold numbers
+    length: int  # of the unbroken block of data, as far as it was looked at
+    labels: Sequence[str] = ()  # none, if the table has no header
+    units: Sequence[str] = ()
+    rows: Sequence[Row] = ()  # all that make up the header
+    unused: Sequence[str] = ()  # the text of those that give neither names nor units
+
+    def name_and_unit(self, index: int) -> tuple[str, str | None]:
+        return split_header(cell_at(self.labels, index), cell_at(self.units, index))
+
+    @cached_property
+    def roles(self) -> dict[int, str | None]:
+        return {index: role_of(*self.name_and_unit(index)) for index in range(len(self.labels))}
+
+    @property
+    def judged_roles(self) -> int:
+        """How many of load and moment it names."""
+        return len({self.roles[index] for index in self.judged})
+
+    @property
+    def rank(self) -> tuple[int, bool, int, int]:
+        """Larger for what looks more like the table."""
+        return self.judged_roles, bool(self.labels), min(len(self.numeric), 2), self.length
+
+    @property
+    def judged(self) -> list[int]:
+        """The columns of numbers that are named as a load or a moment."""
+        return [i for i in sorted(self.numeric) if self.roles.get(i) in ("load", "moment")]
+
+    def is_covered_by(self, row: Row) -> bool:
+        """Whether a row has words over the numbers, as a header has and a title has not."""
+        named = sum(bool(cell_at(row, index).strip("-–—")) for index in self.numeric)
+        return named >= min(len(self.numeric), 2)
+
+
+def find_header(rows: Sequence[Row]) -> ColumnHeads | None:
+    """The header of the block of numbers that looks most like the table."""
+    headers = [header for header in _headers(rows[:HEAD_ROWS]) if header.numeric]
+    if not headers:
+        return None
+    best = max(headers, key=lambda header: header.rank)
+    # If text interrupts a table or a second one follows, the later part must not pass for all.
+    return next(
+        header
+        for header in headers
+        if header.rank[:2] == best.rank[:2]
+        and (header.numeric == best.numeric or best.judged_roles == 2)
+    )
+
+
+def _headers(rows: Sequence[Row]) -> Iterator[ColumnHeads]:
+    above: list[int] = []
+    block: list[int] = []
+    for index, row in enumerate(rows):
+        if is_filler(row):
+            continue
+        numbers_a_step = STEP_NUMBER.fullmatch(" ".join(filter(None, row))[:40])
+        if is_hashed_data(row) if is_comment(row) else is_data(row) and not numbers_a_step:
+            block.append(index)
+            continue
+        if above and len(block) <= _ROWS_BETWEEN and are_units(row):
+            block = []
+        if block and not is_comment(row):
+            yield _header(rows, above, block)
+            above, block = [], []
+        if not block:
+            above.append(index)
+    if block:
+        yield _header(rows, above, block)
+
+
+def _header(rows: Sequence[Row], above: list[int], block: list[int]) -> ColumnHeads:
+    shown = [rows[index] for index in block[:_SHAPE_ROWS]]
+    if not is_wordy(shown[0][0]):  # the next block's heading may hold numbers too
+        shown = [row for row in shown if not is_wordy(row[0]) or len(row) == len(shown[0])]
+    numeric = frozenset(i for row in shown for i, cell in enumerate(row) if is_number(cell))
+    header = ColumnHeads(block[0], numeric, len(block))
+    stack = dict(_wordy_rows(rows, above[-_ROWS_ABOVE:], header))
+    units_at = _row_of_units(stack, header)
+    header = replace(header, units=stack.pop(units_at, ()))
+    stack = {at: row for at, row in stack.items() if header.is_covered_by(row)}
+    if not stack:
+        return replace(header, units=())
+    at = _row_of_names(stack, units_at, header)
+    header = replace(header, labels=stack[at])
+    under = {index: row for index, row in stack.items() if index > at}
+    if failed := [index for index, row in under.items() if _stands_for_readings(row, header)]:
+        header = replace(header, first_row=failed[0])
+        under = {index: row for index, row in under.items() if index < failed[0]}
+    parts = [stack[at], *under.values(), *([list(header.units)] if header.units else [])]
+    unused = []
+    for row in under.values():
+        if (labels := _qualified(header, row)) == list(header.labels):
+            unused.append(" ".join(filter(None, row)))
+        header = replace(header, labels=labels)
+    header = replace(header, rows=parts, unused=unused)
+    return _with_upper(header, rows[at - 1]) if at - 1 in above else header
+
+
+def _row_of_units(stack: dict[int, Row], header: ColumnHeads) -> int:
+    """It has names over it, and may have more rows under it. -1 if there is none."""
+    pairs = list(pairwise(stack))
+    for upper, at in reversed(pairs):
+        row = stack[at]
+        if _is_row_of_units(row, stack[upper], header) and (
+            at == pairs[-1][1] or sum(map(is_unit_cell, row)) >= min(len(header.numeric), 2)
+        ):
+            return at
+        if _names_with_units(replace(header, labels=row)):
+            break
+    return -1
+
+
+def _row_of_names(stack: dict[int, Row], units_at: int, header: ColumnHeads) -> int:
+    """The lowest row over the units, unless a higher one names more of the same columns.
+
+    The others are then sensors' labels, or the names in another language.
+    """
+    places = [at for at in stack if at < units_at] or list(stack)
+    at = places.pop()
+    best = replace(header, labels=stack[at])
+    while places and all(cell_at(stack[places[-1]], index) for index in header.numeric):
+        upper = replace(header, labels=stack[higher := places.pop()])
+        if any(best.roles[index] != upper.roles.get(index) for index in best.judged):
+            continue
+        if _merit(upper) > _merit(best) and _merit(upper) >= (2, units_at < 0):
+            at, best = higher, upper
+    return at
+
+
+def _merit(header: ColumnHeads) -> tuple[int, bool]:
+    return header.judged_roles, _names_with_units(header)
+
+
+def _stands_for_readings(row: Row, header: ColumnHeads) -> bool:
+    """As `stuck, stuck` does. Labels differ from each other, or say how a logger sampled."""
+    said = [cell_at(row, index).casefold() for index in header.judged]
+    is_alike = len(said) > 1 and len(set(said)) == 1 and said[0] not in _HOW_SAMPLED
+    return any(map(is_missing, said)) or (is_alike and is_wordy(said[0]))
+
+
+def _qualified(header: ColumnHeads, lower: Row) -> Row:
+    """The names, with the words under them that tell two apart, or disown one as Peak does."""
+    labels = list(header.labels)
+    for index, (label, cell) in enumerate(zip(header.labels, lower, strict=False)):
+        tells_apart = header.labels.count(label) > 1 and lower.count(cell) == 1
+        if tells_apart or (disowns(cell) and index in header.judged):
+            labels[index] = f"{label} {cell}".strip()
+    return labels
+
+
+def _with_upper(header: ColumnHeads, above: Row) -> ColumnHeads:
+    """With the row above, if that has merged cells over names that are not whole without them."""
+    upper = replace(header, labels=above)
+    joined = replace(header, labels=_joined(above, header.labels), rows=[above, *header.rows])
+    said = [cell_at(header.labels, index) for index in header.numeric]
+    has_gaps = not all(cell_at(above, index) for index in header.numeric)
+    is_title = sum(map(bool, above)) < 2 or is_comment(above)
+    if is_title or (_names_with_units(upper) and not has_gaps):
+        return header
+    if len(set(said)) < len(said) or (has_gaps and joined.judged_roles > header.judged_roles):
+        return joined
+    return header
+
+
+def _wordy_rows(
+    rows: Sequence[Row], above: list[int], header: ColumnHeads
+) -> list[tuple[int, Row]]:
+    """The rows that could be the names or the units."""
+    found = [
+        (index, row)
+        for index in above
+        if not is_data(row := _uncommented(rows[index]))
+        and (header.is_covered_by(row) or any(map(is_unit_cell, row)))
+    ]
+    has_plain = any(not is_comment(rows[i]) and not are_units(row) for i, row in found)
+    return [
+        (index, row)
+        for index, row in found
+        if not is_comment(rows[index])
+        or are_units(row)
+        or (
+            len(row) == len(rows[header.first_row])
+            and (not has_plain or _names_with_units(replace(header, labels=row)))
+        )
+    ]
+
+
+def _names_with_units(header: ColumnHeads) -> bool:
+    units = [header.name_and_unit(index)[1] for index in header.numeric]
+    return header.judged_roles == 2 and any(find_unit(unit or "") for unit in units)
+
+
+def _uncommented(row: Row) -> Row:
+    """NumPy and others write the header as a comment. A lone # heads a column of row numbers."""
+    if not is_comment(row) or row[0] in ("#", "%"):
+        return row
+    return [COMMENT.sub("", row[0], count=1), *row[1:]]
+
+
+def _is_row_of_units(row: Row, upper: Row, header: ColumnHeads) -> bool:
+    if not header.is_covered_by(upper) or not any(map(is_unit_cell, row)):
+        return False
+    as_names, under = replace(header, labels=row), replace(header, labels=upper, units=row)
+    all_named = all(cell_at(upper, index) for index in header.numeric)
+    return (
+        are_units(row)
+        or under.judged_roles > as_names.judged_roles
+        or (all_named and not any(as_names.roles.values()))
+    )
+
+
+def are_units(row: Row) -> bool:
+    said = [cell for cell in row if cell.strip("-–—()[] ")]
+    return any(map(is_unit_cell, said)) and all(
+        is_unit_cell(cell) or cell[0] + cell[-1] in ("()", "[]") for cell in said
+    )
+
+
+def _joined(upper: Sequence[str], lower: Sequence[str]) -> Row:
+    """Two rows of header as one. A merged cell reaches over the blanks to its right."""
+    labels, over = [], ""
+    for top, bottom in zip_longest(upper, lower, fillvalue=""):
+        over = top or (over if bottom else "")
+        labels.append(f"{over} {bottom}".strip())
+        over = over if bottom else ""
+    return labels

@@ -1,0 +1,1 @@
+"""What the binary formats share: channels, named arrays, and the guards around their libraries."""
