@@ -1,7 +1,7 @@
 from .api.archive import reanalyze
 from .api.basics import InputError, ModelError, RigError, TableOptions, __version__
 from .api.calibrating import calibrate, tare
-from .api.console import serve
+from .console.serving import serve
 from .api.doe import doe_fit, doe_plan
 from .api.files import export, import_table, inspect, recover
 from .api.fitting import fit

@@ -1,7 +1,7 @@
 """How a terminal, a console or a script follows a run and answers its prompts."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -36,11 +36,23 @@ class Progress:
     speed_rpm: float | None = None  # negative in reverse
 
 
+SensedState = Literal["waiting", "wrong", "right", "done"]
+
+
+@dataclass(frozen=True)
+class Sensed:
+    """What the sensors show of a prompt's task. It is `done` only if it goes on `by_itself`."""
+
+    text: str
+    state: SensedState
+    by_itself: bool
+
+
 class Observer:
     """Override what you need.
 
-    `ask` is called on the thread that runs the test. The rest are called in order on one other
-    thread, so a slow observer misses samples and never holds up the rig.
+    `ask` and `wait_for` are called on the thread that runs the test. The rest are called in order
+    on one other thread, so a slow observer misses samples and never holds up the rig.
     """
 
     def progress(self, progress: Progress) -> None:
@@ -65,3 +77,10 @@ class Observer:
         raise RigError(
             f"the rig needs an operator ({prompt}) Pass an observer that implements `ask`."
         )
+
+    def wait_for(self, prompt: str, stop: threading.Event, look: Callable[[], Sensed]) -> None:
+        """Like `ask`, for what the sensors can see: also return once `look()` says `done`.
+
+        Each look takes a moment, and raises if the rig is halted.
+        """
+        self.ask(prompt, stop)

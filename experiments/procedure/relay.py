@@ -14,7 +14,7 @@ from daq.errors import RigError
 from daq.live.logbook import Logbook
 from daq.live.rig import LiveRig
 from daq.live.state import InstrumentState, Listener
-from experiments.procedure.observer import Observer, Progress
+from experiments.procedure.observer import Observer, Progress, Sensed
 from experiments.verdicts.comparison import Point
 
 BACKLOG = 500  # calls; behind so many, samples and routine progress are dropped
@@ -27,6 +27,7 @@ class Relay:
         self._live = live
         self._calls: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
         self.warnings: list[str] = []
+        self.went_on_by_itself = False  # the last prompt, with no word from the operator
         self._phase: str | None = None
         self._thread = threading.Thread(target=self._deliver, name="rig observer", daemon=True)
 
@@ -62,14 +63,24 @@ class Relay:
         states: Mapping[str, InstrumentState] = {w.name: w.state for w in self._live.workers}
         self._send(partial(self._observer.instruments, states))
 
-    def ask(self, prompt: str) -> None:
-        """Wait for the operator. A halt of any cause ends the wait."""
+    def ask(self, prompt: str, look: Callable[[], Sensed] | None = None) -> None:
+        """Wait for the operator, or until `look` sees it done. Any halt ends the wait."""
         caught_up = threading.Event()
         self._send(caught_up.set)
         caught_up.wait(FLUSH_S)
         self._live.halt.wait()
-        self._observer.ask(prompt, self._live.halt.event)
+        self.went_on_by_itself = False
+        # An observer need not derive from `Observer`, and may then have `ask` alone.
+        if look and hasattr(self._observer, "wait_for"):
+            self._observer.wait_for(prompt, self._live.halt.event, partial(self._noted, look))
+        else:
+            self._observer.ask(prompt, self._live.halt.event)
         self._live.halt.wait()
+
+    def _noted(self, look: Callable[[], Sensed]) -> Sensed:
+        sensed = look()
+        self.went_on_by_itself = sensed.state == "done"
+        return sensed
 
     def _send(self, call: Callable[[], None], *, droppable: bool = False) -> None:
         if not droppable or self._calls.qsize() < BACKLOG:

@@ -4,7 +4,8 @@ import io
 import os
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
@@ -18,7 +19,7 @@ from rich.text import Text
 from calibration.units import INTERNAL_UNITS
 from daq.errors import RigError
 from daq.live.signals import stop_on_signals
-from experiments.procedure.observer import Observer, Progress
+from experiments.procedure.observer import Observer, Progress, Sensed
 from experiments.verdicts.comparison import Point
 from frictionrig.cli.output import number, stderr
 
@@ -35,6 +36,7 @@ class Terminal(Observer):
         self._quiet = quiet
         self._progress = Progress("connecting", "Connecting", 0.0)
         self._values: dict[str, float] = {}
+        self._line: Future[bool] | None = None
         self._live = Live(
             console=stderr, transient=True, redirect_stdout=False, get_renderable=self._display
         )
@@ -64,14 +66,30 @@ class Terminal(Observer):
         stderr.print(f"warning: {message}", style="bold yellow")
 
     def ask(self, prompt: str, stop: threading.Event) -> None:
+        self._await(prompt, stop, None)
+
+    def wait_for(self, prompt: str, stop: threading.Event, look: Callable[[], Sensed]) -> None:
+        self._await(prompt, stop, look)
+
+    def _await(self, prompt: str, stop: threading.Event, look: Callable[[], Sensed] | None) -> None:
         stderr.print(f"{prompt} Then press Enter.", style="bold")
         self._progress = replace(self._progress, message="Waiting for you")
-        answers: list[bool] = []
-        reader = threading.Thread(target=lambda: answers.append(_read_line()), daemon=True)
-        reader.start()
-        while reader.is_alive() and not stop.is_set():
-            reader.join(POLL_S)
-        if not (stop.is_set() or any(answers)):
+        # A prompt that went on by itself leaves its reader waiting. A line read since is dropped.
+        if self._line is None or self._line.done():
+            self._line = _next_line()
+        told = "waiting"
+        while not (stop.is_set() or wait([self._line], POLL_S).done):
+            if look is None:
+                continue
+            sensed = look()
+            text = sensed.text + (" It goes on by itself." if sensed.by_itself else "")
+            self._progress = replace(self._progress, message=text)
+            if sensed.state == "done":
+                return
+            if sensed.state not in (told, "waiting"):
+                stderr.print(f"  {text}", style="bold red" if sensed.state == "wrong" else "")
+            told = sensed.state
+        if not (stop.is_set() or self._line.result()):
             raise RigError("the rig needs an operator, but standard input is closed.")
 
     def close(self) -> None:
@@ -104,6 +122,12 @@ def at_terminal(*, quiet: bool) -> Iterator[tuple[Terminal, threading.Event]]:
             yield terminal, stop
         finally:
             terminal.close()
+
+
+def _next_line() -> "Future[bool]":
+    line: Future[bool] = Future()
+    threading.Thread(target=lambda: line.set_result(_read_line()), daemon=True).start()
+    return line
 
 
 def _read_line() -> bool:

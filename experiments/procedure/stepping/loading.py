@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,9 @@ from daq.errors import RigError
 from daq.live.rig import LiveRig
 from daq.storage.run import ChannelInfo
 from experiments.procedure.file import Procedure
+from experiments.procedure.observer import SensedState
 from experiments.procedure.run_state import RunState
+from experiments.procedure.stepping.cues import Cue, levels
 
 FIRST_LOOK_S, LONGEST_LOOK_S = 0.08, 2.0
 # A loader is never driven further than this from its nominal output: if the load still does
@@ -18,6 +21,7 @@ LEAST_GAIN, GREATEST_GAIN = 0.7, 1.3
 RUNAWAY = 1.5  # times the load asked for; no correction explains so much
 STUCK_S = 2.0  # a load that has stood so long after a command will not move
 HELD_WITHIN = 5  # tolerances; further off, the load has been lost
+HANDS_CLEAR = " Take your hands clear: the motor starts next."
 
 
 class LoadControl:
@@ -32,12 +36,12 @@ class LoadControl:
         self._gain = 1.0
         self._on_n: float | None = None
 
-    def remove(self) -> None:
+    def remove(self, *, then_turn: bool = False) -> None:
         """Take the load off, and wait until the sensor agrees."""
         if self._live.ram:
             self._live.ram.push(0)
-        elif self._on_n != 0:
-            self._state.relay.ask("Take all load off the bearing.")
+        else:
+            self._by_hand(0, then_turn)
         self._on_n = 0.0
         started_s, reading_n = time.perf_counter(), np.nan
         most_n = self._procedure.greatest_zero_n()
@@ -61,11 +65,11 @@ class LoadControl:
 
     def apply(self, load_n: float) -> None:
         if load_n == 0:
-            self.remove()
+            self.remove(then_turn=True)
             return
         ram, tolerance_n = self._live.ram, self._tolerance_n(load_n)
-        if not ram and self._on_n != load_n:
-            self._state.relay.ask(f"Set the axial load to {load_n:g} N.")
+        if not ram:
+            self._by_hand(load_n, then_turn=True)
         deadline, measured_n, self._on_n = self._deadline(), self._on_n or 0.0, load_n
         most_n = RUNAWAY * max(load_n, measured_n)
         while time.perf_counter() < deadline:
@@ -104,6 +108,39 @@ class LoadControl:
                 f"the load went from {load_n:g} N to {measured_n:.5g} N while measuring. "
                 "Check what holds the load."
             )
+
+    def _by_hand(self, load_n: float, then_turn: bool) -> None:
+        """Where the software starts the motor next, only the operator can say that hands are clear.
+
+        That word counts only with the load in place, or the motor would start as a weight is hung.
+        """
+        relay, starts_motor = self._state.relay, then_turn and bool(self._live.motor)
+        if self._on_n == load_n and not (starts_motor and relay.went_on_by_itself):
+            return
+        prompt = (
+            f"Set the axial load to {load_n:g} N." if load_n else "Take all load off the bearing."
+        )
+        judge = partial(self._sensed, load_n, HANDS_CLEAR if starts_motor else "")
+        left_s = self._procedure.load_timeout_s
+        while left_s > 0:
+            relay.ask(prompt, Cue(judge, by_itself=not starts_motor))
+            asked_s = time.perf_counter()
+            if not starts_motor or judge()[0] == "right":
+                return
+            left_s -= time.perf_counter() - asked_s
+        raise RigError(f"the load did not settle at {load_n:g} N {self._in_time()}. {judge()[1]}")
+
+    def _sensed(self, load_n: float, then: str) -> tuple[SensedState, str]:
+        (level,) = levels(self._live, "load")
+        measured_n = abs(level.mean - self.zero_n) if load_n else abs(level.mean)
+        room_n = self._tolerance_n(load_n) or self._procedure.greatest_zero_n()
+        decimals = max(0, 1 - int(np.floor(np.log10(room_n))))
+        reads, off_n = f"It reads {measured_n:.{decimals}f} N", measured_n - load_n
+        if abs(off_n) <= room_n:
+            return "right", f"{reads}.{then}"
+        untouched = self._on_n is not None and abs(measured_n - self._on_n) <= room_n
+        off = f"{abs(off_n):.{decimals}f} N too {'much' if off_n > 0 else 'little'}"
+        return ("waiting", f"{reads}.") if untouched else ("wrong", f"{reads}, which is {off}.")
 
     def _readings(self, steady_n: float, deadline: float) -> Iterator[tuple[float, bool]]:
         """Mean readings until the deadline, and whether each is as good as the one before.

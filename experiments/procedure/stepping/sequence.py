@@ -80,6 +80,7 @@ class StepSequence:
         zero_n = self._mean(tap, "load")
         self._loading.require_none(zero_n)
         self._loading.zero_n, self._zero_nmm = zero_n, self._mean(tap, "moment")
+        self._turning.zero_nmm = self._zero_nmm
         self._provisional.add(self._book.event(ZeroRead(*self._book.span(tap.start_s, end_s))), tap)
 
     def _step(self, step: PlannedStep) -> None:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
@@ -10,11 +11,15 @@ from daq.live.rig import LiveRig
 from daq.live.tap import Tap
 from daq.storage.run import ChannelInfo
 from experiments.procedure.file import Procedure
+from experiments.procedure.observer import SensedState
 from experiments.procedure.run_state import RunState
+from experiments.procedure.stepping.cues import Cue, Level, levels
 
 LOOK_S = 0.03
 # As parts of the speed asked for. A measured speed shows the motor's slip, so it gets more room.
 DRIVE_AT_SPEED, SHAFT_AT_SPEED, STALLED = 0.02, 0.1, 0.2
+CLEAR = 3  # times its own scatter, for a moment to show what the shaft does
+FALLEN, REVERSED = 0.25, 0.5  # as parts of the moment before the prompt
 
 
 def direction_name(sign: float) -> str:
@@ -29,6 +34,7 @@ class Turning:
         procedure: Procedure,
         state: RunState,
     ) -> None:
+        self.zero_nmm = 0.0
         self._live = live
         self._tachometer = infos.get("speed")
         self._timeout_s = procedure.speed_timeout_s
@@ -48,10 +54,7 @@ class Turning:
             self._interruptions = motor.interruptions
             motor.turn(speed_rpm)
         elif speed_rpm != self._by_hand_rpm:
-            self._state.relay.ask(
-                f"Turn the shaft {direction_name(speed_rpm)} at {abs(speed_rpm):g} rpm."
-            )
-            self._by_hand_rpm = speed_rpm
+            self._by_hand(speed_rpm)
         deadline = time.perf_counter() + self._timeout_s
         while off := self._off_speed(speed_rpm, self._look(), DRIVE_AT_SPEED, SHAFT_AT_SPEED):
             if self.interrupted:
@@ -82,8 +85,7 @@ class Turning:
         if motor:
             motor.turn(0)
         elif self._by_hand_rpm != 0:
-            self._state.relay.ask("Stop the motor.")
-            self._by_hand_rpm = 0.0
+            self._by_hand(0.0)
         deadline = time.perf_counter() + self._timeout_s
         while True:
             shaft_rpm = self._shaft_rpm(self._look()) or 0.0
@@ -93,6 +95,46 @@ class Turning:
                 raise RigError(
                     f"the shaft did not stop within {self._timeout_s:g} s (speed_timeout_s)."
                 )
+
+    def _by_hand(self, speed_rpm: float) -> None:
+        """The moment shows a stop or a reversal. Only a tachometer shows a speed."""
+        turn = f"Turn the shaft {direction_name(speed_rpm)} at {abs(speed_rpm):g} rpm."
+        prompt, relay = turn if speed_rpm else "Stop the motor.", self._state.relay
+        before, was_rpm = self._moment(), self._by_hand_rpm or 0.0
+        shows = bool(was_rpm) and abs(before.mean) > CLEAR * before.scatter
+        if speed_rpm * was_rpm < 0:
+            sensed = shows and (speed_rpm == -was_rpm or bool(self._tachometer))
+        elif speed_rpm:
+            sensed = bool(self._tachometer)
+        else:  # a loader moves next, and so hands must be clear
+            sensed = not self._live.ram and (shows or bool(self._tachometer))
+        unprompted = relay.went_on_by_itself
+        judge = partial(self._sensed, speed_rpm, before)
+        relay.ask(prompt, Cue(judge, by_itself=True) if sensed else None)
+        # An Enter that was meant for a prompt which had just gone on must not cost the run.
+        doubted = unprompted and speed_rpm and not sensed
+        if doubted and abs(self._moment().mean - before.mean) <= CLEAR * before.scatter:
+            relay.ask(prompt)
+        self._by_hand_rpm = speed_rpm
+
+    def _sensed(self, speed_rpm: float, before: Level) -> tuple[SensedState, str]:
+        now, shaft_rpm = self._moment(), self._shaft_rpm(self._look())
+        right, text = True, f"The moment is {now.mean:.3g} N·mm."
+        if speed_rpm * (self._by_hand_rpm or 0) < 0:
+            # A standing shaft may hold a moment too, but a smooth one.
+            rough = now.scatter >= FALLEN * before.scatter
+            right = rough and REVERSED <= -now.mean / before.mean <= 1 / REVERSED
+        elif shaft_rpm is None:
+            right = abs(now.mean) <= FALLEN * abs(before.mean)
+        if shaft_rpm is not None:
+            size = abs(speed_rpm)
+            right &= abs(shaft_rpm - size) <= SHAFT_AT_SPEED * (size or self._slowest_rpm)
+            text = f"The shaft turns at {shaft_rpm:.4g} rpm."
+        return "right" if right else "waiting", text
+
+    def _moment(self) -> Level:
+        (level,) = levels(self._live, "moment")
+        return Level(level.mean - self.zero_nmm, level.scatter)
 
     def _look(self) -> Tap:
         return self._live.collect(LOOK_S, ["speed"] if self._tachometer else [])

@@ -11,7 +11,7 @@ from frictionrig.cli import options
 from frictionrig.cli.output import emit, print_simulated, stdout
 
 if TYPE_CHECKING:
-    from frictionrig.api.console import Service
+    from frictionrig.console.serving import Service
 
 commands = typer.Typer()
 
@@ -43,12 +43,12 @@ def serve(
 ) -> None:
     """Serve the operator's console and the HTTP API, until Ctrl-C."""
     from daq.live.signals import stop_on_signals
-    from frictionrig.api import console
+    from frictionrig.console import serving
 
     stop = threading.Event()
     with (
         stop_on_signals(stop, pass_on=False),
-        console.serve(
+        serving.serve(
             rig=rig,
             simulated=simulated,
             data=data,

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from typing import Any, Literal
 
 from experiments.lots.verdict import Lot
-from experiments.procedure.observer import Progress
+from experiments.procedure.observer import Progress, Sensed
 from experiments.verdicts.comparison import Comparison, Point, Verdict
 
 
@@ -15,6 +15,7 @@ class Prompt:
 
     number: int
     text: str
+    sensed: Sensed | None = None  # null where the sensors cannot see it
 
 
 @dataclass(frozen=True)

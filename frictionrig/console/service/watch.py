@@ -3,7 +3,7 @@
 import asyncio
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from daq.errors import Alarm
 from daq.live.state import InstrumentState
-from experiments.procedure.observer import Observer, Progress
+from experiments.procedure.observer import Observer, Progress, Sensed
 from experiments.verdicts.comparison import Point
 from frictionrig.console.service.refusal import Refusal, plain
 from frictionrig.console.service.trace import Trace
@@ -32,6 +32,7 @@ class Watch(Observer, Generic[View]):
         self._trace = trace
         self._origin_s: float | None = None
         self._prompts = 0
+        self._sensed_done: set[int] = set()
         self._answered = threading.Event()
         self._lock = threading.RLock()
 
@@ -73,16 +74,16 @@ class Watch(Observer, Generic[View]):
         self._change(result=result)
 
     def ask(self, prompt: str, stop: threading.Event) -> None:
-        self._prompts += 1
-        self._answered.clear()
-        self._change(state="prompting", prompt=Prompt(self._prompts, prompt))
-        while not (stop.is_set() or self._answered.wait(LOOK_S)):
-            pass
-        self._change(state="running", prompt=None)
+        self._await(prompt, stop, None)
+
+    def wait_for(self, prompt: str, stop: threading.Event, look: Callable[[], Sensed]) -> None:
+        self._await(prompt, stop, look)
 
     def answer(self, number: int) -> None:
         """By its number, so that a repeated request cannot confirm the next prompt unread."""
         with self._lock:
+            if number in self._sensed_done:
+                return  # the sensors were quicker, which is no fault of whoever confirms it
             if self.view.prompt is None or self.view.prompt.number != number:
                 raise Refusal("conflict", f"Prompt {number} is not waiting for an answer.")
             self._change(state="running", prompt=None)
@@ -91,6 +92,22 @@ class Watch(Observer, Generic[View]):
     def end(self, view: View, warnings: tuple[str, ...] = ()) -> None:
         with self._lock:
             self.view = replace(view, **_told(self.view.warnings + warnings))
+
+    def _await(self, text: str, stop: threading.Event, look: Callable[[], Sensed] | None) -> None:
+        self._prompts += 1
+        self._answered.clear()
+        self._change(state="prompting", prompt=Prompt(self._prompts, text))
+        try:
+            while not (stop.is_set() or self._answered.wait(LOOK_S)):
+                sensed = look() if look else None
+                with self._lock:
+                    if sensed and sensed.state == "done":
+                        self._sensed_done.add(self._prompts)
+                    if self._answered.is_set() or self._prompts in self._sensed_done:
+                        return
+                    self._change(prompt=Prompt(self._prompts, text, sensed))
+        finally:
+            self._change(state="running", prompt=None)
 
     def _change(self, **fields: Any) -> None:
         with self._lock:
