@@ -17,6 +17,7 @@ from models.oil.viscosity import walther_mm2_s
 # The contact stress at a ball bearing's static rating: past it the raceways dent.
 DENTING_STRESS_MPA = 4200.0
 VISCOUS_AT_RPM = 1000.0
+_MAX_LOAD_N = 1e12
 # A load without a term is taken for a sensor's noise up to these shares of the other load:
 # of that at the same point, and of the greatest.
 STRAY_SHARE, _NOISE_SHARE = 0.01, 0.002
@@ -132,6 +133,8 @@ def _checked(bearing: Bearing, at: Conditions) -> Conditions:
         "load_n": magnitudes(at.load_n, "the axial load"),
         "radial_n": magnitudes(np.abs(np.where(np.isnan(at.radial_n), 0, at.radial_n)), "a load"),
     }
+    if (most := max(load.max(initial=0) for load in loads.values())) > _MAX_LOAD_N:
+        raise ModelError(f"a load of {most:g} N is past the limit of {_MAX_LOAD_N:g} N.")
     carried = model.loads(bearing)
     for name in loads.keys() - carried:
         other, stray = loads[next(iter(carried))], loads[name]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from calibration.errors import InputError, Remedy
 from calibration.userfiles import new_file, refuse_existing
 from experiments.fitting.fit import Fit, fit_bearings
 from experiments.fitting.good_bearings import gather
@@ -13,6 +14,7 @@ from experiments.specification.bearing_file import BearingFile, read_bearing
 from experiments.tables.options import TableOptions
 from experiments.verdicts.overrides import Overrides
 from frictionrig.api.mechanics.common import errors_about
+from models.friction.registry import friction_model
 
 
 def fit(
@@ -39,6 +41,8 @@ def fit(
     """
     if out:
         refuse_existing(Path(out))
+    if not bearing and friction_model(model or "master").name != "master":
+        raise InputError(f"the {model} model needs a bearing file.", Remedy("Give one", "bearing"))
     name = f"Master curve {Path(out).stem}" if out else "Master curve"
     described = read_bearing(Path(bearing)) if bearing else BearingFile(name=name)
     overrides = Overrides.from_files(
@@ -57,7 +61,7 @@ def fit(
     )
     if isinstance(terms, str):
         terms = terms.replace(",", " ").lower().split()
-    with errors_about(bearing or "no bearing file was given"):
+    with errors_about(bearing or name):
         result = fit_bearings(good, described, model, None if terms is None else set(terms))
     if plot:
         from frictionrig.reports.figures import save_figure

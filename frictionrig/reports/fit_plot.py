@@ -29,8 +29,8 @@ def fit_figure(fit: "Fit") -> Figure:
     named = len(data.serials) <= len(_MARKERS)
     for name, (above, below) in zip(names, panels.T, strict=True):
         x, first = getattr(data.at, name), name == names[0]
-        _draw_curves(above, fit, name)
-        above.plot(x, chosen.theory_nmm, "_", color=THEORY, ms=12, label="fitted")
+        if not _draw_curves(above, fit, name):
+            above.plot(x, chosen.theory_nmm, "_", color=THEORY, ms=12)
         below.axhspan(-fit.limit_pct, fit.limit_pct, color=BAND, label=f"± {fit.limit_pct:g} %")
         below.axhline(0, color=THEORY, linewidth=1)
         for place, serial in enumerate(data.serials):
@@ -43,7 +43,8 @@ def fit_figure(fit: "Fit") -> Figure:
         kind = "when held out" if held_out else "in the fit"
         dress(above, "", "Moment, N·mm" * first)
         dress(below, f"{words.capitalize()}, {unit}", f"Deviation {kind}, %" * first)
-    panels[0, 0].set_ylim(bottom=0)
+    panels[0, 0].plot([], [], color=THEORY, label="fitted")
+    panels[0, 0].set_ylim(0, 1.06 * panels[0, 0].get_ylim()[1])
     entries = [axes.get_legend_handles_labels() for axes in panels[:, 0]]
     handles, labels = (top + bottom for top, bottom in zip(*entries, strict=True))
     figure.legend(handles, labels, loc="outside right center", frameon=False)
@@ -57,7 +58,7 @@ def fit_figure(fit: "Fit") -> Figure:
     return figure
 
 
-def _draw_curves(axes: Axes, fit: "Fit", along: str) -> None:
+def _draw_curves(axes: Axes, fit: "Fit", along: str) -> bool:
     """A curve for each setting of the other conditions, if they are few."""
     at = fit.references.nominal
     columns = ([None if np.isnan(v) else v for v in getattr(at, name)] for name in CONDITION_NAMES)
@@ -66,6 +67,9 @@ def _draw_curves(axes: Axes, fit: "Fit", along: str) -> None:
         for row in zip(*columns, strict=True)
     ]
     low, high = fit.fitted.conditions.ranges[along]
-    for band in bands_through(fit.fitted, points, along):
+    for band in (bands := bands_through(fit.fitted, points, along)):
         holds = (band.along >= low) & (band.along <= high)
-        axes.plot(band.along[holds], band.theory_nmm[holds], color=THEORY, linewidth=1.2)
+        x, y = band.along[holds], band.theory_nmm[holds]
+        axes.plot(x, y, color=THEORY, linewidth=1.2)
+        axes.annotate(band.label, (x[-1], y[-1]), color=THEORY, size=8, ha="right", va="bottom")
+    return bool(bands)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from calibration.errors import InputError, Remedy
 from experiments.findings.finding import Finding
+from experiments.findings.wording import listed
 from experiments.results import Result
 from experiments.specification.bearing_file import BearingFile
 from experiments.specification.specification import Specification
@@ -120,7 +121,12 @@ def predict(
     warnings = denting_warnings(max((float(s.peak_stress_mpa.max()) for s in states), default=0))
     if not described.has_reference:
         warnings.append(f"{bearing} has no [friction] table, so there are no moments.")
-    warnings += (each.message for each in findings)
+    elif unlimited := [f"{p.load_n:g}" for p in points if p.moment_nmm is p.min_nmm is p.max_nmm]:
+        warnings.append(f"No limit applies at {listed(unlimited)} N.")
+    warnings += (
+        each.message if each.severity == "note" else f"No test could pass here: {each.message}."
+        for each in findings
+    )
     return Prediction(
         described.name,
         described.arrangement,

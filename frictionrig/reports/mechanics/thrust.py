@@ -39,7 +39,13 @@ def moment_figure(specification: Specification, at: Conditions) -> Figure:
             colour, line = _PART_STYLES.get(name, (None, "-."))
             axes.plot(loads, part, line, color=colour, linewidth=1, label=f"{name.title()} part")
         axes.plot(asked, moment_under(bearing, at), "o", color=THEORY)
-    for key, marker, label in (("max_nmm", "v", "Greatest"), ("min_nmm", "^", "Least")):
+    for row in bearing.limits if along == "load_n" else ():
+        span = row.min_nmm or 0.0, row.max_nmm or 1.1 * (row.min_nmm or 0.0)
+        axes.plot([row.load_n] * 2, span, color=INK, linewidth=1)
+    for key, marker, label in (
+        ("max_nmm", "v", "Greatest allowed"),
+        ("min_nmm", "^", "Least allowed"),
+    ):
         if rows := [row for row in bearing.limits if getattr(row, key) and along == "load_n"]:
             bounds = [getattr(row, key) for row in rows]
             axes.plot([row.load_n for row in rows], bounds, marker, color=INK, label=label)
