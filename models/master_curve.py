@@ -66,7 +66,7 @@ class MasterCurve(ModelTable):
                 if getattr(term, key)
             )
             parts.append(" ".join([f"{term.moment_nmm:.4g}", *factors]))
-        return " + ".join(parts).replace("+ -", "- ") + " N·mm"
+        return " + ".join(parts).replace("+ -", "- ").replace("- -", "+ ") + " N·mm"
 
     def moment_nmm(self, at: Conditions) -> Floats:
         moment = np.full(at.load_n.shape, self.constant_nmm)

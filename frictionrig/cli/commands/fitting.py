@@ -139,9 +139,9 @@ def _show_ranking(result: "Fit") -> None:
                 for each in ranked
             ),
         )
-        for each in result.models:
-            if each.not_ranked:
-                stdout.print(f"Not ranked: {each.not_ranked}", style="dim")
+        for why in dict.fromkeys(each.not_ranked for each in result.models if each.not_ranked):
+            names = ", ".join(each.model for each in result.models if each.not_ranked == why)
+            stdout.print(f"Not ranked ({names}): {why}", style="dim")
 
 
 def _show_conclusion(result: "Fit") -> None:
