@@ -8,6 +8,7 @@ from calibration.errors import InputError
 from calibration.units import INTERNAL_UNITS, Unit, find_unit, require_unit
 from calibration.userfiles import read_text
 from daq.devices import Identity
+from daq.drivers.sensors.line_format import MAY_BE_ONE_NUMBER
 from daq.rigfile import CHANNELS, ChannelSettings, RigFile
 from daq.storage.run import ChannelInfo
 
@@ -17,6 +18,7 @@ def channel_info(rig: RigFile, name: str, identity: Identity) -> ChannelInfo:
     channel = rig.channels[name]
     try:
         _check_instrument(channel, identity)
+        _check_line(rig, channel, identity)
         return _described(name, channel, identity)
     except InputError as error:
         raise InputError(f"{rig.path}: [channels.{name}]: {error}") from error
@@ -33,6 +35,13 @@ def _check_instrument(channel: ChannelSettings, identity: Identity) -> None:
             f"{channel.instrument} reads in {sent}, but reading_unit is {expected}. "
             "Set the instrument to that unit."
         )
+
+
+def _check_line(rig: RigFile, channel: ChannelSettings, identity: Identity) -> None:
+    """Read as two values, 12,50 would silently be 12. Who uses the second knows there are two."""
+    used = [each.input for each in rig.channels.values() if each.instrument == channel.instrument]
+    if MAY_BE_ONE_NUMBER in identity.warnings and max(used) == 1:
+        raise InputError(f"[instruments.{channel.instrument}]: {MAY_BE_ONE_NUMBER}")
 
 
 def _described(name: str, channel: ChannelSettings, identity: Identity) -> ChannelInfo:

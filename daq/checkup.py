@@ -7,6 +7,9 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+import numpy as np
+from numpy.typing import NDArray
+
 from calibration.errors import InputError
 from daq.channels import channel_info
 from daq.devices import Block, Identity, Sensor
@@ -18,6 +21,7 @@ from daq.live.locks import lock_rig
 from daq.live.logbook import overloaded
 from daq.live.rig import FIRST_SAMPLE_S
 from daq.rigfile import RigFile
+from daq.storage.run import ChannelInfo
 
 _SLOW = 0.8  # of the rate asked for
 
@@ -46,13 +50,30 @@ class DeviceCheck:
     settings: Mapping[str, str] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class RigCheck:
+    devices: tuple[DeviceCheck, ...]
+    infos: dict[str, ChannelInfo]  # of each channel that could be read
+    identities: dict[str, Identity]  # likewise by channel
+
+    @property
+    def rates_hz(self) -> dict[str, float]:
+        timed = (device for device in self.devices if device.rate_hz)
+        return {each.name: device.rate_hz or 0.0 for device in timed for each in device.channels}
+
+    def mean(self, channel: str) -> float | None:
+        read = (each for device in self.devices for each in device.channels)
+        return next((each.mean for each in read if each.name == channel), None)
+
+
 Checks = Iterator[DeviceCheck]
 
 
-def check_rig(rig: RigFile, seconds: float) -> tuple[DeviceCheck, ...]:
+def check_devices(rig: RigFile, seconds: float) -> RigCheck:
     """All devices at once, as in a run. One that fails does not hide the others."""
+    found = RigCheck((), {}, {})
     jobs: list[tuple[str, DeviceSettings, Callable[[DeviceCheck], Checks]]] = [
-        (name, settings, partial(_check_sensor, rig, seconds))
+        (name, settings, partial(_check_sensor, rig, seconds, found))
         for name, settings in rig.instruments.items()
     ]
     if rig.drive:
@@ -60,7 +81,7 @@ def check_rig(rig: RigFile, seconds: float) -> tuple[DeviceCheck, ...]:
     if rig.loader:
         jobs.append(("loader", rig.loader, partial(_check_loader, rig.loader)))
     with lock_rig(rig), ThreadPoolExecutor(len(jobs)) as pool:
-        return tuple(pool.map(lambda job: _as_far_as_it_goes(*job), jobs))
+        return replace(found, devices=tuple(pool.map(lambda job: _as_far_as_it_goes(*job), jobs)))
 
 
 def _as_far_as_it_goes(
@@ -106,10 +127,10 @@ def _check_loader(settings: LoaderSettings, check: DeviceCheck) -> Checks:
         yield _identified(check, loader.open())
 
 
-def _check_sensor(rig: RigFile, seconds: float, check: DeviceCheck) -> Checks:
+def _check_sensor(rig: RigFile, seconds: float, found: RigCheck, check: DeviceCheck) -> Checks:
     settings = rig.instruments[check.name]
     with closing(make_sensor(settings)) as sensor:
-        identity = sensor.open()
+        identity = rig.checked(check.name, sensor.open())
         yield (check := _identified(check, identity))
         block = _listen(sensor, seconds, check.name)
     if span_s := float(block.time_s[-1] - block.time_s[0]):
@@ -117,12 +138,16 @@ def _check_sensor(rig: RigFile, seconds: float, check: DeviceCheck) -> Checks:
     asked_hz = identity.rate_hz or getattr(settings, "rate_hz", None)
     if asked_hz and check.rate_hz and check.rate_hz < _SLOW * asked_hz:
         check = _warned(check, f"It gives fewer readings than the {asked_hz:g} a second asked for.")
+    if identity.rate_hz and (check.rate_hz or 0) * _SLOW > identity.rate_hz:
+        check = _warned(check, f"It sends more than {asked_hz:g} a second. Correct rate_hz.")
     if block.gaps:
         check = _warned(check, f"{len(block.gaps)} gap(s), the first: {block.gaps[0].cause}.")
     yield check
     for name, channel in rig.channels.items():
         if channel.instrument == check.name:
-            yield (check := _with_channel(check, rig, name, identity, block))
+            info = channel_info(rig, name, identity)
+            found.infos[name], found.identities[name] = info, identity
+            yield (check := _with_channel(check, info, block.raw[:, channel.input - 1]))
 
 
 def _listen(sensor: Sensor, seconds: float, name: str) -> Block:
@@ -135,11 +160,8 @@ def _listen(sensor: Sensor, seconds: float, name: str) -> Block:
     return joined(blocks)
 
 
-def _with_channel(
-    check: DeviceCheck, rig: RigFile, name: str, identity: Identity, block: Block
-) -> DeviceCheck:
-    info = channel_info(rig, name, identity)
-    values = info.convert(block.raw[:, rig.channels[name].input - 1])
+def _with_channel(check: DeviceCheck, info: ChannelInfo, raw: NDArray[np.float64]) -> DeviceCheck:
+    name, values = info.name, info.convert(raw)
     sound = values[~overloaded(info, values)]
     channel = ChannelCheck(
         name,

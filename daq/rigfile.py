@@ -175,7 +175,7 @@ def _device(table: Mapping[str, Any], role: type[Role], source: str) -> Role:
     if not isinstance(driver, str):
         raise InputError(f'{source}: driver is missing: add driver = "NAME".')
     try:
-        model = settings_type(driver)
+        model = settings_type(driver, role)
     except InputError as error:
         raise InputError(f"{source}: {error}") from error
     if not issubclass(model, role):

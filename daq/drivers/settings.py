@@ -52,12 +52,14 @@ class LoaderSettings(DeviceSettings):
 
 
 class SerialSettings(DeviceSettings):
-    port: str = Field(min_length=1)
-    baud: Baud = 9600
-    data_bits: Literal[7, 8] = 8
-    parity: Literal["none", "even", "odd"] = "none"
-    stop_bits: Literal[1, 2] = 1
-    timeout_s: Positive = Field(default=0.5, le=60)
+    port: str = Field(min_length=1, description="Such as COM3, or socket://HOST:PORT")
+    baud: Baud = Field(default=9600, description="As set on the instrument")
+    data_bits: Literal[7, 8] = Field(default=8, description="As set on the instrument")
+    parity: Literal["none", "even", "odd"] = Field(
+        default="none", description="As set on the instrument"
+    )
+    stop_bits: Literal[1, 2] = Field(default=1, description="As set on the instrument")
+    timeout_s: Positive = Field(default=0.5, le=60, description="The longest wait for a reply")
 
     @property
     def connection(self) -> str:
@@ -92,8 +94,29 @@ class ModbusSettings(SerialSettings):
 
 
 class VisaSettings(DeviceSettings):
-    resource: str = Field(min_length=1)
-    timeout_s: Positive = Field(default=1.0, le=60)
+    resource: str = Field(min_length=1, description="Its VISA address")
+    timeout_s: Positive = Field(default=1.0, le=60, description="The longest wait for a reply")
+    pause_s: Number = Field(
+        default=0.05, ge=0, le=2, description="The pause after a command that has no answer"
+    )
+    # Left out, each stays as the VISA library has it: usually 9600, 8, none and 1.
+    baud: Baud | None = Field(default=None, description="Of a serial resource")
+    data_bits: Literal[7, 8] | None = Field(default=None, description="Of a serial resource")
+    parity: Literal["none", "even", "odd"] | None = Field(
+        default=None, description="Of a serial resource"
+    )
+    stop_bits: Literal[1, 2] | None = Field(default=None, description="Of a serial resource")
+
+    @model_validator(mode="after")
+    def _check_serial_keys(self) -> Self:
+        if self.serial_keys and self.resource.upper().startswith(("TCPIP", "USB", "GPIB")):
+            raise ValueError(f"{', '.join(self.serial_keys)}: only an ASRL resource has that")
+        return self
+
+    @property
+    def serial_keys(self) -> dict[str, int | str]:
+        keys = {"baud", "data_bits", "parity", "stop_bits"}
+        return self.model_dump(include=keys, exclude_none=True)
 
     @property
     def connection(self) -> str:

@@ -1,6 +1,7 @@
 """Everything that a live rig tells, put on the run's clock and handed to the recorder."""
 
 import math
+import threading
 import time
 from collections.abc import Mapping
 from pathlib import Path
@@ -18,7 +19,9 @@ from daq.storage.events import (
     KnownEvent,
     LinkChanged,
     Overloaded,
+    Reopened,
     SamplesLost,
+    Unwatched,
 )
 from daq.storage.recorder import Recorder
 from daq.storage.run import ChannelInfo
@@ -41,6 +44,8 @@ class Logbook(Listener):
         self._wall_ahead_s = time.time() - self.start_s
         self._recorder = recorder
         self._overloads: dict[str, tuple[float, float]] = {}
+        self.freezes: list[tuple[float, float]] = []
+        self._thawing = threading.Lock()
         self.origin_s = self.start_s - recorder.start_s  # where the run's clock reads 0
 
     def event(self, happened: KnownEvent) -> Event:
@@ -80,6 +85,16 @@ class Logbook(Listener):
 
     def state(self, instrument: str, state: InstrumentState) -> None:
         self.event(LinkChanged(instrument, state.state, state.detail))
+
+    def reopened(self, instrument: str) -> None:
+        self.event(Reopened(instrument))
+
+    def frozen(self, start_s: float, end_s: float) -> None:
+        with self._thawing:
+            known_s = self.freezes[-1][1] if self.freezes else self.start_s
+            if (start_s + end_s) / 2 > known_s and start_s < self.end_s:
+                self.freezes.append((start_s, end_s))
+                self.event(Unwatched(*self.span(start_s, end_s)))
 
     def seal(self, cause: Halted | None) -> Path:
         """Save the run, once the readers have ended. `cause` says why it stopped early."""

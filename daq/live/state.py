@@ -29,3 +29,9 @@ class Listener:
 
     def state(self, instrument: str, state: InstrumentState) -> None:
         pass
+
+    def reopened(self, instrument: str) -> None:
+        """A sensor's port was opened again, which may have restarted it and changed its zero."""
+
+    def frozen(self, start_s: float, end_s: float) -> None:
+        """This program did not run. Each sensor's thread tells of it."""

@@ -19,6 +19,7 @@ _CHUNK_BYTES = 1 << 16
 class Port(Protocol):
     address: str  # as a rig file gives it
     session: int  # it rises with each new connection
+    openings: int  # on a pseudo-terminal, which does not show an opening, those by plugging in
 
     def read(self, wait_s: float, wake_to_write: bool) -> bytes:
         """What has come, after waiting for it or, if asked, for room to write."""
@@ -38,7 +39,7 @@ class SocketPort:
         self._listener = socket.create_server(("127.0.0.1", 0))
         number = self._listener.getsockname()[1]
         self.address = address_form.format(number)
-        self.session = 0
+        self.session = self.openings = 0
         self._client: socket.socket | None = None
         self._plugged = True
 
@@ -78,6 +79,7 @@ class SocketPort:
         with contextlib.suppress(OSError):
             self._client = self._listener.accept()[0]
             self._client.setblocking(False)
+            self.openings += self._plugged
             self._client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.plug(self._plugged)
 
@@ -94,7 +96,7 @@ class TerminalPort:
     def __init__(self) -> None:
         self._link = Path(tempfile.mkdtemp(prefix="frictionrig-")) / "tty"
         self.address = str(self._link)
-        self.session = 0
+        self.session = self.openings = 0
         self._ends: tuple[int, int] | None = None
         self.plug(True)
 
@@ -117,6 +119,7 @@ class TerminalPort:
     def plug(self, plugged: bool) -> None:
         if plugged and self._ends is None:
             self._ends = _open_terminal(self._link)
+            self.openings += 1
         elif self._ends and not plugged:
             self._link.unlink()
             for end in self._ends:

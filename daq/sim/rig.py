@@ -15,15 +15,17 @@ from calibration.units import INTERNAL_UNITS
 from calibration.userfiles import derived_file, read_text, suggestion
 from daq.sim.bearing import SimulatedBearing
 from daq.sim.instruments.base import Instrument, Signal
+from daq.sim.instruments.board import Board
 from daq.sim.instruments.gsv8 import Gsv8Amplifier
 from daq.sim.instruments.mark10 import Mark10Gauge
 from daq.sim.instruments.modbus import DeltaDrive, LaumasTransmitter
+from daq.sim.instruments.plc import Plc, node
 from daq.sim.instruments.scpi import Supply, Thermometer, TruevoltMeter
 from daq.sim.machine import Machine
 from daq.sim.wire import Wire
 
-MOMENT_SENSORS = ("mark10", "gsv8")
-LOAD_SENSORS = ("truevolt", "laumas", "gsv8")
+MOMENT_SENSORS = ("mark10", "gsv8", "line-stream")
+LOAD_SENSORS = ("truevolt", "laumas", "gsv8", "line-stream")
 EXTRA_CHANNELS = ("speed", "angle", "temperature")
 MAX_RPM = 1200.0
 
@@ -34,8 +36,21 @@ _NAMES = {
     "gsv8": "amplifier",
     "laumas": "transmitter",
     "scpi-meter": "thermometer",
+    "line-stream": "board",
 }
-_FASTEST_HZ = {"mark10": 250, "truevolt": 1000, "gsv8": 48_000, "laumas": 100, "scpi-meter": 50}
+_FASTEST_HZ = {
+    "mark10": 250,
+    "truevolt": 1000,
+    "gsv8": 48_000,
+    "laumas": 100,
+    "scpi-meter": 50,
+    "line-stream": 1000,
+}
+_KEYS: dict[str, dict[str, Any]] = {
+    "gsv8": {"baud": 20_000_000},  # as over USB, the line sets no limit
+    "line-stream": {"start": "GO", "stop": "STOP"},
+}
+_BOOT_S, _BOARD_CLOCK_ERROR = 0.3, -0.01
 _MACHINE_FAULTS = (("seizure", "machine"), ("overheat", "machine"))
 _BRIEF_FAULT_S = 0.3
 _DEFAULT_TIMEOUT_S = 1.0
@@ -53,6 +68,7 @@ class SimulatedRig:
         *,
         pty: bool = False,
         manual: bool = False,
+        plc: bool = False,
         moment_sensor: str = "mark10",
         load_sensor: str = "truevolt",
         extra_channels: Sequence[str] = (),
@@ -70,9 +86,9 @@ class SimulatedRig:
         if not 1 <= max_load_n <= 1e7:
             raise InputError(f"a greatest load of {max_load_n:g} N is not between 1 and 1e7.")
         self.machine = Machine(bearing, max_load_n)
-        self.devices: dict[str, Wire] = {}
+        self.devices: dict[str, Wire | Plc] = {}
         self.load_capacity_n = 1.2 * max_load_n
-        self._seed = bearing.seed
+        self._seed, self._plc = bearing.seed, plc
         self._pty, self._manual, self._rate_hz = pty, manual, rate_hz
         self._watchdog_s, self._timeout_s = watchdog_s, timeout_s
         self._drivers = {"moment": moment_sensor, "load": load_sensor}
@@ -95,7 +111,10 @@ class SimulatedRig:
     def __enter__(self) -> Self:
         self._tables = {"name": "Simulated rig", "simulated": True}
         try:
-            self._add_sensors()
+            if self._plc:
+                self._add_plc()
+            else:
+                self._add_sensors()
             self._add_actuators()
         except BaseException:
             self._serving.close()
@@ -155,20 +174,41 @@ class SimulatedRig:
             sensor, scale = self._sensor(driver, fed)
             rate_hz = min(self._rate_hz, _FASTEST_HZ[driver])
             instruments[name] = self._serve(name, driver, sensor) | {"rate_hz": rate_hz}
-            if driver == "gsv8":
-                instruments[name]["baud"] = 20_000_000  # as over USB, the line sets no limit
+            instruments[name] |= _KEYS.get(driver, {})
             for number, channel in enumerate(fed, start=1):
-                table = {"input": number, "scale": scale, "unit": INTERNAL_UNITS[channel]}
-                channels[channel] = {"instrument": name, **({} if driver == "mark10" else table)}
-                if channel in self._capacity:
-                    channels[channel] |= {"capacity": self._capacity[channel], "accuracy_pct": 0.01}
+                channels[channel] = self._channel(channel, name, number, scale)
         self._tables |= {"instruments": instruments, "channels": channels}
+
+    def _add_plc(self) -> None:
+        signals = {name: partial(self.machine.sense, name) for name in self._drivers}
+        plc = self._serving.enter_context(Plc(self.machine, signals, self._watchdog_s))
+        self.devices["plc"] = plc
+        self._tables["instruments"] = {"plc": self._at_plc() | {"nodes": list(map(node, signals))}}
+        self._tables["channels"] = {
+            name: self._channel(name, "plc", number, 1.0) for number, name in enumerate(signals, 1)
+        }
+
+    def _at_plc(self, **nodes: str) -> dict[str, Any]:
+        timeout_s = self._timeout_s or _DEFAULT_TIMEOUT_S
+        table = {"driver": "opcua", "url": self.devices["plc"].address, "timeout_s": timeout_s}
+        return table | {f"{key}_node": node(name) for key, name in nodes.items()}
+
+    def _channel(self, name: str, instrument: str, number: int, scale: float) -> dict[str, Any]:
+        table: dict[str, Any] = {"instrument": instrument}
+        if instrument != _NAMES["mark10"]:  # which sends its unit
+            table |= {"input": number, "scale": scale, "unit": INTERNAL_UNITS[name]}
+        if name in self._capacity:
+            table |= {"capacity": self._capacity[name], "accuracy_pct": 0.01}
+        return table
 
     def _sensor(self, driver: str, channels: Sequence[str]) -> tuple[Instrument, float]:
         """The instrument, and the scale of its readings."""
         signals: list[Signal] = [partial(self.machine.sense, channel) for channel in channels]
         if driver == "gsv8":
             return Gsv8Amplifier(signals), 1.0
+        if driver == "line-stream":
+            rate_hz = min(self._rate_hz, _FASTEST_HZ[driver])
+            return Board(signals, rate_hz, boot_s=_BOOT_S, clock_error=_BOARD_CLOCK_ERROR), 1.0
         if driver == "scpi-meter":
             return Thermometer(signals[0]), 1.0
         if driver == "mark10":
@@ -182,13 +222,29 @@ class SimulatedRig:
         if self._manual:
             self._tables |= {"drive": {"driver": "manual"}, "loader": {"driver": "manual"}}
             return
+        if self._plc:
+            drive_nodes = self._at_plc(
+                run="Run",
+                speed="Speed",
+                actual_speed="ActualSpeed",
+                fault="Fault",
+                heartbeat="Heartbeat",
+            )
+            self._tables["drive"] = drive_nodes | {"max_rpm": MAX_RPM}
+            loader_nodes = self._at_plc(load="SetLoad", enable="Enable")
+            self._tables["loader"] = loader_nodes | {"max_n": self.load_capacity_n}
+            return
         drive = DeltaDrive(self.machine, _RPM_PER_HZ, self._watchdog_s)
         self._tables["drive"] = self._serve("drive", "delta-vfd", drive)
         self._tables["drive"] |= {"rpm_per_hz": _RPM_PER_HZ, "max_rpm": MAX_RPM}
         per_volt = self._capacity["load"] / _FULL_VOLTS
         supply = Supply(lambda volts: self.machine.push(volts * per_volt * _LOADER_GAIN))
         self._tables["loader"] = self._serve("loader", "scpi-supply", supply)
-        self._tables["loader"] |= {"newtons_per_volt": per_volt, "max_volts": _FULL_VOLTS}
+        self._tables["loader"] |= {
+            "newtons_per_volt": per_volt,
+            "max_volts": _FULL_VOLTS,
+            "pause_s": 0,
+        }
 
     def _serve(self, name: str, driver: str, instrument: Instrument) -> dict[str, Any]:
         wire = self._serving.enter_context(Wire(instrument, pty=self._pty, seed=self._seed))

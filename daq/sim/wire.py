@@ -32,6 +32,7 @@ class Wire:
         self._until_s = dict.fromkeys(("silence", "unplug", "mute", *ADAPTER_FAULTS), 0.0)
         self._delay_s = 0.0
         self._must_unplug = False
+        self._openings = 0
         self._lock = threading.RLock()
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._serve, name="simulated wire", daemon=True)
@@ -76,6 +77,9 @@ class Wire:
                 if session != self._port.session:
                     self._outbox.clear()
                     self._outbox_bytes = 0
+                if self._openings != self._port.openings:
+                    self._openings = self._port.openings
+                    self.instrument.port_opened()
                 unasked = self.instrument.tick()
                 if data and now < self._until_s["echo"]:
                     self._port.write(data)

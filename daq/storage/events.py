@@ -106,6 +106,20 @@ class LinkChanged(KnownEvent):
 
 
 @dataclass(frozen=True)
+class Reopened(KnownEvent):
+    """A sensor's port was opened again. That restarts some boards, which then tare."""
+
+    kind = "reopened"
+    instrument: str
+
+
+@dataclass(frozen=True)
+class Unwatched(TimedEvent):
+    kind = "unwatched"
+    message: str = "The PC was frozen, and no limit was watched meanwhile."
+
+
+@dataclass(frozen=True)
 class ClockJumped(KnownEvent):
     kind = "clock"
     jump_s: float

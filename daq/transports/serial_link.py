@@ -19,11 +19,11 @@ from daq.transports.wirelog import RECEIVED, SENT, log_bytes
 
 # An unplugged adapter raises any of these; SerialException is an OSError and termios.error is not.
 if sys.platform == "win32":
-    _PORT_ERRORS: tuple[type[Exception], ...] = (OSError,)
+    PORT_ERRORS: tuple[type[Exception], ...] = (OSError,)
 else:
     import termios
 
-    _PORT_ERRORS = (OSError, termios.error)
+    PORT_ERRORS = (OSError, termios.error)
 
 QUIET_S = 0.03  # longer than the 16 ms for which a USB adapter holds bytes back
 MAX_LINE_BYTES = 1024
@@ -99,9 +99,9 @@ class SerialLink:
                 write_timeout=None if self.name.startswith("rfc2217:") else settings.timeout_s,
                 exclusive=True,
             )
-        except (*_PORT_ERRORS, ValueError, TypeError) as error:
+        except (*PORT_ERRORS, ValueError, TypeError) as error:
             raise LinkError(f"{self.name} will not open: {why_not_open(error)}") from error
-        with contextlib.suppress(*_PORT_ERRORS, ValueError, AttributeError, NotImplementedError):
+        with contextlib.suppress(*PORT_ERRORS, ValueError, AttributeError, NotImplementedError):
             self._port.set_low_latency_mode(True)  # only some USB adapters have it, on Linux
         if enlarge := getattr(self._port, "set_buffer_size", None):
             enlarge(rx_size=_MAX_RECEIVE_BYTES)  # Windows keeps 4 kB, which a short pause overflows
@@ -113,7 +113,7 @@ class SerialLink:
     def close(self) -> None:
         port, self._port = self._port, None
         if port is not None:
-            with contextlib.suppress(*_PORT_ERRORS):
+            with contextlib.suppress(*PORT_ERRORS):
                 port.close()
 
     def send(self, data: bytes) -> None:
@@ -171,7 +171,7 @@ class SerialLink:
             raise LinkError(f"{self.name} is not open.")
         try:
             yield self._port
-        except _PORT_ERRORS as error:
+        except PORT_ERRORS as error:
             self.close()  # a port that is held open comes back under another name
             raise LinkError(f"{self.name} went away ({error}). Check its cable.") from error
 
@@ -181,7 +181,7 @@ def _waiting_bytes(port: serial.Serial) -> bytes:
     try:
         while len(data) < _MAX_RECEIVE_BYTES and (chunk := port.read(_CHUNK_BYTES)):
             data += chunk
-    except _PORT_ERRORS:
+    except PORT_ERRORS:
         if not data:  # else the last bytes before an unplugging are kept, and the next read fails
             raise
     return bytes(data)

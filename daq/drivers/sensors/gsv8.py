@@ -23,8 +23,10 @@ _BITS_PER_BYTE = 10
 
 
 class Gsv8Settings(SerialSettings, SensorSettings):
-    baud: Baud = 115200
-    rate_hz: Positive | None = Field(default=None, le=100_000)  # as it is set, by default
+    baud: Baud = Field(default=115200, description="115200 for a GSV-8, 230400 for a GSV-6")
+    rate_hz: Positive | None = Field(
+        default=None, le=100_000, description="Frames a second; by default as it is set"
+    )
 
 
 class Gsv8(StreamingSensor):
@@ -37,6 +39,17 @@ class Gsv8(StreamingSensor):
 
     def connect(self) -> Identity:
         self.link.open()
+        return self._greet()
+
+    def restart(self) -> None:
+        """It may have been switched off, and so have lost its rate, or have been swapped."""
+        with contextlib.suppress(BadReply):
+            identity = self._greet()
+            self._refuse_change(self._first or identity, identity)
+            if self._first and identity.rate_hz != self._first.rate_hz:
+                raise RigError(f"{self.name} has changed its rate to {identity.rate_hz:g} Hz.")
+
+    def _greet(self) -> Identity:
         self._stop_and_drain()
         rate_hz = self._settle_rate()
         serial = self._serial_number()
@@ -48,7 +61,7 @@ class Gsv8(StreamingSensor):
                 "Set its data type to float in the maker's program."
             )
         self.inputs = len(first.payload) // 4
-        self._decoder = MeasurementDecoder(self.inputs)
+        self._decoder = MeasurementDecoder(self.inputs, first.is_checked)
         self.unread = first.data + self.unread
         self.start_clock(rate_hz, len(self.unread) // self._decoder.frame_bytes)
         return Identity(

@@ -4,9 +4,10 @@ from typing import ClassVar
 
 from pydantic import Field
 
-from daq.devices import Identity
+from daq.devices import Block, Identity
 from daq.drivers.sensors.line_gauge import LineGauge, LineGaugeSettings, ask_line, send_settings
 from daq.drivers.settings import Baud, Positive, SensorSettings, SerialSettings
+from daq.errors import Silent
 
 # No unprompted output; units on; normal polarity; sign on; never power off.
 _SETUP = ("AOUT0", "FULL", "IPOL0", "OPOL0", "AOFF0")
@@ -17,16 +18,28 @@ _LIVE, _DISPLAYED = "?C", "?"
 class Mark10Settings(SerialSettings, SensorSettings):
     may_send_unit: ClassVar[bool] = True
 
-    baud: Baud = 115200
-    rate_hz: Positive = Field(default=50.0, le=1000)
+    baud: Baud = Field(default=115200, description="As set in the gauge's menu")
+    rate_hz: Positive = Field(default=50.0, le=1000, description="Requests a second")
 
 
 class Mark10(LineGauge):
     settings_type = Mark10Settings
 
     def __init__(self, settings: Mark10Settings) -> None:
-        super().__init__(LineGaugeSettings(**settings.model_dump(), query=_LIVE, command_end="\r"))
+        keys = settings.model_dump()
+        super().__init__(LineGaugeSettings(**keys, query=_LIVE, command_end="\r", boot_s=0))
         self._questions = dict(_QUESTIONS)
+        self._was_silent = False
+
+    def read(self) -> Block:
+        try:
+            if self._was_silent and self._first:  # it may have been switched off, or swapped
+                self._refuse_change(self._first, self.greet())
+            self._was_silent = False
+            return super().read()
+        except Silent:
+            self._was_silent = True
+            raise
 
     def set_up(self) -> Identity:
         send_settings(self.link, self.settings, _SETUP)

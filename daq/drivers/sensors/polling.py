@@ -9,7 +9,7 @@ import numpy as np
 from daq.devices import Block, Gap
 from daq.drivers.base import Driver
 from daq.drivers.settings import DeviceSettings, SerialSettings
-from daq.errors import LinkError
+from daq.errors import Silent
 from daq.transports.serial_link import QUIET_S, BadReply, SerialLink
 
 READ_WAIT_S = 0.02
@@ -67,29 +67,29 @@ class SerialPolledSensor(PolledSensor):
         super().__init__(settings, rate_hz)
         self.link = link
         self._sampled_s: float | None = None
+        self._upset: BadReply | None = None  # until a sound exchange has followed
         self._wary_until_s = self._round_trip_s = 0.0
 
     def close(self) -> None:
-        self._sampled_s = None
+        self._sampled_s = self._upset = None
         self.link.close()
 
     def sample(self) -> Block:
         since_s = self._sampled_s or time.perf_counter()
-        upset: BadReply | None = None
         for _ in range(_ATTEMPTS):
             try:
-                if upset:
+                if self._upset:
                     self._get_in_step()
                 block = self._sample_alone()
             except BadReply as error:
                 self._wary_until_s = time.perf_counter() + _WARY_S
-                upset = upset or error
+                self._upset = self._upset or error
             else:
-                self._sampled_s = float(block.time_s[0])
+                self._sampled_s, upset, self._upset = float(block.time_s[0]), self._upset, None
                 gaps = (Gap(since_s, self._sampled_s, str(upset)),) if upset else ()
                 return Block(block.time_s, block.raw, gaps)
-        raise LinkError(
-            f"{self.name}: {upset}. Check the instrument's power, cable and serial settings."
+        raise Silent(
+            f"{self.name}: {self._upset}. Check the instrument's power, cable and serial settings."
         )
 
     def _get_in_step(self) -> None:

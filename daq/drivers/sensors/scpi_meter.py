@@ -1,4 +1,4 @@
-"""Any SCPI meter that answers a query with a number, or with several between commas."""
+"""Any SCPI meter that answers a query with a number, or with several between , or ;."""
 
 import re
 from collections.abc import Sequence
@@ -17,10 +17,10 @@ _READING = re.compile(rf" *({NUMBER}) *([A-DF-Z][A-Z]*)? *")
 
 
 class ScpiMeterSettings(VisaSettings, SensorSettings):
-    query: Command = "READ?"
-    setup: tuple[Command, ...] = ()
-    error_queue: bool = True  # whether it knows SYST:ERR?
-    rate_hz: Positive = Field(default=10.0, le=1000)
+    query: Command = Field(default="READ?", description="The request for a reading")
+    setup: tuple[Command, ...] = Field(default=(), description="Commands to send on opening")
+    error_queue: bool = Field(default=True, description="Whether it knows SYST:ERR?")
+    rate_hz: Positive = Field(default=10.0, le=1000, description="Requests a second")
 
 
 class ScpiMeter(PolledSensor):
@@ -46,9 +46,10 @@ class ScpiMeter(PolledSensor):
 
     def poll(self) -> Sequence[float]:
         answer = self._link.query(self._settings.query)
-        readings = [match for part in answer.split(",") if (match := _READING.fullmatch(part))]
+        parts = re.split("[,;]", answer)
+        readings = [match for part in parts if (match := _READING.fullmatch(part))]
         units = [reading[2] for reading in readings]
-        if len(readings) <= answer.count(",") or len(self._units) not in (0, len(units)):
+        if len(readings) < len(parts) or len(self._units) not in (0, len(units)):
             self._link.out_of_step(self._settings.query, answer)
         self._units = self._units or units
         if units != self._units:

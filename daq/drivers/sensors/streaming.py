@@ -3,13 +3,14 @@
 import time
 from abc import abstractmethod
 from collections.abc import Iterator
+from typing import NoReturn
 
 from daq.devices import Block
 from daq.drivers.base import Driver
 from daq.drivers.sensors.clock import ArrivalClock, Rows, SampleClock, joined
 from daq.drivers.sensors.polling import READ_WAIT_S, Pacer, empty_block
 from daq.drivers.settings import SerialSettings
-from daq.errors import LinkError
+from daq.errors import Silent
 from daq.transports.serial_link import SerialLink
 
 _READS_PER_S = 100  # bytes gather in between, so the work is done on blocks and not on samples
@@ -26,11 +27,15 @@ class StreamingSensor(Driver):
         self._pacer = Pacer(_READS_PER_S)
         self._is_flooded = False
         self._clock = ArrivalClock(0.0)
-        self._heard_s = self._patience_s = 0.0
+        self._heard_s = self._restarted_s = self._patience_s = 0.0
 
     @abstractmethod
     def decode(self) -> Iterator[Rows | str]:
         """Use up what is whole in `unread`: yield runs of samples, and the cause of each break."""
+
+    @abstractmethod
+    def restart(self) -> None:
+        """Ask a silent instrument to send again, on the open port."""
 
     def patience_s(self, rate_hz: float | None) -> float:
         """The longest that a sound stream goes without a sample."""
@@ -57,5 +62,14 @@ class StreamingSensor(Driver):
                 blocks.append(self._clock.stamp(piece, asked_s, arrived_s))
                 self._heard_s = arrived_s
         if asked_s - self._heard_s > self._patience_s:
-            raise LinkError(f"{self.name} has stopped sending readings. Check its power and cable.")
+            self._wait_out(asked_s)
         return joined(blocks) if blocks else empty_block(self.inputs)
+
+    def _wait_out(self, now_s: float) -> NoReturn:
+        # Reopening the port would reset a board such as an Arduino, which then tares under load.
+        cause = f"{self.name} has stopped sending readings. Check its power and cable."
+        self._clock.wait_out(cause)
+        if now_s - self._restarted_s > self._patience_s:
+            self._restarted_s = now_s
+            self.restart()
+        raise Silent(cause)

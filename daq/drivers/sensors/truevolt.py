@@ -13,7 +13,7 @@ from daq.devices import Block, Identity
 from daq.drivers.base import Driver
 from daq.drivers.sensors.clock import SampleClock
 from daq.drivers.sensors.polling import READ_WAIT_S, Pacer, empty_block
-from daq.drivers.settings import Positive, SensorSettings, VisaSettings
+from daq.drivers.settings import Number, Positive, SensorSettings, VisaSettings
 from daq.errors import LinkError, RigError
 from daq.transports.scpi import OVERLOAD, ScpiLink
 
@@ -27,9 +27,14 @@ _READINGS = re.compile(_READING + rb"(?:," + _READING + rb")*+")
 
 
 class TruevoltSettings(VisaSettings, SensorSettings):
-    rate_hz: Positive = Field(default=100.0, ge=0.01, le=50_000)
-    range_v: Positive = Field(default=10.0, le=1000)  # fixed: autoranging upsets the timing
-    nplc: Positive | None = None
+    rate_hz: Positive = Field(default=100.0, ge=0.01, le=50_000, description="Samples a second")
+    range_v: Positive = Field(
+        default=10.0, le=1000, description="A fixed range, since autoranging upsets the timing"
+    )
+    nplc: Positive | None = Field(
+        default=None, description="Mains cycles for each sample; by default the most that fit"
+    )
+    pause_s: Number = Field(default=0.0, ge=0, le=2, description="It queues its commands")
 
 
 class Truevolt(Driver):

@@ -33,6 +33,9 @@ class Instrument(ABC):
     def receive(self, data: bytes) -> list[bytes]:
         """The replies to the requests that these bytes complete."""
 
+    def port_opened(self) -> None:  # noqa: B027
+        """A program has opened its port, or it was plugged in."""
+
     def tick(self) -> bytes:
         """Let time pass, and return what is sent unasked."""
         return b""

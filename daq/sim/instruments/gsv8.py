@@ -8,6 +8,7 @@ import numpy as np
 
 from daq.sim.bearing import Array
 from daq.sim.instruments.base import Instrument, Sampler, Signal
+from daq.transports.modbus_frames import with_crc
 
 _INPUTS = 8
 _FRAME = np.dtype([("head", "u1", 3), ("values", ">f4", _INPUTS), ("end", "u1")])
@@ -22,8 +23,11 @@ class Gsv8Amplifier(Instrument):
     faults = ("overload", "lost-stream")
     tick_s = 0.005
 
-    def __init__(self, inputs: Sequence[Signal], serial: int = 20_001) -> None:
+    def __init__(
+        self, inputs: Sequence[Signal], serial: int = 20_001, *, checksums: bool = False
+    ) -> None:
         super().__init__()
+        self._checksums = checksums
         self._inputs = inputs
         self._serial = serial
         self._rate_hz = 10.0
@@ -38,7 +42,7 @@ class Gsv8Amplifier(Instrument):
         frames = self._frames(time_s)
         frames["values"][:, -1] = np.arange(self._count, self._count + due) % _EXACT_IN_FLOAT32
         self._count += due
-        return bytes(frames[~self.suffered("lost-stream", time_s)].tobytes())
+        return self._sent(frames[~self.suffered("lost-stream", time_s)])
 
     def receive(self, data: bytes) -> list[bytes]:
         data, replies = self._partial + data, []
@@ -63,7 +67,7 @@ class Gsv8Amplifier(Instrument):
             case 0x24, 0:
                 self._stream = Sampler(self._rate_hz)
             case 0x3B, 0:
-                return self._frames(np.array([time.perf_counter()])).tobytes()
+                return self._sent(self._frames(np.array([time.perf_counter()])))
             case 0x1F, 0:
                 payload = struct.pack(">I", self._serial)
             case 0x8A, 0:
@@ -80,6 +84,12 @@ class Gsv8Amplifier(Instrument):
         self._rate_hz = rate_hz
         self._stream = self._stream and Sampler(rate_hz)
         return _OK
+
+    def _sent(self, frames: np.ndarray) -> bytes:
+        if not self._checksums:
+            return frames.tobytes()
+        covered = [bytes([0x30 | _INPUTS - 1]) + frame.tobytes()[2:-1] for frame in frames]
+        return b"".join(b"\xaa" + with_crc(part) + b"\x85" for part in covered)
 
     def _frames(self, time_s: Array) -> np.ndarray:
         frames = np.zeros(len(time_s), _FRAME)

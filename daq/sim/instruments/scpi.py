@@ -2,6 +2,7 @@
 
 import math
 import re
+import time
 from abc import abstractmethod
 from collections import deque
 from collections.abc import Callable
@@ -127,14 +128,28 @@ class Thermometer(_ScpiInstrument):
 
 
 class Supply(_ScpiInstrument):
-    """Like a real one, it keeps its output on when the link drops."""
+    """Like a real one, it keeps its output on when the link drops.
+
+    With `busy_s` it misses whatever comes with a command, or within so long after one.
+    """
 
     model = "E36312A"
 
-    def __init__(self, output: Callable[[float], None], serial: str = "SIM-S1") -> None:
+    def __init__(
+        self, output: Callable[[float], None], serial: str = "SIM-S1", *, busy_s: float = 0.0
+    ) -> None:
         super().__init__(serial)
         self._output = output
         self._volts, self._is_on = 0.0, False
+        self._busy_s, self._ready_s = busy_s, 0.0
+
+    def receive(self, data: bytes) -> list[bytes]:
+        if data and self._busy_s:
+            if time.perf_counter() < self._ready_s:
+                return []
+            data = data.splitlines(keepends=True)[0]
+            self._ready_s = 0.0 if b"?" in data else time.perf_counter() + self._busy_s
+        return super().receive(data)
 
     def obey(self, header: str, argument: str) -> str | None:
         value = re.sub(r",? *\(@1\)$", "", argument)
@@ -153,6 +168,30 @@ class Supply(_ScpiInstrument):
                 raise KeyError(header)
         self._output(self._volts if self._is_on else 0.0)
         return None
+
+
+class SiglentSupply(Supply):
+    """An SPD3303X, of which the first output is wired."""
+
+    def answer(self, command: str) -> str | None:
+        if command == "*IDN?":
+            return f"Siglent Technologies,SPD3303X,{self._serial},simulated,V3.0"
+        if command == "SYST:ERR?":
+            error = self._errors.popleft() if self._errors else "0,No Error"
+            return error.replace(",", " ").replace('"', "")
+        return super().answer(command)
+
+    def obey(self, header: str, argument: str) -> str | None:
+        match header, argument:
+            case "SYST:STAT?", "":
+                return f"0x{0x0204 | self._is_on << 4:04X}"
+            case "CH1:VOLT?", "":
+                return f"{self._volts:.3f}"
+            case "CH1:VOLT" | "CH1:CURR", _:
+                return super().obey(header.removeprefix("CH1:"), argument)
+            case "OUTP", "CH1,ON" | "CH1,OFF":
+                return super().obey(header, argument.removeprefix("CH1,"))
+        raise KeyError(header)
 
 
 def _within(text: str, least: float, most: float) -> float:

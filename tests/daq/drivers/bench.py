@@ -9,7 +9,7 @@ import numpy as np
 
 from daq.drivers import registry
 from daq.drivers.settings import DriveSettings, SensorSettings
-from daq.errors import LinkError
+from daq.errors import LinkError, Silent
 from daq.sim.instruments.base import Instrument
 from daq.sim.wire import Wire
 from tests.waiting import eventually
@@ -121,6 +121,9 @@ class Log:
     def _read(self):
         try:
             block = self.sensor.read()
+        except Silent:
+            self.breaks.append(len(self.rows))
+            return
         except LinkError:
             self.breaks.append(len(self.rows))
             self.sensor.close()

@@ -8,9 +8,9 @@ from daq.drivers.sensors.clock import SampleClock, joined
 RATE_HZ = 1000
 
 
-def stamped(taken_s, delivery_s):
+def stamped(taken_s, delivery_s, rate_hz=RATE_HZ):
     """Each sample's value is its true time. A delivery is its asking time and its arrival."""
-    clock, blocks, done = SampleClock(0.0, RATE_HZ), [], 0
+    clock, blocks, done = SampleClock(0.0, rate_hz), [], 0
     for asked_s, arrived_s in delivery_s:
         ready = np.searchsorted(taken_s, asked_s, "right")
         blocks.append(clock.stamp(taken_s[done:ready, None], asked_s, arrived_s))
@@ -47,6 +47,23 @@ def test_an_instrument_s_own_clock_may_drift(error):
     block = stamped(samples(300, RATE_HZ * (1 + error)), every(0.05, 300))
     assert block.gaps == ()
     np.testing.assert_allclose(block.time_s, block.raw[:, 0], atol=0.02)
+
+
+@pytest.mark.parametrize("rate_hz", [10, 200, 5000])
+@pytest.mark.parametrize("error", [-0.015, -0.01, 0.01, 0.1])
+def test_a_clock_that_is_off_is_followed_through_a_stall_and_a_loss_is_still_a_gap(rate_hz, error):
+    taken_s, lost_s = samples(30, rate_hz * (1 + error)), max(0.2, 4 / rate_hz)
+    taken_s = taken_s[(taken_s < 25) | (taken_s > 25 + lost_s)]
+    delivery_s = [times for times in every(0.016, 30) if not 10 < times[0] < 14]
+    block = stamped(taken_s, delivery_s, rate_hz)
+    (gap,) = block.gaps
+    assert 24.8 < gap.start_s < 25.01 < 25 + lost_s - 0.02 <= gap.end_s < 25.7
+    if error < 0.02:
+        np.testing.assert_allclose(block.time_s, block.raw[:, 0], atol=0.04)
+
+
+def test_an_instrument_far_slower_than_stated_counts_as_losing_samples():
+    assert len(stamped(samples(10, 950), every(0.016, 10)).gaps) > 3
 
 
 @pytest.mark.parametrize("lost_s", [0.04, 0.3, 2.0])

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from daq.drivers import registry
+from daq.drivers.settings import DriveSettings, LoaderSettings, SensorSettings
 from daq.errors import LinkError, RigError
 from daq.sim.bearing import SimulatedBearing
 from daq.sim.instruments.gsv8 import Gsv8Amplifier
@@ -39,8 +40,8 @@ WEIGHT = {"value_register": 7, "type": "uint32", "status_register": 6}
 # driver: its instrument, its keys, and the scale back to the signal
 SENSORS = {
     "mark10": (gauge, {}, 1),
-    "line-gauge": (gauge, {"query": "?C"}, 1),
-    "line-stream": (gauge, {"start": "AOUT250", "stop": "AOUT0"}, 1),
+    "line-gauge": (gauge, {"query": "?C", "boot_s": 0}, 1),
+    "line-stream": (gauge, {"start": "AOUT250", "stop": "AOUT0", "boot_s": 0}, 1),
     "truevolt": (meter, {}, 2**17),
     "scpi-meter": (meter, {"setup": ["CONF:VOLT:DC 10"]}, 2**17),
     "gsv8": (lambda signal: Gsv8Amplifier([signal]), {}, 1),
@@ -98,7 +99,28 @@ def assert_faithful(driver, log, counter):
 
 
 def test_every_built_in_driver_is_under_contract():
-    assert set(KEYS) == set(registry.BUILT_IN)
+    assert {*KEYS, "opcua", "nidaqmx"} == set(registry.BUILT_IN)  # those two have their own tests
+
+
+def test_the_installed_drivers_are_listed_by_role_with_their_keys():
+    sensors, drives, loaders = (
+        {each.name: each.settings_type for each in registry.installed_drivers(role)}
+        for role in (SensorSettings, DriveSettings, LoaderSettings)
+    )
+    assert set(sensors) == {*SENSORS, "opcua", "nidaqmx"}
+    assert (set(drives), set(loaders)) == ({*DRIVES, "opcua"}, {*LOADERS, "opcua"})
+    assert "run_node" in drives["opcua"].model_json_schema()["required"]
+    assert "input" in sensors["opcua"].model_json_schema()["properties"]["nodes"]["description"]
+
+
+def test_an_amplifier_that_sends_checksums_is_read_through_garbage():
+    counter = Counter()
+    with wired("gsv8", Gsv8Amplifier([counter], checksums=True), rate_hz=250) as (sensor, wire):
+        assert sensor.open().inputs == 8
+        log = Log(sensor).more(5)
+        wire.inject("garbage", 0)
+        log.until(lambda: log.gaps).more(5)
+    assert_faithful("gsv8", log, counter)
 
 
 @pytest.mark.parametrize("driver", SENSORS)

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from daq.drivers.sensors.gsv_frames import MeasurementDecoder
+from daq.drivers.sensors.gsv_frames import MeasurementDecoder, first_frame
 from daq.drivers.sensors.line_format import LineFormat
 from tests.daq.drivers.bench import Log, Scripted, wired
 
@@ -21,8 +21,8 @@ def frame(first, second):
     return b"\xaa\x11\xb0" + struct.pack(">ff", first, second) + b"\x85"
 
 
-def decoded(chunks):
-    decoder, rest, pieces = MeasurementDecoder(2), b"", []
+def decoded(chunks, checked=False):
+    decoder, rest, pieces = MeasurementDecoder(2, checked), b"", []
 
     def feed(data):
         nonlocal rest
@@ -60,6 +60,18 @@ def test_garbage_between_frames_costs_at_most_the_frame_before_it(frames, garbag
     assert rows in (ROWS, ROWS[: frames - 1] + ROWS[frames:])
 
 
+def test_any_changed_bit_of_a_frame_with_a_checksum_is_a_break_and_never_a_value():
+    sound = bytes.fromhex("AA 31 B0 3F 80 00 00 BF 00 00 00 F3 B2 85")
+    assert decoded([sound * 2], checked=True) == ([(1, -0.5)] * 2, 0)
+    for bit in range(8 * len(sound)):
+        changed = (int.from_bytes(sound) ^ 1 << bit).to_bytes(len(sound))
+        rows, breaks = decoded([sound + changed + sound * 2], checked=True)
+        assert (set(rows), breaks > 0) == ({(1, -0.5)}, True)
+        assert len(rows) <= 3
+    assert first_frame(bytes.fromhex("AA 70 00 A2 85"))[0].is_reply
+    assert first_frame(bytes.fromhex("AA 70 01 A2 85"))[0] is None
+
+
 def test_a_value_that_is_not_finite_is_an_overload():
     np.testing.assert_array_equal(decoded([frame(math.inf, 2)])[0], [[math.nan, 2]])
 
@@ -75,6 +87,14 @@ MAGTROL = r"S *(?P<value2>\d+)T *(?P<value>[\d.]+)(R|(?P<minus>L))"
         ({}, b"1,5 N", None),
         ({}, b"1e999", None),
         ({}, b"1.5 N 1.6 N", None),
+        ({}, b"12.00,-24.50", (12, -24.5)),
+        ({}, b"1.5; 2;3;", (1.5, 2, 3)),
+        ({}, b"1.5\t-2", (1.5, -2)),
+        ({}, b"1.5 -2", (1.5, -2)),
+        ({}, b"1.5,,2", None),
+        ({}, b"1,5;2,5", None),
+        ({"decimal": "comma"}, b"1,5;2,5", (1.5, 2.5)),
+        ({"decimal": "comma"}, b"12.00,-24.50", None),
         ({"decimal": "comma"}, b"-1,5 N", (-1.5,)),
         ({"decimal": "comma"}, b"1.500 N", None),
         ({"pattern": MAGTROL}, b"S 1725T22.60L", (-22.6, 1725)),
