@@ -1,7 +1,8 @@
 """What must hold before anything moves."""
 
 import math
-from collections.abc import Iterator, Mapping
+import time
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -10,16 +11,19 @@ import numpy as np
 from calibration.certificate import RANGE_MARGIN, Certificate
 from calibration.errors import InputError
 from daq.devices import Identity
-from daq.live.rig import LiveRig
+from daq.live.rig import TICK_S, LiveRig
+from daq.live.tap import Tap
 from daq.storage.events import PlannedStep
 from daq.storage.run import ChannelInfo
 from experiments.findings.finding import Finding
+from experiments.procedure.gauge_checks import gauge_findings, starting_nmm
 from experiments.procedure.job import Job
 from experiments.specification.specification import Specification
 from models.conditions import Conditions
 from models.moment import peak_stress_mpa
 
 LOOK_S = 0.1
+RATE_SAMPLES, RATE_LOOK_S = 4, 2.0
 
 
 def check_procedure(job: Job) -> None:
@@ -42,13 +46,32 @@ def check_procedure(job: Job) -> None:
 
 def check_rig(job: Job, live: LiveRig, today: date) -> Job:
     """With the instruments open. It returns the job with the temperature that the rig reads."""
-    if "temperature" in live.channels and job.specification and _temperature_matters(job):
+    if needs_temperature(job):
         read = live.infos["temperature"].convert(live.read_raw("temperature", LOOK_S))
-        if not np.isfinite(read).all():
-            raise InputError(f"{job.rig.path}: the temperature sensor is past its range.")
-        job = replace(job, temperature_c=float(read.mean()))
-        check_procedure(job)
+        job = at_temperature(job, float(read.mean()))
     check_sensors(job, live.infos, {name: live.identity(name) for name in live.channels}, today)
+    return job
+
+
+def gauge_warnings(job: Job, live: LiveRig) -> list[str]:
+    """A gauge that is coarse or slow can still show a bad bearing, so the test may go on."""
+    findings = gauge_findings(job, live.infos, _fastest_rates_hz(live, ("moment", "load")))
+    return [finding.message for finding in findings]
+
+
+def needs_temperature(job: Job) -> bool:
+    if not (job.specification and "temperature" in job.rig.channels):
+        return False
+    at = job.conditions(job.distinct_steps)
+    return bool(job.specification.unstated(at) or _unknowns(job.specification, at))
+
+
+def at_temperature(job: Job, read_c: float | None) -> Job:
+    """The job at the temperature that the rig reads, checked again."""
+    if read_c is None or not math.isfinite(read_c):
+        raise InputError(f"{job.rig.path}: the temperature sensor is past its range.")
+    job = replace(job, temperature_c=read_c)
+    check_procedure(job)
     return job
 
 
@@ -65,10 +88,18 @@ def check_sensors(
         _refuse(job, step, _range_faults(job, step, infos))
 
 
-def _temperature_matters(job: Job) -> bool:
-    assert job.specification is not None
-    at = job.conditions(job.distinct_steps)
-    return bool(job.specification.unstated(at) or _unknowns(job.specification, at))
+def _fastest_rates_hz(live: LiveRig, channels: Sequence[str]) -> dict[str, float]:
+    """A gauge may answer more slowly than it is asked, so a few of its readings are timed."""
+    rates_hz = {name: rate for name in channels if (rate := live.identity(name).rate_hz)}
+    timed = [name for name in channels if name not in rates_hz]
+    with live.listening(Tap(time.perf_counter())) as tap:
+        while any(len(tap.read(name)[0]) < RATE_SAMPLES for name in timed):
+            if time.perf_counter() > tap.start_s + RATE_LOOK_S:
+                break
+            live.halt.wait(TICK_S)
+    for name in timed:
+        rates_hz[name] = float(1 / np.diff(tap.read(name)[0]).min(initial=RATE_LOOK_S))
+    return rates_hz
 
 
 def _unknowns(specification: Specification, at: Conditions) -> list[Finding]:
@@ -112,12 +143,8 @@ def _refuse(job: Job, step: PlannedStep, faults: Iterator[str]) -> None:
 
 def _needs(job: Job, step: PlannedStep) -> dict[str, tuple[float, float]]:
     """The least and greatest magnitude that each channel may show with a good bearing."""
-    (least_nmm, most_nmm), tare_nmm = job.good_moment_nmm(step), 0.0
-    if job.tare and most_nmm:
-        try:
-            tare_nmm = job.tare.at(step.load_n, step.speed_rpm).x
-        except InputError as error:
-            raise InputError(f"{job.rig.tare}: {error}") from error
+    least_nmm, most_nmm = job.good_moment_nmm(step)
+    tare_nmm = job.tare_nmm(step) if most_nmm else 0.0
     slack = job.procedure.load_tolerance_pct / 100
     return {
         "moment": (least_nmm + tare_nmm, most_nmm + tare_nmm),
@@ -167,6 +194,14 @@ def _range_faults(job: Job, step: PlannedStep, infos: Mapping[str, ChannelInfo])
             yield (
                 f"the {name} may reach {most:.5g} {info.unit}, past its sensor's capacity of "
                 f"{info.capacity:.5g}. Lower the step, or fit a larger sensor."
+            )
+        if name == "moment" and (start_nmm := starting_nmm(job, step)) > (
+            info.capacity or math.inf
+        ):
+            yield (
+                f"the starting torque may reach {start_nmm:.5g} {info.unit}, past its sensor's "
+                f"capacity of {info.capacity:.5g}. Lower the step, or fit a larger sensor; if "
+                "this bearing starts more easily, lower starting_factor."
             )
         if certificate := info.certificate:
             margin = RANGE_MARGIN * (certificate.high - certificate.low)

@@ -12,6 +12,7 @@ from models.moment import DENTING_STRESS_MPA
 MAX_STEPS = 1000
 MAX_DWELL_S = 86_400
 DEFAULT_REVOLUTIONS = 15
+STARTING_FACTOR = 1.5  # the starting torque over the running moment: an assumption
 ZERO_SHARE = 0.05  # of the lightest load
 UNLOADED_ZERO_N = 10.0  # where no step has a load
 _SIGNS = {"both": (1, -1), "forward": (1,), "reverse": (-1,)}
@@ -51,6 +52,7 @@ class Procedure(Section):
     speed_timeout_s: _Positive = 30.0
     retries: int = Field(default=2, ge=0, le=10, strict=True)
     max_stress_mpa: _Positive = DENTING_STRESS_MPA
+    starting_factor: float = Field(default=STARTING_FACTOR, ge=1, le=20, strict=True)
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:

@@ -64,6 +64,12 @@ class Job:
         least, most = np.nan_to_num(limits, posinf=0.0, neginf=0.0).ravel().tolist()
         return least, max(least, most)
 
+    def tare_nmm(self, step: PlannedStep) -> float:
+        try:
+            return float(self.tare.at(step.load_n, step.speed_rpm).x) if self.tare else 0.0
+        except InputError as error:
+            raise InputError(f"{self.rig.tare}: {error}") from error
+
     @property
     def steps(self) -> tuple[PlannedStep, ...]:
         """The steps that are still to be done."""

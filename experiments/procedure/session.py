@@ -17,7 +17,7 @@ from daq.storage.events import Resumed
 from daq.storage.recorder import Recorder
 from daq.storage.recovery import find_journals
 from daq.storage.run import Header, Run
-from experiments.procedure.checks import check_procedure, check_rig
+from experiments.procedure.checks import check_procedure, check_rig, gauge_warnings
 from experiments.procedure.job import Job
 from experiments.procedure.observer import Observer
 from experiments.procedure.relay import Feed, Relay
@@ -44,6 +44,8 @@ def conduct_test(job: Job, out: Path, observer: Observer, stop: threading.Event)
         with live:
             now = datetime.now(UTC)
             job = check_rig(job, live, now.date())
+            for warning in gauge_warnings(job, live):
+                relay.warn(warning)
             book = _begin(live, out, replace(job.header, started_utc=now), relay, job.resumed)
             sequence = StepSequence(job, live, book, state)
 
@@ -125,6 +127,8 @@ def _recorded(
         if live.halt.cause and by_hand:
             state.relay.warn(Alarm(f"{by_hand} NOW: {live.halt.cause}"))
         unsafe = live.make_safe()
+        if frozen_s := sum(end_s - start_s for start_s, end_s in book.freezes):
+            state.relay.warn(f"the PC was frozen for {frozen_s:.1f} s, and no limit was watched.")
         for warning in unsafe:
             state.relay.warn(warning)
         live.disconnect()

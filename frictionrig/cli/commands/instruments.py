@@ -29,18 +29,24 @@ def doctor(
         bool, typer.Option("--network", help="Also search the network, by broadcast.")
     ] = False,
     log: Annotated[Path | None, typer.Option(help="Log the raw bytes to this new file.")] = None,
+    bearing: Annotated[Path | None, typer.Option(help="Check the gauges for this bearing.")] = None,
+    procedure: Annotated[Path | None, typer.Option(help="Check the rig for this test.")] = None,
     as_json: options.Json = False,
 ) -> None:
     """List the ports, and identify and read each instrument. Nothing moves."""
     from frictionrig.api import instruments
 
-    checkup = instruments.doctor(rig=rig, seconds=seconds, network=network, log=log)
+    checkup = instruments.doctor(
+        rig=rig, seconds=seconds, network=network, log=log, bearing=bearing, procedure=procedure
+    )
     try:
         emit(checkup, as_json, _show_checkup, "pass" if checkup.ok else "invalid")
     finally:
         for device in checkup.devices:
             if device.error:
                 stderr.print(f"error: {device.name}: {device.error}")
+        if checkup.refusal:
+            stderr.print(f"error: {checkup.refusal}")
 
 
 @commands.command(rich_help_panel=options.AT_THE_RIG)
@@ -63,13 +69,20 @@ def simulate(
         bool, typer.Option("--controls", help="Take typed controls, such as faults.")
     ] = False,
     pty: Annotated[bool, typer.Option("--pty", help="Use pseudo-terminals (POSIX).")] = False,
-    moment_sensor: Annotated[str, typer.Option(help="mark10 or gsv8.")] = "mark10",
-    load_sensor: Annotated[str, typer.Option(help="truevolt, laumas or gsv8.")] = "truevolt",
+    moment_sensor: Annotated[str, typer.Option(help="mark10, gsv8 or line-stream.")] = "mark10",
+    load_sensor: Annotated[
+        str, typer.Option(help="truevolt, laumas, gsv8 or line-stream.")
+    ] = "truevolt",
     channel: Annotated[
         list[str] | None, typer.Option(help="Add speed, angle or temperature.")
     ] = None,
     rate_hz: Annotated[float, typer.Option(help="Samples a second; a gsv8 goes to 48000.")] = 200,
     max_load_n: Annotated[float, typer.Option(help="The load that the rig is sized for.")] = 5000,
+    temperature_c: Annotated[
+        float | None, typer.Option(help="The bearing's; by default 25, or mid-range of its file.")
+    ] = None,
+    radial_n: Annotated[float | None, typer.Option(help="A steady radial load.")] = None,
+    plc: Annotated[bool, typer.Option("--plc", help="Put all of it behind OPC UA.")] = False,
     seconds: Annotated[float | None, typer.Option(help="End by itself after so long.")] = None,
     as_json: options.Json = False,
 ) -> None:
@@ -95,6 +108,9 @@ def simulate(
             channels=channel or (),
             rate_hz=rate_hz,
             max_load_n=max_load_n,
+            temperature_c=temperature_c,
+            radial_n=radial_n,
+            plc=plc,
         ) as simulation,
     ):
         emit(simulation, as_json, _show_simulation)
@@ -152,5 +168,9 @@ def _show_checkup(checkup: "Checkup") -> None:
     if rows:
         stdout.print()
         print_table(("Channel", "Mean", "Noise (sd)", "Unit", "Rate, Hz"), rows)
+    if checkup.findings:
+        stdout.print()
+    for finding in checkup.findings:
+        stdout.print(finding.message)
     if checkup.log:
         stdout.print(f"\nRaw bytes: {checkup.log}")
