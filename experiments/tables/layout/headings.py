@@ -5,7 +5,16 @@ from dataclasses import dataclass
 
 from calibration.errors import InputError
 from experiments.tables.cells import is_missing, is_number
-from experiments.tables.layout.grid import STEP_NUMBER, CellGrid, Row, cell_at, is_filler, is_wordy
+from experiments.tables.layout.grid import (
+    STEP_NUMBER,
+    CellGrid,
+    Row,
+    cell_at,
+    is_comment,
+    is_filler,
+    is_hashed_data,
+    is_wordy,
+)
 from experiments.tables.layout.heads import ColumnHeads
 from experiments.tables.layout.sifting import is_failed_row
 from experiments.tables.names import is_unit_cell, role_of, split_header
@@ -107,6 +116,8 @@ class _Finder:
         header, first = self._header, cell_at(row, 0)
         if is_filler(row) or _said(row) in self._header_rows:
             return False
+        if is_comment(row):
+            return is_hashed_data(row)
         if is_wordy(first) and _key(row) in self._keys_above:
             return False
         filled = {i for i in header.numeric if is_number(c := cell_at(row, i)) or is_missing(c)}

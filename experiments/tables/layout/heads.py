@@ -118,9 +118,8 @@ def _header(rows: Sequence[Row], above: list[int], block: list[int]) -> ColumnHe
     at = _row_of_names(stack, units_at, header)
     header = replace(header, labels=stack[at])
     under = {index: row for index, row in stack.items() if index > at}
-    if failed := [index for index, row in under.items() if _stands_for_readings(row, header)]:
-        header = replace(header, first_row=failed[0])
-        under = {index: row for index, row in under.items() if index < failed[0]}
+    if len(under) == 1 and _stands_for_readings(under[min(under)], header):
+        header, under = replace(header, first_row=min(under)), {}
     parts = [stack[at], *under.values(), *([list(header.units)] if header.units else [])]
     unused = []
     for row in under.values():
