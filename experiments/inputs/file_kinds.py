@@ -14,7 +14,8 @@ from experiments.tables.reader import TABLE_SUFFIXES, read_table
 FileKind = Literal[
     "run",
     "journal",
-    "own",  # a report, a settings file, or what a program keeps for itself
+    "own",  # one of our reports, or a settings file
+    "housekeeping",  # what a program keeps for itself
     "export",  # one channel of a run, as `export` writes it
     "document",  # a picture, or text without readings
     "data",  # a table, or anything else that may hold a measurement
@@ -23,7 +24,7 @@ FileKind = Literal[
 _MOST_TEXT_BYTES = 4_000_000
 _HOUSEKEEPING = re.compile(
     r"\.DS_Store|Thumbs\.db|desktop\.ini|\.index\.sqlite|\.[0-9a-f]{8}-[0-9a-f]{32}\.partial"
-    r"|(\._|~\$|\.~lock\.).*",
+    r"|\.(records|console)\.lock|.*\.journal\.lock|(\._|~\$|\.~lock\.).*",
     re.IGNORECASE,
 )
 _TOOLS_FOLDER = re.compile(
@@ -47,7 +48,7 @@ _MOMENT = re.compile(r"\d\s*(m?N|м?Н|[kк]?[gг][fс]?|oz|lb)f?[ ·*.-]?([mc]?
 def kind_of(path: Path) -> FileKind:
     """By its content, since a bad bearing's table is no less one for being named `.log`."""
     if _HOUSEKEEPING.fullmatch(path.name):
-        return "own"
+        return "housekeeping"
     suffix = path.suffix.lower()
     if suffix == journal.SUFFIX:
         return "journal"
@@ -61,8 +62,6 @@ def kind_of(path: Path) -> FileKind:
             whole = not file.read(1)
     except OSError:
         return "data"
-    if suffix == ".lock" and len(data) < 100:
-        return "own"
     if data.startswith(_PICTURES) or (suffix in (".docx", ".odt") and data.startswith(b"PK")):
         return "document"
     if data.startswith(b"PK"):

@@ -4,13 +4,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
+from experiments.findings import lots as found
+from experiments.findings.finding import Finding, Verdict
+from experiments.lots.provenance import Provenance
+from experiments.records.index import IndexedRun
 from experiments.records.names import name_key as name_key
 from experiments.results import HIDDEN
-from experiments.verdicts.comparison import Comparison, Verdict
+from experiments.specification.bearing_file import BearingFile
+from experiments.verdicts.comparison import Comparison
 
 Role = Literal["stands", "replaced", "resumed", "not counted"]
+POINT_KEYS = (
+    *("load_n", "radial_n", "speed_rpm", "temperature_c", "measured_nmm", "uncertainty_nmm"),
+    *("min_nmm", "max_nmm", "theory_nmm", "deviation_pct", "uncertainty_pct", "verdict"),
+)
 _SEVERITY = {"pass": 0, "inconclusive": 1, "invalid": 2, "fail": 3}
 
 
@@ -38,12 +47,26 @@ class Attempt:
     retest_operator: str | None = None
     known_at_reason: tuple[str, ...] = field(default=(), metadata=HIDDEN)
     role: Role = "not counted"
+    corrected: bool = False  # whether a correction gave it its serial number or lot
+    provenance: Provenance | None = None
+    objections: tuple[Finding, ...] = field(default=(), metadata=HIDDEN)
+    failed_elsewhere: tuple[IndexedRun, ...] = field(default=(), metadata=HIDDEN)  # unexplained
     comparison: Comparison | None = field(default=None, metadata=HIDDEN)
+    recorded_as: BearingFile | None = field(default=None, metadata=HIDDEN)  # the run's own file
+    coincidence: float = field(default=1.0, metadata=HIDDEN)  # of another with these readings
 
     @property
     def outcome(self) -> Verdict:
         """What the run says of the bearing."""
         return "fail" if self.counts_against_bearing else self.verdict
+
+    @property
+    def why_not_counted(self) -> list[Finding]:
+        """What keeps a pass from being evidence. Any other outcome always counts."""
+        if self.outcome != "pass":
+            return []
+        missing = [] if self.given else [found.RUN_MISSING(file=self.file.name)]
+        return [*missing, *[found.USED_IN_FIT()] * self.used_in_fit, *self.objections]
 
 
 @dataclass(frozen=True)
@@ -57,15 +80,16 @@ class LotBearing:
     needs_retest_reason: bool
     history: tuple[Attempt, ...]
     standing: Attempt = field(metadata=HIDDEN)
+    lot: str | None = field(default=None, metadata=HIDDEN)
+    points: tuple[dict[str, Any], ...] = ()  # of the run that stands, by `POINT_KEYS`
 
 
 def settle(attempts: Sequence[Attempt]) -> LotBearing:
     """Decide one bearing from all its runs."""
     ordered = _in_order(attempts)
-    # A pass counts only if its data is at hand and did not shape the theory.
-    usable = [a for a in ordered if a.outcome != "pass" or (a.given and not a.used_in_fit)]
+    usable = [attempt for attempt in ordered if not attempt.why_not_counted]
     if not usable:
-        return _bearing(ordered, ordered[-1], "inconclusive", [_why_unusable(ordered[-1])], False)
+        return _bearing(ordered, ordered[-1], "inconclusive", _why_not(ordered[-1]), False)
     resumed = {attempt.resumes for attempt in usable}
     candidates = [a for a in usable if a.digest not in resumed or a.counts_against_bearing]
     timed = all(attempt.started_utc for attempt in candidates)
@@ -84,7 +108,7 @@ def settle(attempts: Sequence[Attempt]) -> LotBearing:
     elif standing is not candidates[-1] and not standing.retest_reason:
         reasons.append("a retest replaces this run only with a recorded reason")
     elif standing is candidates[-1] and standing is not ordered[-1] and standing.outcome != "pass":
-        reasons.append(_why_unusable(ordered[-1]))
+        reasons += _why_not(ordered[-1])
     in_sample = standing.outcome == "fail" or not standing.used_in_fit
     return _bearing(ordered, standing, standing.outcome, reasons, in_sample)
 
@@ -139,10 +163,8 @@ def _is_retest(new: Attempt, old: Attempt) -> bool:
     return new.digest not in old.known_at_reason
 
 
-def _why_unusable(attempt: Attempt) -> str:
-    if attempt.used_in_fit:
-        return "the theory was fitted to its run, which so cannot count: test it again"
-    return f"the records hold a pass, but {attempt.file.name} is not among the data"
+def _why_not(attempt: Attempt) -> list[str]:
+    return [finding.message for finding in attempt.why_not_counted]
 
 
 def _bearing(
@@ -165,6 +187,7 @@ def _bearing(
         return "replaced" if attempt.retest_reason else "not counted"
 
     history = tuple(replace(a, role=role(index, a)) for index, a in enumerate(ordered))
+    points = standing.comparison.points if standing.comparison else ()
     return LotBearing(
         serial=standing.serial,
         verdict=verdict,
@@ -172,7 +195,9 @@ def _bearing(
         digest=standing.digest,
         reasons=tuple(reasons),
         in_sample=in_sample,
-        needs_retest_reason=bool(runs_needing_a_reason(history)),
+        needs_retest_reason=bool(runs_needing_a_reason(history))
+        or any(attempt.failed_elsewhere for attempt in history),
         history=history,
         standing=standing,
+        points=tuple({key: getattr(point, key) for key in POINT_KEYS} for point in points),
     )

@@ -1,34 +1,59 @@
-"""How a lot's bearings spread: process capability at each load, and the odd ones out."""
+"""How a lot's bearings spread: process capability, and the odd ones out."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
-from statistics import NormalDist
+from statistics import NormalDist, fmean, median
+from typing import NamedTuple
 
 import numpy as np
 
 from calibration.budget import student_t
+from experiments.points.grouping import alike, series
 from experiments.verdicts.comparison import Comparison, Point
 
-SAME_LOAD = 1.05  # measured loads of one step, on different bearings, lie within this ratio
+SAME_LOAD = 0.05  # measured loads of one step, on different bearings, lie within this share
 MIN_FOR_CPK = 3
 MIN_FOR_OUTLIERS = 5
 MAX_OUTLIERS = 10
 ALPHA = 0.05
+_EQUAL = 1e-9
 
 
 @dataclass(frozen=True)
 class Capability:
-    """The deviations of the lot's bearings at one load, against the limit on either side."""
+    """The lot's bearings under one set of conditions: by deviation if there is a curve."""
 
     load_n: float
     speed_rpm: float | None
     count: int
-    mean_deviation_pct: float
-    sd_pct: float
+    mean_deviation_pct: float | None
+    sd_pct: float | None
     cpk: float
     cpk_low: float  # the 95 % interval
     cpk_high: float
+    radial_n: float | None
+    temperature_c: float | None
+    mean_nmm: float
+    sd_nmm: float
+
+
+class _Step(NamedTuple):
+    """The judged points that the bearings have under the same conditions."""
+
+    points: list[Point]
+    serials: list[str]
+
+    def by_bearing(self, name: str) -> dict[str, float]:
+        values = defaultdict(list)
+        for serial, point in zip(self.serials, self.points, strict=True):
+            values[serial].append(getattr(point, name))
+        return {serial: fmean(own) for serial, own in values.items()}
+
+    def mean(self, name: str) -> float | None:
+        values = [getattr(point, name) for point in self.points]
+        return None if None in values else fmean(values)
 
 
 def cpk_interval(cpk: float, count: int) -> tuple[float, float]:
@@ -39,34 +64,54 @@ def cpk_interval(cpk: float, count: int) -> tuple[float, float]:
     return cpk - half, cpk + half
 
 
-def capabilities(comparisons: Sequence[Comparison]) -> tuple[Capability, ...]:
-    """One for each load and speed at which enough bearings were measured, and differ."""
-    rows = [
-        (index, point.load_n, point.speed_rpm or 0.0, deviation)
-        for index, comparison in enumerate(comparisons)
-        for point, deviation in _judged(comparison)
-    ]
-    if not rows:
-        return ()
-    bearing, load, speed, deviation = np.array(rows).T
-    limit = comparisons[0].limit_pct
+def capabilities(comparisons: Mapping[str, Comparison]) -> tuple[Capability, ...]:
+    """One for each set of conditions under which enough bearings were measured, and differ."""
     found = []
-    for at_speed in _clusters(np.abs(speed)):
-        for members in (at_speed[cluster] for cluster in _clusters(load[at_speed])):
-            _, owner = np.unique(bearing[members], return_inverse=True)
-            values = np.bincount(owner, deviation[members]) / np.bincount(owner)
-            if len(values) < MIN_FOR_CPK or (sd := float(values.std(ddof=1))) < 1e-9:
-                continue
-            mean = float(values.mean())
-            cpk = (limit - abs(mean)) / (3 * sd)
-            place = float(load[members].mean()), float(speed[members].mean()) or None
-            interval = cpk_interval(cpk, len(values))
-            found.append(Capability(*place, len(values), mean, sd, cpk, *interval))
+    for step in _steps(comparisons):
+        moments = list(step.by_bearing("measured_nmm").values())
+        if len(moments) < MIN_FOR_CPK:
+            continue
+        has_curve = step.mean("deviation_pct") is not None
+        values = list(step.by_bearing("deviation_pct").values()) if has_curve else moments
+        mean, sd = fmean(values), float(np.std(values, ddof=1))
+        if has_curve:
+            margin = comparisons[step.serials[0]].limit_pct - abs(mean)
+        else:
+            low, high = step.mean("min_nmm"), step.mean("max_nmm")
+            margin = min(mean - (low or -math.inf), (high or math.inf) - mean)
+        if sd < _EQUAL or math.isinf(margin):
+            continue
+        cpk = margin / (3 * sd)
+        found.append(
+            Capability(
+                *(step.mean("load_n") or 0.0, step.mean("speed_rpm"), len(values)),
+                *((mean, sd) if has_curve else (None, None)),
+                *(cpk, *cpk_interval(cpk, len(values))),
+                *(step.mean("radial_n"), step.mean("temperature_c")),
+                *(fmean(moments), float(np.std(moments, ddof=1))),
+            )
+        )
     return tuple(found)
 
 
+def mean_offsets_pct(comparisons: Mapping[str, Comparison]) -> dict[str, float]:
+    """Each bearing's mean deviation from the curve or, with no curve, from the lot's median."""
+    offsets = defaultdict(list)
+    for step in _steps(comparisons):
+        if step.mean("deviation_pct") is not None:
+            values = step.by_bearing("deviation_pct")
+        else:
+            moments = step.by_bearing("measured_nmm")
+            usual = median(moments.values())
+            values = {serial: 100 * (it / usual - 1) for serial, it in moments.items() if usual}
+        for serial, value in values.items():
+            offsets[serial].append(value)
+    return {serial: fmean(own) for serial, own in offsets.items()}
+
+
 def judged_deviations_pct(comparison: Comparison) -> list[float]:
-    return [deviation for _, deviation in _judged(comparison)]
+    deviations = (point.deviation_pct for point in _judged(comparison))
+    return [deviation for deviation in deviations if deviation is not None]
 
 
 def outliers(values: Mapping[str, float]) -> tuple[str, ...]:
@@ -76,7 +121,7 @@ def outliers(values: Mapping[str, float]) -> tuple[str, ...]:
     confirmed = 0
     while len(left) >= MIN_FOR_OUTLIERS and len(removed) < min(MAX_OUTLIERS, len(values) / 4):
         count, distance, sd = len(left), np.abs(left - left.mean()), left.std(ddof=1)
-        if sd < 1e-9:
+        if sd < _EQUAL:
             break
         quantile = student_t(1 - ALPHA / (2 * count), count - 2)
         critical = (count - 1) * quantile / math.sqrt((count - 2 + quantile**2) * count)
@@ -88,19 +133,15 @@ def outliers(values: Mapping[str, float]) -> tuple[str, ...]:
     return tuple(removed[:confirmed])
 
 
-def _judged(comparison: Comparison) -> list[tuple[Point, float]]:
+def _judged(comparison: Comparison) -> list[Point]:
+    return [point for point in comparison.points if point.verdict not in (None, "invalid")]
+
+
+def _steps(comparisons: Mapping[str, Comparison]) -> list[_Step]:
+    serials = {id(point): serial for serial, each in comparisons.items() for point in each.points}
+    points = [point for each in comparisons.values() for point in _judged(each)]
     return [
-        (point, point.deviation_pct)
-        for point in comparison.points
-        if point.deviation_pct is not None and point.verdict not in (None, "invalid")
+        _Step(same, [serials[id(point)] for point in same])
+        for line in series(points, "load_n")
+        for same in alike(line, lambda point: point.load_n, SAME_LOAD)
     ]
-
-
-def _clusters(values: np.ndarray) -> list[np.ndarray]:
-    """Indices of the values in groups, each within `SAME_LOAD` of its smallest."""
-    groups: list[list[int]] = []
-    for index in np.argsort(values):
-        if not groups or values[index] > SAME_LOAD * values[groups[-1][0]]:
-            groups.append([])
-        groups[-1].append(int(index))
-    return [np.array(group) for group in groups]

@@ -49,7 +49,6 @@ class ChainHead:
     """How far a file of records reached. Kept elsewhere, it shows a tail that was cut later."""
 
     file: Path
-    lines: int
     head: str
 
 
@@ -72,7 +71,8 @@ def record_verdict(run_path: Path, comparison: Comparison) -> None:
     append_record(run_path.parent, record)
 
 
-def append_record(folder: Path, record: Record) -> None:
+def append_record(folder: Path, record: Record) -> str:
+    """Gives the new head of the chain."""
     path = folder / RECORDS_NAME
     body = {"format_version": FORMAT_VERSION, "kind": record.kind} | record.model_dump(mode="json")
     try:
@@ -91,6 +91,7 @@ def append_record(folder: Path, record: Record) -> None:
             f"{path}: cannot store the {record.kind} record: {error.strerror or error}. "
             "Check the disk and the folder's permissions."
         ) from error
+    return _digest(body)
 
 
 def each_line(folder: Path) -> Iterator[Line]:

@@ -4,6 +4,7 @@ import json
 import math
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -19,7 +20,7 @@ from experiments.findings.finding import Verdict
 from experiments.records import indexing
 from experiments.records.chain import RECORDS_NAME, ChainHead, Line
 from experiments.records.indexing import instant, key, packed, unpacked
-from experiments.records.kinds import LotRecord, R, Record
+from experiments.records.kinds import LotRecord, R
 from experiments.records.snapshot import empty_database, load_snapshot, store_snapshot
 from experiments.verdicts.judge import compare_run
 from models.errors import ModelError
@@ -30,7 +31,6 @@ INDEX_NAME = ".index.sqlite"
 ALWAYS_SWEPT_FILES = 300
 SWEEP_EVERY_S = 30.0
 _EDITION = __version__ + indexing.SCHEMA
-_AMONG = "IN (SELECT value FROM json_each(?))"
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class Index:
             held, self._held = self._held, True
             try:
                 if not held and (thorough or self._may_be_stale()):
-                    self._sweep()
+                    self.refresh()
                 yield self._listing
             finally:
                 self._held = held
@@ -143,6 +143,10 @@ class Index:
     def unreadable_runs(self) -> list[IndexedRun]:
         return self._runs("digest BETWEEN 'unreadable' AND 'v'", [])
 
+    def recorded_as(self, name: str) -> list[IndexedRun]:
+        """The runs that the records know under this name, and whose file is gone or damaged."""
+        return self._runs("gone = 1 AND name = ?", [packed(name)])
+
     def corrected_runs(self) -> list[IndexedRun]:
         return self._runs("sealed_lot >= x''", [])
 
@@ -155,7 +159,7 @@ class Index:
                 with self._database:
                     for run in unknown:
                         query = "UPDATE files SET about = json_set(about, '$.failed', json(?))"
-                        values = [json.dumps(_fails(run.file)), packed(run.name)]
+                        values = [json.dumps(fails_by_own_settings(run.file)), packed(run.name)]
                         self._database.execute(f"{query} WHERE name = ?", values)
                     indexing.derive(self._database, {run.digest for run in unknown}, set())
                 self._store()
@@ -176,15 +180,26 @@ class Index:
 
     def latest_opening(self) -> LotRecord | None:
         where = "rowid = (SELECT max(rowid) FROM records WHERE kind = 'lot' AND file = ?)"
-        found = self._records(where, packed(RECORDS_NAME))
-        return next((record for record in found if isinstance(record, LotRecord)), None)
+        return next(iter(self._records(LotRecord, where, packed(RECORDS_NAME))), None)
 
     def records_of_lot(self, kind: type[R], lot: str | None) -> list[R]:
-        found = self._records("kind = ? AND lot = ?", kind.model_fields["kind"].default, key(lot))
-        return [record for record in found if isinstance(record, kind)]
+        return self._records(kind, "lot = ?", key(lot))
 
-    def records_of_runs(self, digests: Iterable[str]) -> list[Record]:
-        return self._records(f"digest {_AMONG}", json.dumps(list(digests)))
+    def records_of_runs(self, kind: type[R], digests: Iterable[str]) -> list[R]:
+        among = "digest IN (SELECT value FROM json_each(?))"
+        return self._records(kind, among, json.dumps(list(digests)), "records_by_digest")
+
+    def records_of_kind(self, kind: type[R]) -> list[R]:
+        return self._records(kind, "?", 1)
+
+    def imported_tables(self) -> set[str]:
+        """The digests of the table files from which every bearing was made a run."""
+        parts = defaultdict(set)
+        for about in self.files("run").values():
+            if origin := about.get("imported"):
+                file_digest, bearings, digest = origin
+                parts[file_digest, bearings].add(digest)
+        return {table for (table, bearings), made in parts.items() if len(made) >= bearings}
 
     def chains(self) -> list[tuple[ChainHead, list[str]]]:
         """Each file of records, with its faults."""
@@ -192,21 +207,28 @@ class Index:
         for name, about in self.files("records").items():
             path = self.folder / name
             faults = [Line(at, "", fault=fault).message(path) for at, fault in about["faults"]]
-            found.append((ChainHead(path, about["lines"], about["head"]), faults))
+            found.append((ChainHead(path, about["head"]), faults))
         return found
 
-    def files(self, kind: str) -> dict[str, dict[str, Any]]:
+    def count(self, kind: str) -> int:
+        return int(self._rows("SELECT count(*) FROM files WHERE kind = ?", kind)[0][0])
+
+    def files(self, kind: str, limit: int = -1) -> dict[str, dict[str, Any]]:
         """What is known of each file of one `FileKind`, by name."""
-        rows = self._rows("SELECT name, about FROM files WHERE kind = ? ORDER BY name", kind)
+        rows = self._rows(
+            "SELECT name, about FROM files WHERE kind = ? ORDER BY name LIMIT ?", kind, limit
+        )
         return {unpacked(name): json.loads(about) if about else {} for name, about in rows}
 
     def _rows(self, query: str, *values: Any) -> list[Any]:
         with self.current():
             return self._database.execute(query, values).fetchall()
 
-    def _records(self, where: str, *values: Any) -> list[Record]:
-        rows = self._rows(f"SELECT body FROM records WHERE {where} ORDER BY rowid", *values)
-        return [indexing.parse_record(body) for (body,) in rows]
+    def _records(self, kind: type[R], where: str, value: Any, by: str = "") -> list[R]:
+        table = f"records INDEXED BY {by}" if by else "records"
+        query = f"SELECT body FROM {table} WHERE kind = ? AND {where} ORDER BY rowid"
+        rows = self._rows(query, kind.model_fields["kind"].default, value)
+        return [kind.model_validate(json.loads(body)) for (body,) in rows]
 
     def _runs(
         self, where: str, values: Sequence[Any], limit: int | None = None
@@ -222,7 +244,7 @@ class Index:
             ]
 
     def _entry(self, run: dict[str, Any]) -> IndexedRun:
-        del run["imported"]
+        del run["imported"], run["measured_only"]
         run |= {"file": self.folder / run["name"], "started_utc": _time(run["started_utc"])}
         return IndexedRun(**run)
 
@@ -234,7 +256,8 @@ class Index:
             or any(it is None or it != stamp_of(path) for path, it in listing.watched.items())
         )
 
-    def _sweep(self) -> None:
+    def refresh(self) -> None:
+        """Look at every file's size and time. Call it only while `current`."""
         listing = list_folder(self.folder, self._only)
         listing.files.pop(INDEX_NAME, None)
         rows = self._database.execute("SELECT name, stamp FROM files")
@@ -257,8 +280,7 @@ class Index:
             store_snapshot(self._database, self.folder / INDEX_NAME, _EDITION)
 
 
-def _fails(path: Path) -> bool:
-    """By its own settings, for a run whose verdict was never recorded."""
+def fails_by_own_settings(path: Path) -> bool:
     try:
         return compare_run(read_run(path)).counts_against_bearing
     except (InputError, ModelError):

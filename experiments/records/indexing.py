@@ -11,20 +11,20 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from calibration.errors import InputError
-from daq.storage.events import Imported
+from daq.storage.events import Imported, MeasuredOnly
 from daq.storage.run import Run
 from daq.storage.runfile import read_run
 from experiments.inputs.file_kinds import kind_of
 from experiments.records.chain import NO_HEAD, RECORDS_NAME, Line, follow
 from experiments.records.kinds import RECORD, CorrectionRecord, LotRecord, Record, VerdictRecord
-from experiments.records.names import bearing_name, certificate_id, name_key
+from experiments.records.names import certificate_id, name_in, name_key
 from experiments.tables.table import file_digest
 
 # Names and keys are bytes, and the rest JSON, since a file's name need not be valid Unicode.
 SCHEMA = """
 CREATE TABLE files (name PRIMARY KEY, stamp, kind, digest, about) WITHOUT ROWID;
 CREATE INDEX files_by_digest ON files (digest) WHERE digest IS NOT NULL;
-CREATE INDEX files_by_kind ON files (kind, stamp);
+CREATE INDEX files_by_kind ON files (kind);
 CREATE TABLE records (file, kind, digest, lot, body);
 CREATE INDEX records_by_digest ON records (digest);
 CREATE INDEX records_by_lot ON records (kind, lot);
@@ -89,7 +89,7 @@ def update(
             kind, digest, about = _describe(folder / name, name)
         if name in changed:
             stamp = None if about.pop("try_again", False) else changed[name]
-            row = stored, stamp, kind, digest, json.dumps(about) if about else None
+            row = stored, stamp, kind, digest, json.dumps(about) if about or digest else None
             database.execute("INSERT INTO files VALUES (?, ?, ?, ?, ?)", row)
         digests |= {old_digest, digest}
     derive(database, filter(None, digests), lots)
@@ -109,7 +109,12 @@ def derive(database: sqlite3.Connection, digests: Iterable[str], lots: set[bytes
             row = (
                 *(digest, packed(run["name"]), run["gone"], instant(run["started_utc"])),
                 *(serial, lot, *(sealed if sealed != (serial, lot) else (None, None))),
-                *(key(run["bearing"]), run["verdict"], run["failed"], run["simulated"]),
+                *(
+                    key(run["bearing"]),
+                    "" if run["measured_only"] else run["verdict"],
+                    run["failed"],
+                    run["simulated"],
+                ),
                 *(" ".join(run["certificates"].values()), key(" ".join(filter(None, words)))),
             )
             database.execute(f"INSERT INTO runs VALUES ({', '.join('?' * len(row))})", row)
@@ -146,7 +151,7 @@ def runs_of(database: sqlite3.Connection, digest: str) -> list[dict[str, Any]]:
 
 
 _UNKNOWN: dict[str, Any] = dict.fromkeys(
-    ("serial", "lot", "operator", "bearing", "started_utc", "status", "imported")
+    ("serial", "lot", "operator", "bearing", "started_utc", "status", "imported", "measured_only")
 ) | {
     **dict.fromkeys(("verdict", "max_deviation_pct", "failed")),
     "simulated": False,
@@ -176,7 +181,8 @@ def _about(run: Run) -> dict[str, Any]:
         **{name: getattr(header, name) for name in ("serial", "lot", "operator", "simulated")},
         "started_utc": instant(header.started_utc),
         "status": run.status,
-        "bearing": bearing_name(header.files.get("bearing", "")),
+        "measured_only": bool(run.events_of(MeasuredOnly)),
+        "bearing": name_in(header.files.get("bearing", "")),
         "certificates": {name: certificate_id(text) for name, text in texts.items() if text},
         "imported": origins[0] if origins else None,
     }

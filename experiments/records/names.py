@@ -23,7 +23,7 @@ def certificate_id(text: str) -> str:
 
 
 @lru_cache(maxsize=32)
-def bearing_name(text: str) -> str:
+def name_in(text: str) -> str:
     return _key_of(text, "name")
 
 

@@ -1,24 +1,39 @@
-"""Sampling plans, and the verdict of a lot."""
+"""Sampling plans, and the verdict, corrections, release and certificate of a lot."""
 
-from collections.abc import Iterable, Mapping
+import contextlib
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from calibration.errors import InputError
-from daq.storage.runfile import is_run_file
-from experiments.inputs.sources import as_paths, expand
+from calibration.errors import InputError, Remedy
+from calibration.userfiles import read_text
+from daq.errors import RigError
+from experiments.findings import lots as found
+from experiments.inputs.loading import load_runs
+from experiments.inputs.sources import as_paths, matching
 from experiments.lots.angle_classes import read_clearances
-from experiments.lots.assembly import assemble
-from experiments.lots.history import name_key
-from experiments.lots.judging import Findings, Judge, unsealed_runs
-from experiments.lots.mixing import lot_name, refuse_mixed
-from experiments.lots.records import LotRecord, Records, read_records
-from experiments.lots.rulings import find_bearing, opening_of, record_retest, record_withdrawal
-from experiments.lots.sampling import Plan, Sampling
-from experiments.lots.verdict import Lot
+from experiments.lots.attempts import Judge
+from experiments.lots.evidence import Evidence
+from experiments.lots.folder import judge_lot
+from experiments.lots.release import issue_certificate, release_lot
+from experiments.lots.rulings import (
+    find_bearing,
+    record_correction,
+    record_retest,
+    record_withdrawal,
+    stated,
+)
+from experiments.lots.sampling import MAX_LOT_SIZE, Plan, Sampling
+from experiments.lots.verdict import Correction, Lot
+from experiments.records.index import Index
+from experiments.records.names import name_key
 from experiments.tables.options import TableOptions
 from experiments.verdicts.overrides import Overrides
 from frictionrig.reports.lot.formats import check_report_name, write_lot_report
+
+Paths = str | Path | Iterable[str | Path]
 
 
 def plan(
@@ -30,14 +45,14 @@ def plan(
     defective_pct: float | None = None,
 ) -> Plan:
     """The MIL-STD-105E plan for an AQL, or the zero-acceptance plan for a confidence."""
-    found = Sampling(lot_size, aql, level, confidence_pct, defective_pct).plan()
-    if found is None or found.method == "every-bearing":
+    chosen = Sampling(lot_size, aql, level, confidence_pct, defective_pct).plan()
+    if chosen is None or chosen.method == "every-bearing":
         raise InputError("Give either --aql, or --confidence-pct with --defective-pct.")
-    return found
+    return chosen
 
 
 def batch(
-    data: str | Path | Iterable[str | Path],
+    data: Paths,
     *,
     bearing: str | Path | None = None,
     lot: str | None = None,
@@ -59,18 +74,17 @@ def batch(
     certificates: Mapping[str, str | Path] | None = None,
     tare: str | Path | None = None,
     table: TableOptions | None = None,
+    temperature_c: float | None = None,
+    radial_n: float | None = None,
+    zero: str | None = None,
 ) -> Lot:
-    """Judge a lot from run files, tables or folders.
+    """Judge a lot from run files, tables or folders. A PDF report is issued as its certificate.
 
     `retest` and `withdraw` give a reason by serial number, which is stored beside the runs.
     """
     asked = Sampling(lot_size, aql, level, confidence_pct, defective_pct).plan()
-    named, report_paths = as_paths(data), as_paths(reports)
-    # The table of clearances may lie in a folder of tables.
-    aside = [path.resolve() for path in as_paths(clearances or ())]
-    paths = [path for path in expand(named) if path.resolve() not in aside]
-    for report in report_paths:
-        check_report_name(report, [*paths, *aside])
+    paths = [match for path in as_paths(data) for match in matching(path)]
+    _check_names(reports := as_paths(reports))
     overrides = Overrides.from_files(
         bearing=bearing,
         model=model,
@@ -79,74 +93,157 @@ def batch(
         rpm=rpm,
         certificates=certificates,
         tare=tare,
+        temperature_c=temperature_c,
+        radial_n=radial_n,
+        zero=zero,
     )
+    # The table of clearances may lie among the lot's files.
+    aside = [path.resolve() for path in as_paths(clearances or ())]
+    sources = _sources(paths)
     measured = None
     if clearances is not None:
-        measured = _by_serial(Path(clearances), table if all(map(is_run_file, paths)) else None)
-    findings = Judge(overrides, table or TableOptions(), lot, measured).files(paths)
-    if not findings.runs and not findings.unreadable:
-        of_lot = f" of lot {lot}" if lot else " with a serial number"
-        raise InputError(f"There is no run{of_lot} in {', '.join(map(str, named))}.")
-    name = lot_name(findings.runs) or lot
-    folders = _folders(paths, named)
-    findings.unreadable |= unsealed_runs(folders)
-    records = {folder: read_records(folder) for folder in folders}
-    opened = opening_of(name, records.values())
-    findings.notes += refuse_mixed(
-        findings.runs, opened, judged_by=overrides.bearing, as_one_type=as_one_type
+        has_tables = any(
+            (index.folder / name).resolve() not in aside
+            for index, named in sources
+            if named or not index.runs(limit=1)
+            for name in index.files("data")
+        )
+        measured = _by_serial(Path(clearances), None if has_tables else table)
+    text = None if bearing is None else read_text(Path(bearing))
+    judge = Judge(overrides, table or TableOptions(), measured, text)
+    evidence = Evidence(
+        judge.file, lot or None, [*aside, *(it.resolve() for it in paths if it.is_dir())]
     )
-    if retest or withdraw:
-        _record_rulings(name, findings, records, retest or {}, withdraw or {}, operator)
-        records = {folder: read_records(folder) for folder in folders}
-    result = assemble(name, findings, records, _plan_in_force(asked, opened, findings.notes))
-    result = replace(result, reports=tuple(report_paths))
-    for report in report_paths:
-        write_lot_report(result, report)
-    return result
+    with contextlib.ExitStack() as still:
+        for index, named in sources:
+            still.enter_context(index.current())
+            evidence.add(index, named)
+        _refuse_unusable(evidence, paths)
+        _check_names(reports, [*aside, *evidence.files])
+        if retest or withdraw:
+            # With no bound on the lot's size, which a wrong scan may have overrun.
+            before = judge_lot(
+                evidence, judge, Sampling(MAX_LOT_SIZE, aql=6.5).plan(), as_one_type=as_one_type
+            )
+            _record_rulings(before, retest or {}, withdraw or {}, operator)
+            for index, _ in sources:
+                index.refresh()
+        result = judge_lot(evidence, judge, asked, as_one_type=as_one_type)
+    return _reported(result, reports, operator)
 
 
-def _folders(files: list[Path], named: list[Path]) -> list[Path]:
-    """Each file's folder, and all below a named one, which may hold records and no run."""
-    below = (it for top in filter(Path.is_dir, named) for it in sorted(top.glob("**/")))
-    return list(dict.fromkeys([*(file.parent for file in files), *below]))
+def correct(
+    run: str | Path,
+    *,
+    serial: str | None = None,
+    lot: str | None = None,
+    operator: str,
+    reason: str,
+) -> Correction:
+    """Record the serial number or lot that a run should have had. A fail cannot be moved."""
+    record = record_correction(Path(run), serial=serial, lot=lot, operator=operator, reason=reason)
+    return Correction.of(record)
+
+
+def release(
+    data: Paths, *, operator: str, note: str | None = None, reports: Paths = (), **options: Any
+) -> Lot:
+    """Judge a lot with the `options` of `batch`, and if it passes record who releases it."""
+    _check_names(reports := as_paths(reports))
+    operator = stated(operator, "operator", "Say who releases the lot")
+    lot = batch(data, operator=operator, **options)
+    _check_names(reports, [run.file for bearing in lot.bearings for run in bearing.history])
+    if lot.verdict != "pass":
+        return lot
+    return _reported(release_lot(lot, operator, note), reports, operator)
+
+
+def certify(
+    data: Paths, *, reports: Paths, operator: str, reason: str | None = None, **options: Any
+) -> Lot:
+    """Judge a lot with the `options` of `batch`, and issue its certificate in each of `reports`.
+
+    One that replaces another needs a `reason`.
+    """
+    _check_names(reports := as_paths(reports))
+    operator = stated(operator, "operator", "Say who issues the certificate")
+    if not reports:
+        raise InputError("A certificate needs a file.", Remedy("Name one", "report", "lot.pdf"))
+    lot = batch(data, operator=operator, **options)
+    _check_names(reports, [run.file for bearing in lot.bearings for run in bearing.history])
+    if lot.last_certificate:
+        reason = stated(reason, "reason", f"Say why certificate {lot.last_certificate} is replaced")
+    return _written(issue_certificate(lot, operator, reason), reports)
+
+
+def _sources(paths: Sequence[Path]) -> list[tuple[Index, bool]]:
+    """An index of each folder, and one of the files that were named in any other."""
+    named = defaultdict(set)
+    for path in paths:
+        if not path.exists():
+            load_runs(path)  # for its message
+        if not path.is_dir():
+            named[path.parent].add(path.name)
+    sources = [(Index(folder, only=names), True) for folder, names in named.items()]
+    return sources + [(Index(path), False) for path in dict.fromkeys(paths) if path.is_dir()]
+
+
+def _refuse_unusable(evidence: Evidence, paths: Sequence[Path]) -> None:
+    for finding in evidence.findings:
+        if finding.code == found.TABLES_BESIDE_RUNS.code:
+            raise InputError(finding.message)
+    if any(attempt.serial for attempt in evidence.attempts):
+        return
+    if evidence.errors:
+        raise evidence.errors[0]
+    if not any(finding.severity == "invalid" for finding in evidence.findings):
+        of_lot = f" of lot {evidence.lot}" if evidence.lot else " with a serial number"
+        left_out = "".join(f" {finding.message}" for finding in evidence.findings)
+        raise InputError(f"There is no run{of_lot} in {', '.join(map(str, paths))}.{left_out}")
+
+
+def _check_names(reports: Sequence[Path], data: Sequence[Path] = ()) -> None:
+    for report in reports:
+        check_report_name(report, data)
+
+
+def _reported(lot: Lot, reports: Sequence[Path], operator: str | None) -> Lot:
+    if any(report.suffix.lower() == ".pdf" for report in reports):
+        try:
+            lot = issue_certificate(lot, operator)
+        except (RigError, InputError) as error:  # an archive that is read-only still gives a report
+            lot = lot.with_findings(found.NOT_ISSUED(cause=str(error)))
+    return _written(lot, reports)
+
+
+def _written(lot: Lot, reports: Sequence[Path]) -> Lot:
+    lot = replace(lot, reports=tuple(reports))
+    for report in reports:
+        write_lot_report(lot, report)
+    return lot
 
 
 def _by_serial(path: Path, table: TableOptions | None) -> dict[str, tuple[float, float]]:
-    found: dict[str, tuple[float, float]] = {}
+    by_serial: dict[str, tuple[float, float]] = {}
     for serial, clearances in read_clearances(path, table).items():
-        if found.setdefault(name_key(serial), clearances) != clearances:
+        if by_serial.setdefault(name_key(serial), clearances) != clearances:
             raise InputError(f"{path}: {serial} is listed twice, with different values. Keep one.")
-    return found
-
-
-def _plan_in_force(asked: Plan | None, opened: LotRecord | None, notes: list[str]) -> Plan | None:
-    recorded = Sampling(**opened.sampling).plan() if opened else None
-    if asked and recorded and asked != recorded:
-        notes.append(
-            f"The lot was opened with another plan: test {recorded.sample_size} of "
-            f"{recorded.lot_size}, and accept with at most {recorded.accept} bad."
-        )
-    return asked or recorded
+    return by_serial
 
 
 def _record_rulings(
-    name: str | None,
-    findings: Findings,
-    records: Mapping[Path, Records],
-    retest: Mapping[str, str],
-    withdraw: Mapping[str, str],
-    operator: str | None,
+    lot: Lot, retest: Mapping[str, str], withdraw: Mapping[str, str], operator: str | None
 ) -> None:
-    lot = assemble(name, findings, records, None)
-    gone = {name_key(it.serial) for folder in records.values() for it in folder.withdrawals}
+    struck = (it for it in lot.findings if it.code == found.WITHDRAWN.code)
+    gone = {name_key(finding.params["serial"]) for finding in struck}
     for option, record, reasons in (
-        ("--retest", record_retest, retest),
-        ("--withdraw", record_withdrawal, withdraw),
+        ("retest", record_retest, retest),
+        ("withdraw", record_withdrawal, withdraw),
     ):
         for serial, reason in reasons.items():
             if not reason.strip():
-                raise InputError(f"{option} {serial}: the reason is empty. Say why.")
-            if found := find_bearing(lot, serial):
-                record(found, reason.strip(), operator)
+                raise InputError(f"{serial}: the reason is empty.", Remedy("Say why", option))
+            if bearing := find_bearing(lot, serial):
+                record(bearing, reason.strip(), operator)
             elif name_key(serial) not in gone:
-                raise InputError(f"{option} {serial}: the lot has no such serial number.")
+                raise InputError(f"The lot has no such serial number as {serial}. Check it.")

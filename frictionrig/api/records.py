@@ -27,6 +27,7 @@ class CheckedFile:
 
 @dataclass(frozen=True)
 class CheckedRecords(ChainHead):
+    lines: int
     faults: tuple[str, ...]
 
 
@@ -87,7 +88,7 @@ def _followed(folder: Path, missing: list[str]) -> CheckedRecords:
         if last.fault:
             faults.append(last.message(path))
         missing[:] = [head for head in missing if not last.head.startswith(head)]
-    return CheckedRecords(path, last.number, last.head, tuple(faults))
+    return CheckedRecords(path, last.head, last.number, tuple(faults))
 
 
 def _checked(path: Path) -> CheckedFile:

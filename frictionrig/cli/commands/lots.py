@@ -1,7 +1,10 @@
 """Commands for lots."""
 
+import functools
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Option
@@ -21,6 +24,10 @@ ConfidencePct = Annotated[
     float | None, Option(help="A zero-acceptance plan's confidence of rejecting a bad lot.")
 ]
 DefectivePct = Annotated[float | None, Option(help="The share of bad bearings that it must catch.")]
+Data = Annotated[list[Path], typer.Argument(help="Run files, tables or folders of runs.")]
+Reports = Annotated[
+    list[Path] | None, Option(help="Write .html, .pdf, .json, .xlsx or JUnit .xml; repeatable.")
+]
 LOT_SIZE = "How many bearings the whole lot holds."
 
 
@@ -46,9 +53,7 @@ def plan(
     emit(found, as_json, _show_plan)
 
 
-@commands.command(rich_help_panel=options.LOTS)
-def batch(
-    data: Annotated[list[Path], typer.Argument(help="Run files, tables or folders of runs.")],
+def _lot_options(
     bearing: options.Bearing = None,
     lot: Annotated[str | None, Option(help="Judge only the runs of this lot.")] = None,
     lot_size: Annotated[int | None, Option(help=LOT_SIZE)] = None,
@@ -56,9 +61,6 @@ def batch(
     level: Level = None,
     confidence_pct: ConfidencePct = None,
     defective_pct: DefectivePct = None,
-    report: Annotated[
-        list[Path] | None, Option(help="Write .html, .pdf, .json, .xlsx or JUnit .xml; repeatable.")
-    ] = None,
     clearances: Annotated[
         Path | None, Option(help="A table of each bearing's radial and axial clearance.")
     ] = None,
@@ -70,7 +72,6 @@ def batch(
         list[str] | None,
         Option(metavar="SERIAL=REASON", help="Strike off a serial number that has no valid run."),
     ] = None,
-    operator: Annotated[str | None, Option(help="Who gives those reasons.")] = None,
     as_one_type: Annotated[
         bool, Option("--as-one-type", help="Judge runs of differing bearing files by --bearing.")
     ] = False,
@@ -78,6 +79,9 @@ def batch(
     limit_pct: options.LimitPct = None,
     rule: options.Rule = None,
     rpm: options.Rpm = None,
+    temperature_c: options.TemperatureC = None,
+    radial_n: options.RadialN = None,
+    zero: options.Zero = None,
     certificate: options.Certificates = None,
     tare: options.Tare = None,
     column: options.Columns = None,
@@ -85,13 +89,8 @@ def batch(
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
     decimal: options.Decimal = None,
-    as_json: options.Json = False,
-) -> None:
-    """Judge a lot. With no plan, every bearing must pass."""
-    from frictionrig.api import lots
-
-    result = lots.batch(
-        data,
+) -> dict[str, Any]:
+    return dict(  # noqa: C408
         bearing=bearing,
         lot=lot,
         lot_size=lot_size,
@@ -99,20 +98,100 @@ def batch(
         level=level,
         confidence_pct=confidence_pct,
         defective_pct=defective_pct,
-        reports=report or (),
         clearances=clearances,
         retest=options.pairs("--retest", retest),
         withdraw=options.pairs("--withdraw", withdraw),
-        operator=operator,
         as_one_type=as_one_type,
         model=model,
         limit_pct=limit_pct,
         rule=rule,
         rpm=rpm,
+        temperature_c=temperature_c,
+        radial_n=radial_n,
+        zero=zero,
         certificates=options.pairs("--certificate", certificate),
         tare=tare,
         table=options.table(column, unit, sheet, encoding, decimal),
     )
+
+
+def _judges_a_lot(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options of `_lot_options`, whose result it gets as `**judging`."""
+    shared = inspect.signature(_lot_options).parameters
+
+    @functools.wraps(command)
+    def with_options(**given: Any) -> None:
+        judging = _lot_options(**{name: given.pop(name) for name in shared})
+        command(**given, **judging)
+
+    *own, _ = inspect.signature(command).parameters.values()
+    every = [each.replace(kind=each.KEYWORD_ONLY) for each in (*own, *shared.values())]
+    vars(with_options)["__signature__"] = inspect.Signature(every)
+    with_options.__annotations__ = {each.name: each.annotation for each in every}
+    return commands.command(rich_help_panel=options.LOTS)(with_options)
+
+
+@_judges_a_lot
+def batch(
+    data: Data,
+    report: Reports = None,
+    operator: Annotated[str | None, Option(help="Who gives a reason, or issues the PDF.")] = None,
+    as_json: options.Json = False,
+    **judging: Any,
+) -> None:
+    """Judge a lot. With no plan, every bearing must pass."""
+    from frictionrig.api import lots
+
+    result = lots.batch(data, reports=report or (), operator=operator, **judging)
+    emit(result, as_json, _show_lot, result.verdict)
+
+
+@commands.command(rich_help_panel=options.LOTS)
+def correct(
+    run: Annotated[Path, typer.Argument(help="The run file, which itself stays as it is.")],
+    operator: Annotated[str, Option(help="Who corrects it.")],
+    reason: Annotated[str, Option(help="Why.")],
+    serial: Annotated[str | None, Option(help="The right serial number.")] = None,
+    lot: Annotated[str | None, Option(help="The right lot.")] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Put right a wrongly scanned serial number or lot. A fail cannot be moved."""
+    from frictionrig.api import lots
+    from frictionrig.reports.lot.tracing import correction_text
+
+    result = lots.correct(run, serial=serial, lot=lot, operator=operator, reason=reason)
+    emit(result, as_json, lambda it: _show_facts([("Recorded", correction_text(it))]))
+
+
+@_judges_a_lot
+def release(
+    data: Data,
+    operator: Annotated[str, Option(help="Who releases the lot.")],
+    note: Annotated[str | None, Option(help="A remark for the certificate.")] = None,
+    report: Reports = None,
+    as_json: options.Json = False,
+    **judging: Any,
+) -> None:
+    """Judge a lot and, if it passes, record who releases it."""
+    from frictionrig.api import lots
+
+    result = lots.release(data, operator=operator, note=note, reports=report or (), **judging)
+    emit(result, as_json, _show_lot, result.verdict)
+
+
+@_judges_a_lot
+def certify(
+    data: Data,
+    operator: Annotated[str, Option(help="Who issues the certificate.")],
+    report: Reports = None,
+    reason: Annotated[str | None, Option(help="Why it replaces an earlier one.")] = None,
+    as_json: options.Json = False,
+    **judging: Any,
+) -> None:
+    """Judge a lot, and issue or reissue its numbered certificate."""
+    from frictionrig.api import lots
+
+    result = lots.certify(data, reports=report or (), operator=operator, reason=reason, **judging)
     emit(result, as_json, _show_lot, result.verdict)
 
 
@@ -166,4 +245,4 @@ def _show_facts(facts: list[tuple[str, str]]) -> None:
     from frictionrig.reports.lot.content import printable
 
     for name, value in facts:
-        stdout.print(printable(f"{name}: {value}"))
+        stdout.print(printable(f"{name}: {', '.join(value.splitlines())}"))

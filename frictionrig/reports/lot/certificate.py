@@ -23,14 +23,15 @@ from daq.version import __version__
 from experiments.lots.verdict import Lot
 from frictionrig.reports.figures import INK, VERDICT_COLOURS
 from frictionrig.reports.lot import content
+from frictionrig.reports.lot.grids import Grid, grids
 from frictionrig.reports.lot.plots import lot_figures
+from frictionrig.reports.lot.tracing import when
 
 MARGIN = 18 * mm
 WIDTH = A4[0] - 2 * MARGIN - 12  # a frame keeps 6 points on each side
 PAGE_COUNT_X = A4[0] - MARGIN - 16
 MAX_CELL_LENGTH = 1000  # a table's row must fit on one page
 RULE = HexColor("#c9cfd6")
-_COLUMN_SHARES = {"Bearings": (20, 14, 14, 7, 45), "Runs": (16, 13, 14, 22, 35)}
 
 BODY = ParagraphStyle(
     "body", fontName="DejaVuSans", fontSize=8.5, leading=11.5, textColor=HexColor(INK)
@@ -60,18 +61,25 @@ def lot_certificate(lot: Lot) -> bytes:
     if notes := content.notes(lot):
         story += [_text("Notes", HEADING), *(_text(f"• {note}") for note in notes)]
     story.append(_signatures())
+    for grid in grids(lot):
+        story += [_text(grid.title, HEADING), _table(grid), _text(grid.caption, QUIET)]
     for caption, figure in lot_figures(lot):
         story.append(KeepTogether([_picture(figure), _text(caption, QUIET)]))
-    for grid in content.grids(lot):
-        story += [_text(grid.title, HEADING), _table(grid), _text(grid.caption, QUIET)]
 
-    made = f"made {content.when(datetime.now(UTC))} UTC by frictionrig {__version__}"
-    # Each sheet names its lot and verdict, so that none can pass for another's.
-    words = ["SIMULATED"] * lot.simulated + [content.title(lot)[:40], lot.verdict.upper(), made]
+    made = f"{when(datetime.now(UTC))} UTC, frictionrig {__version__}"
+    number = f"No. {lot.certificate.number}" if lot.certificate else "NOT ISSUED"
+    # Each sheet names its number, lot and verdict, so that none can pass for another's.
+    words = ["SIMULATED"] * lot.simulated + [
+        number,
+        content.title(lot)[:24],
+        lot.verdict.upper(),
+        made,
+    ]
 
     def footer(canvas: Canvas, _document: Any) -> None:
-        canvas.setFont("DejaVuSans", 7)
+        canvas.setFont("DejaVuSans", 6.5)
         canvas.drawString(MARGIN + 6, 10 * mm, content.printable(" · ".join(words)))
+        canvas.setFont("DejaVuSans", 7)
         canvas.drawRightString(PAGE_COUNT_X, 10 * mm, f"Page {canvas.getPageNumber()} of ")
         canvas.doForm("pages")
 
@@ -128,10 +136,11 @@ def _verdict_box(lot: Lot) -> Table:
 def _facts(lot: Lot) -> Table:
     return Table(
         [[_text(name, QUIET), _text(value)] for name, value in content.facts(lot)],
-        colWidths=[0.19 * WIDTH, 0.81 * WIDTH],
+        colWidths=[0.17 * WIDTH, 0.83 * WIDTH],
         style=[
             ("VALIGN", (0, 0), (-1, -1), "TOP"),
             ("LEFTPADDING", (0, 0), (0, -1), 0),
+            ("RIGHTPADDING", (0, 0), (-1, -1), 0),
             ("TOPPADDING", (0, 0), (-1, -1), 0),
         ],
     )
@@ -158,9 +167,9 @@ def _picture(figure: Figure) -> Image:
     return Image(picture, WIDTH, WIDTH * figure.get_figheight() / figure.get_figwidth())
 
 
-def _table(grid: content.Grid) -> Table:
+def _table(grid: Grid) -> Table:
     def cell(text: str, kind: str) -> Paragraph:
-        if kind == "verdict":
+        if kind == "verdict" and text in VERDICT_COLOURS:
             colour = HexColor(VERDICT_COLOURS[text])
             style = ParagraphStyle(kind, CELL, fontName=BOLD.fontName, textColor=colour)
             return _text(text, style)
@@ -170,10 +179,9 @@ def _table(grid: content.Grid) -> Table:
         _text(name, _CELLS["number" if kind == "number" else "text"])
         for name, kind in zip(grid.header, grid.kinds, strict=True)
     ]
-    shares = _COLUMN_SHARES.get(grid.title, (1,) * len(header))
     return Table(
         [header, *([*map(cell, row, grid.kinds)] for row in grid.rows)],
-        colWidths=[WIDTH * share / sum(shares) for share in shares],
+        colWidths=[WIDTH * share / sum(grid.shares) for share in grid.shares],
         repeatRows=1,
         style=[
             ("LINEBELOW", (0, 0), (-1, -1), 0.4, RULE),

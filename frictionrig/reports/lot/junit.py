@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 from experiments.lots.verdict import Lot
 from frictionrig.reports.lot import content
+from frictionrig.reports.lot.tracing import Facts
 
 # An undecided case is an error and not a skip, since a reader would show a skip as green.
 _ELEMENTS = {"fail": "failure", "inconclusive": "error", "invalid": "error"}
@@ -34,7 +35,7 @@ def _suite(
     root: ElementTree.Element,
     name: str,
     cases: Sequence[tuple[str, str, str, list[str]]],  # name, verdict, reason, remarks
-    facts: content.Facts,
+    facts: Facts,
 ) -> None:
     suite = ElementTree.SubElement(root, "testsuite", name=name)
     if facts:

@@ -3,6 +3,7 @@
 from experiments.lots.verdict import Lot
 from frictionrig.reports.figures import inline_svg
 from frictionrig.reports.lot import content
+from frictionrig.reports.lot.grids import grids
 from frictionrig.reports.lot.plots import lot_figures
 from frictionrig.reports.pages import render_page
 
@@ -16,6 +17,6 @@ def lot_page(lot: Lot) -> str:
         facts=content.facts(lot),
         notes=content.notes(lot),
         figures=[(caption, inline_svg(figure)) for caption, figure in lot_figures(lot)],
-        grids=content.grids(lot),
+        grids=grids(lot),
     )
     return content.printable(page)

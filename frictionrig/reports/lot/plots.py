@@ -24,9 +24,11 @@ _MARKS = "The mark is the largest deviation, and the line spans those at all loa
 def lot_figures(lot: Lot) -> list[tuple[str, Figure]]:
     """Each plot that the data allows, with its caption."""
     standing = [bearing.standing for bearing in lot.bearings]
+    curves = [comparison for comparison in lot.curves.values() if comparison.points]
+    if lot.limit_pct is None and any(curve.verdict != "invalid" for curve in curves):
+        return [("Every run that stands, with the drawing's limits.", overlay_figure(curves))]
     if lot.limit_pct is None or not any(map(_deviations, standing)):
         return []
-    curves = [comparison for comparison in lot.curves.values() if comparison.points]
     if all(curve.bearing == curves[0].bearing for curve in curves):
         found = [("Every run that stands, over the band of the theory.", overlay_figure(curves))]
     else:

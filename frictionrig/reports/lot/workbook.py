@@ -1,22 +1,20 @@
 """A lot as a workbook, with its numbers as numbers."""
 
+from dataclasses import astuple, fields
 from pathlib import Path
 
-from experiments.lots.verdict import Lot
+from experiments.lots.history import POINT_KEYS
+from experiments.lots.provenance import SensorUsed
+from experiments.lots.spread import Capability
+from experiments.lots.verdict import Correction, Lot
 from experiments.tables.writing import write_workbook
-from frictionrig.reports.lot import content
+from frictionrig.reports.lot import content, tracing
 
 # The columns bear the JSON's own names, which end in their units.
 _BEARING = ("serial", "verdict", "max_deviation_pct", "in_sample", "digest")
-_POINT = (
-    "load_n",
-    "speed_rpm",
-    "measured_nmm",
-    "theory_nmm",
-    "deviation_pct",
-    "uncertainty_pct",
-    "verdict",
-)
+# A script may count on the order of the first of them.
+_FIRST = ("load_n", "speed_rpm", "measured_nmm", "theory_nmm", "deviation_pct", "uncertainty_pct")
+_POINT = tuple(dict.fromkeys((*_FIRST, "verdict", *POINT_KEYS)))
 _RUN = (
     "serial",
     "started_utc",
@@ -29,16 +27,6 @@ _RUN = (
     "retest_reason",
     "retest_operator",
     "digest",
-)
-_CAPABILITY = (
-    "load_n",
-    "speed_rpm",
-    "count",
-    "mean_deviation_pct",
-    "sd_pct",
-    "cpk",
-    "cpk_low",
-    "cpk_high",
 )
 
 
@@ -54,21 +42,27 @@ def write_lot_workbook(lot: Lot, path: Path) -> None:
     ]
     bearings = [(*_cells(b, _BEARING), "; ".join(b.reasons)) for b in lot.bearings]
     points = [
-        (serial, *_cells(point, _POINT))
-        for serial, comparison in lot.curves.items()
-        for point in comparison.points
+        (b.serial, *(point[key] for key in _POINT)) for b in lot.bearings for point in b.points
     ]
-    runs = [(*_cells(run, _RUN), run.file.name) for b in lot.bearings for run in b.history]
+    setups, every = tracing.setups(lot), tracing.runs_of(lot)
+    runs = [(*_cells(run, _RUN), run.file.name, setups[run.provenance]) for run in every]
+    sensors = [(setups, *astuple(sensor)) for sensor, setups in tracing.sensors(lot).items()]
     write_workbook(
         path,
         {
             "Lot": (("item", "value"), summary),
             "Bearings": ((*_BEARING, "reasons"), bearings),
             "Points": (("serial", *_POINT), points),
-            "Runs": ((*_RUN, "file"), runs),
-            "Capability": (_CAPABILITY, [_cells(row, _CAPABILITY) for row in lot.capability]),
+            "Runs": ((*_RUN, "file", "setup"), runs),
+            "Capability": (_names(Capability), list(map(astuple, lot.capability))),
+            "Sensors": (("setups", *_names(SensorUsed)), sensors),
+            "Corrections": (_names(Correction), list(map(astuple, lot.corrections))),
         },
     )
+
+
+def _names(kind: type) -> tuple[str, ...]:
+    return tuple(each.name for each in fields(kind))
 
 
 def _cells(item: object, names: tuple[str, ...]) -> list[object]:

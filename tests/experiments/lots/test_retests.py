@@ -104,8 +104,8 @@ def test_a_fail_given_no_lot_s_name_counts_and_the_rest_left_out_is_listed(tray)
 
 
 def table(path, moment_nmm):
-    """The theory gives 29.6 N*mm."""
-    path.write_text(f"Serial,Load (N),Moment (N*mm)\nS1,500,{moment_nmm}\n")
+    """The theory gives 29.6 N*mm at 500 N. The other loads are good."""
+    path.write_text(f"Serial,Load (N),Moment (N*mm)\nS1,500,{moment_nmm}\nS1,1000,64\nS1,2000,140")
     return path
 
 

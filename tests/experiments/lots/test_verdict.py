@@ -8,7 +8,7 @@ import pytest
 
 from calibration.errors import InputError
 from daq.storage.runfile import read_run
-from experiments.lots.records import RECORDS_NAME
+from experiments.records.chain import RECORDS_NAME
 from frictionrig import TableOptions, batch
 from frictionrig.api.starting import EXAMPLES
 from tests.command import frictionrig
@@ -110,7 +110,7 @@ def test_types_mix_only_when_asked_and_the_lot_says_so(tray):
 
 
 def test_one_lot_is_picked_from_a_folder_of_several(tray):
-    tray.add("S1", BAD, lot="L2")
+    tray.add("S2", BAD, lot="L2")
     tray.add("S1")
     assert [batch(tray.folder, lot=name).verdict for name in ("l1", "L2")] == ["pass", "fail"]
     with pytest.raises(InputError, match="no run of lot L3"):

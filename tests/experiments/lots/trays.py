@@ -7,7 +7,7 @@ import numpy as np
 
 from daq.storage.run import Channel, ChannelInfo, Header, Run
 from daq.storage.runfile import read_run, write_run
-from experiments.lots.records import record_verdict
+from experiments.records.chain import record_verdict
 from experiments.specification.bearing_file import parse_bearing
 from experiments.verdicts.judge import compare_run
 from frictionrig.api.starting import EXAMPLES

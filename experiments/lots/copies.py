@@ -1,0 +1,41 @@
+"""Telling a copied table from two bearings that a coarse gauge reads alike."""
+
+import numpy as np
+
+from daq.storage.run import Run
+
+# Two bearings, however alike, are not expected to read closer than this share of their moment.
+LEAST_SCATTER = 0.01
+# Equal readings are a copy where chance would give fewer such pairs in the whole lot.
+MOST_PAIRS_BY_CHANCE = 0.1
+_FLICKERS = 50  # a trace that changes this often never repeats, however coarse its steps
+_MOST_DECIMALS = 12
+_READINGS_LOOKED_AT = 100_000
+
+
+def chance_of_same_readings(run: Run) -> float:
+    """At most how likely another bearing is to give this run's moments, digit for digit."""
+    moment = run.channels.get("moment")
+    raw = np.abs(moment.raw[:_READINGS_LOOKED_AT]) if moment else np.empty(0)
+    raw = raw[raw > 0]
+    if np.count_nonzero(np.diff(raw)) > _FLICKERS:
+        return 0.0
+    values = np.unique(raw[np.isfinite(raw)])
+    return float(np.minimum(1, _step(values) / (LEAST_SCATTER * values)).prod())
+
+
+def is_copy(chance: float, bearings: int) -> bool:
+    return chance * bearings * (bearings - 1) / 2 < MOST_PAIRS_BY_CHANCE
+
+
+def _step(values: np.ndarray) -> float:
+    """The gauge's step, as the readings show it. It need not be a power of ten."""
+    for decimals in range(_MOST_DECIMALS):
+        counts = values * 10.0**decimals
+        if counts.max(initial=0) > 1e9:
+            break
+        if np.allclose(counts, counts.round(), rtol=2e-7, atol=0):  # single precision
+            common = np.gcd.reduce(counts.round().astype(np.int64), initial=0)
+            # One or two numbers share a factor too easily: then only a 2 or a 5 is believed.
+            return float(common if len(values) > 2 else np.gcd(common, 10)) / 10.0**decimals
+    return 0.0

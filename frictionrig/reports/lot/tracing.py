@@ -1,0 +1,122 @@
+"""The part of a lot's report that says which instrument, which calibration, and who."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from datetime import UTC, datetime
+
+from experiments.lots.history import Attempt
+from experiments.lots.provenance import Provenance, SensorUsed
+from experiments.lots.verdict import Correction, Lot
+
+Facts = list[tuple[str, str]]
+UNKNOWN = "Not recorded"
+
+_RULES = {
+    "guarded": "Guarded: a value passes only if it lies inside its limits by its 95 % uncertainty",
+    "simple": "Simple: a value passes if it lies inside its limits, whatever its uncertainty",
+}
+
+
+def runs_of(lot: Lot) -> list[Attempt]:
+    return [run for bearing in lot.bearings for run in bearing.history]
+
+
+def setups(lot: Lot) -> dict[Provenance | None, str]:
+    """A number for each distinct combination of rig, procedure, specification and sensors."""
+    runs = sorted(runs_of(lot), key=lambda run: when(run.started_utc))
+    distinct = dict.fromkeys(run.provenance for run in runs if run.provenance)
+    return {None: "–"} | {each: str(number) for number, each in enumerate(distinct, start=1)}
+
+
+def sensors(lot: Lot) -> dict[SensorUsed, str]:
+    """Each sensor under each of its calibrations, with the set-ups that it was part of."""
+    numbers = defaultdict(list)
+    for setup, number in setups(lot).items():
+        for sensor in setup.sensors if setup else ():
+            numbers[sensor].append(number)
+    return {sensor: ", ".join(each) for sensor, each in numbers.items()}
+
+
+def statement_facts(lot: Lot) -> Facts:
+    facts = [("Certificate", "Not issued"), ("Released", "Not released")]
+    if issue := lot.certificate:
+        by = f" by {issue.operator}" if issue.operator else ""
+        facts[0] = "Certificate", f"{issue.number}, issued {when(issue.utc)} UTC{by}"
+    if release := lot.release:
+        note = f": {release.note}" if release.note else ""
+        facts[1] = "Released", f"By {release.operator}, {when(release.utc)} UTC{note}"
+    if issue and issue.replaces:
+        why = f": {issue.reason}" if issue.reason else ""
+        facts.insert(1, ("Replaces", f"Certificate {issue.replaces}{why}"))
+    return facts
+
+
+def method_facts(lot: Lot) -> Facts:
+    runs = runs_of(lot)
+    facts = []
+    if judged := [run.comparison for run in runs if run.comparison]:
+        first, bearing = judged[0], judged[0].bearing
+        limits = []
+        if first.model:
+            curve = f"±{first.limit_pct:g} % from the {first.model} model"
+            limits.append(f"{curve}, relative to {first.relative_to}")
+        if bearing.limits:
+            limits.append("the drawing's limits, as listed with each value")
+        for key, cap in bearing.acceptance.model_dump(exclude_none=True).items():
+            if key.startswith("max_"):
+                limits.append(f"{key.split('_')[1]} at most {cap:g} N·mm")
+        facts.append(
+            (
+                "Bearing type",
+                ", ".join(dict.fromkeys(filter(None, (bearing.name, bearing.designation)))),
+            )
+        )
+        facts += _by_setup(lot, "Specification", lambda it: (None, it.specification_digest))
+        facts.append(("Limit", "; ".join(limits)))
+        facts += [("Decision rule", _RULES[rule]) for rule in sorted({it.rule for it in judged})]
+        facts += _by_setup(lot, "Procedure", lambda it: (it.procedure, it.procedure_digest))
+        facts += _by_setup(lot, "Rig", lambda it: (it.rig, it.rig_digest))
+        if any(run.provenance and run.provenance.tare_digest for run in runs):
+            facts += _by_setup(lot, "Rig's tare", lambda it: (None, it.tare_digest))
+        if not sensors(lot):
+            facts.append(("Sensors", UNKNOWN))
+    if times := sorted(run.started_utc for run in runs if run.started_utc):
+        facts.append(("Tested, UTC", _span(when(times[0]), when(times[-1]))))
+    operators = sorted({run.operator for run in runs if run.operator})
+    degrees = [point["temperature_c"] for bearing in lot.bearings for point in bearing.points]
+    known = [value for value in degrees if value is not None]
+    span = f"{_span(f'{min(known):.1f}', f'{max(known):.1f}')} °C" if known else UNKNOWN
+    partly = ", where it was recorded" if 0 < len(known) < len(degrees) else ""
+    return [*facts, ("Operators", ", ".join(operators) or UNKNOWN), ("Temperature", span + partly)]
+
+
+def chain_facts(lot: Lot) -> Facts:
+    several = len(lot.records) > 1
+    return [("Records' head", chain.head + f"\n{chain.file}" * several) for chain in lot.records]
+
+
+def correction_text(it: Correction) -> str:
+    pairs = (("serial number", it.old_serial, it.serial), ("lot", it.old_lot, it.lot))
+    changes = (f"{what} {old or 'none'} is now {new}" for what, old, new in pairs if old != new)
+    return f"{it.file}: {' and '.join(changes)} ({it.operator}, {when(it.utc)} UTC): {it.reason}"
+
+
+def when(time: datetime | None) -> str:
+    return "–" if time is None else f"{time.astimezone(UTC):%Y-%m-%d %H:%M}"
+
+
+def _by_setup(
+    lot: Lot, label: str, file_of: Callable[[Provenance], tuple[str | None, str | None]]
+) -> Iterator[tuple[str, str]]:
+    numbers = defaultdict(list)
+    for setup, number in setups(lot).items():
+        if setup:
+            numbers[file_of(setup)].append(number)
+    for (name, digest), each in numbers.items():
+        which = f", set-up {', '.join(each)}" if len(numbers) > 1 else ""
+        text = "\n".join(filter(None, (name, digest and f"SHA-256 {digest}")))
+        yield label + which, text or UNKNOWN
+
+
+def _span(low: str, high: str) -> str:
+    return low if low == high else f"{low} to {high}"
