@@ -69,6 +69,7 @@ class SampleClock(ArrivalClock):
         super().__init__(start_s)
         self._nominal_s = 1 / rate_hz
         self._seen_s, self._seen_samples = 1.0, rate_hz  # the stated rate counts for one second
+        self._unsure_s = 0.0  # what that spacing may have added up to, over a long backlog
         self._held: list[Rows] = []
         self._held_since_s = self._prompt_s = start_s
         self._held_lag_s = math.inf
@@ -91,8 +92,10 @@ class SampleClock(ArrivalClock):
         span_s = count * self._period_s
         # Counted from the asking, a busy PC's own delay does not pass for the instrument's.
         lag_s = asked_s - self.last_s - span_s
-        unsure_s = span_s * min(MAX_CLOCK_ERROR, 2 * _LATE_S / self._seen_s)  # of the spacing
+        unsure_s = max(span_s * min(MAX_CLOCK_ERROR, 2 * _LATE_S / self._seen_s), self._unsure_s)
         if lag_s <= _LATE_S + 2 * self._period_s + unsure_s:
+            is_proved = arrived_s - self.last_s - span_s <= _LATE_S + self._period_s
+            self._unsure_s = 0.0 if is_proved else unsure_s
             return self._in_step(self._take_held(), lag_s, arrived_s)
         if len(self._held) == 1 or lag_s < self._held_lag_s - _LATE_S:
             self._held_since_s, self._held_lag_s, self._doubtful = arrived_s, lag_s, count

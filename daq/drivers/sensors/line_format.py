@@ -13,7 +13,8 @@ from daq.devices import Identity
 from daq.drivers.base import unit_changed
 from daq.drivers.settings import Command, Number, SensorSettings, SerialSettings
 
-_NUMBER = rb"[+-]? *(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?"
+_NUMBER = re.compile(rb"[+-]? *(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?")
+_DECIMALS = re.compile(rb"[^.,]*[.,](\d+) *")
 # The unit may not begin like an exponent, or a cut "1.5E+02" would read as 1.5.
 NUMBER_AND_UNIT = (
     r"(?P<value>[+-]? *\d+(?:[.,]\d*)?(?:[eE][+-]?\d+)?) *(?P<unit>[A-DF-Za-df-z][A-Za-z*./-]*|)"
@@ -117,8 +118,8 @@ class LineFormat:
         values = [self._number(found[name]) for name in self._values] if match else [None]
         if None in values:
             return self._several(line) if self._is_plain else None
-        first, *others = cast(list[float], values)
-        decimals = None if others else re.fullmatch(rb"[^.,]*[.,](\d+) *", found["value"])
+        first, *others = cast("list[float]", values)
+        decimals = None if others else _DECIMALS.fullmatch(found["value"])
         return ParsedLine(
             (-abs(first) if found.get("minus") else first, *others),
             found.get("unit", b"").strip().decode("latin-1") or None,
@@ -148,11 +149,11 @@ class LineFormat:
         if len(values) < 2 or None in values:
             return None
         doubtful = bool(_ONE_NUMBER.fullmatch(line))
-        return ParsedLine(tuple(cast(list[float], values)), may_be_one_number=doubtful)
+        return ParsedLine(tuple(cast("list[float]", values)), may_be_one_number=doubtful)
 
     def _number(self, text: bytes) -> float | None:
         text = text.strip().translate(_SWAPPED_MARKS if self._comma else None)
-        if not re.fullmatch(_NUMBER, text):
+        if not _NUMBER.fullmatch(text):
             return None
         value = float(text.replace(b" ", b""))
         return value if math.isfinite(value) else None

@@ -62,6 +62,15 @@ def test_a_clock_that_is_off_is_followed_through_a_stall_and_a_loss_is_still_a_g
         np.testing.assert_allclose(block.time_s, block.raw[:, 0], atol=0.04)
 
 
+def test_a_slow_clock_is_no_loss_when_the_pc_freezes_early_and_in_the_middle_of_a_read():
+    taken_s, clock, done = samples(10, 198), SampleClock(0.0, 200), 0
+    for asked_s, arrived_s in [*every(0.01, 2), (2, 6), *every(0.01, 10)[601:]]:
+        ready = np.searchsorted(taken_s, arrived_s)
+        assert clock.stamp(taken_s[done:ready, None], asked_s, arrived_s).gaps == ()
+        done = ready
+    assert clock.last_s == pytest.approx(taken_s[done - 1], abs=0.03)
+
+
 def test_an_instrument_far_slower_than_stated_counts_as_losing_samples():
     assert len(stamped(samples(10, 950), every(0.016, 10)).gaps) > 3
 
