@@ -109,6 +109,7 @@ class OpcUaDrive(OpcUaDevice):
 
     def connect(self) -> Identity:
         identity = self.link.open(self._settings.used_nodes)
+        self._numbers(self._settings.run_node, self._settings.speed_node)  # a stop needs both
         if self._settings.heartbeat_node:
             return identity
         warning = "It has no heartbeat_node, so nothing stops the motor if this PC fails."
@@ -152,7 +153,7 @@ class OpcUaLoader(OpcUaDevice):
 
     def connect(self) -> Identity:
         identity = self.link.open(self._settings.used_nodes)
-        (load_n,) = self._numbers(self._settings.load_node)
+        load_n, _ = self._numbers(self._settings.load_node, self._settings.enable_node)
         return replace(identity, warnings=(f"It is set to {load_n:g} N.",)) if load_n else identity
 
     def push(self, load_n: float) -> None:

@@ -72,6 +72,7 @@ class OpcUaLink:
         self._settings = settings
         self._client: Any = None
         self._loop: asyncio.AbstractEventLoop | None = None
+        self._thread = threading.Thread()
         self._types: dict[str, Any] = {}  # a server takes a write only in the node's own type
 
     def open(self, nodes: Sequence[str]) -> Identity:
@@ -97,7 +98,8 @@ class OpcUaLink:
 
         logging.getLogger("asyncua").setLevel(logging.CRITICAL)  # each failure is raised as well
         self._loop = asyncio.new_event_loop()
-        threading.Thread(target=_run, args=[self._loop], name="opc ua", daemon=True).start()
+        self._thread = threading.Thread(target=_run, args=[self._loop], name="opc ua", daemon=True)
+        self._thread.start()
         try:
             self._call(self._connect(Client), _HANDSHAKE_REPLIES)
         except BaseException:
@@ -109,6 +111,8 @@ class OpcUaLink:
         loop, client, self._loop, self._client = self._loop, self._client, None, None
         if loop is not None:
             loop.call_soon_threadsafe(lambda: loop.create_task(_part(client)))
+            with contextlib.suppress(RuntimeError):  # this one keeps the program alive meanwhile
+                threading.Thread(target=self._thread.join, args=[_FAREWELL_S], daemon=False).start()
 
     def read(self, nodes: Sequence[str]) -> list[NodeValue]:
         values = list(map(_node_value, nodes, self._read(nodes)))

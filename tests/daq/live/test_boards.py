@@ -1,5 +1,6 @@
 """Boards that restart when their port is opened, and a PC that stops for a while."""
 
+import math
 import os
 import signal
 import subprocess
@@ -11,15 +12,17 @@ import pytest
 import tomli_w
 
 from calibration.errors import InputError
+from daq.errors import RigError
 from daq.live.rig import LiveRig
 from daq.live.tap import Tap
 from daq.rigfile import read_rig
 from daq.sim.instruments.board import Board
+from daq.sim.instruments.mark10 import Mark10Gauge
 from daq.sim.wire import Wire
 from daq.storage.events import SamplesLost, Unwatched
 from daq.storage.runfile import read_run
 from tests.command import PROGRAM
-from tests.daq.drivers.bench import Log, Scripted, wired
+from tests.daq.drivers.bench import Log, Scripted, persistently, wired
 from tests.waiting import eventually
 
 STREAM = {"driver": "line-stream", "start": "GO", "rate_hz": 50}
@@ -102,6 +105,18 @@ def test_a_board_that_restarts_by_itself_is_started_again_but_not_set_up_again(t
         witness.more()
     assert set(heard) == {"GO"}
     assert witness.reopenings == 0
+
+
+def test_a_gauge_that_was_swapped_during_a_silence_ends_the_reading():
+    with wired("mark10", Mark10Gauge(np.zeros_like, 100, "A"), timeout_s=0.1) as (sensor, wire):
+        persistently(sensor.open)
+        wire.inject("silence", math.inf)
+        log = Log(sensor)
+        log.until(lambda: log.breaks)
+        wire.instrument = Mark10Gauge(np.zeros_like, 100, "B")
+        wire.inject("silence", 0)
+        with pytest.raises(RigError, match=r"was .* A and is now .* B"):
+            log.until(lambda: False)
 
 
 def test_a_set_up_that_a_waking_board_missed_is_sent_again():
