@@ -24,16 +24,18 @@ class Loading:
 
 
 class DeadWeights(Section):
-    name: str = Field(min_length=1)
-    masses_kg: tuple[PositiveFloat, ...] = Field(min_length=2, max_length=50)  # each is a total
-    mass_u_pct: NonNegativeFloat
-    gravity_m_s2: float = Field(ge=9.7, le=9.9)
-    gravity_u_m_s2: NonNegativeFloat
-    arm_mm: PositiveFloat | None = None
-    arm_u_mm: NonNegativeFloat | None = None
-    series: int = Field(default=2, ge=1, le=10)
-    settle_s: float = Field(default=2.0, ge=0, le=600)
-    read_s: float = Field(default=2.0, gt=0, le=600)
+    name: str = Field(min_length=1, description="The set of weights, for the certificate.")
+    masses_kg: tuple[PositiveFloat, ...] = Field(
+        min_length=2, max_length=50, description="The total that hangs at each point, rising."
+    )
+    mass_u_pct: NonNegativeFloat = Field(description="Standard: half of a U stated with k = 2.")
+    gravity_m_s2: float = Field(ge=9.7, le=9.9, description="At the rig.")
+    gravity_u_m_s2: NonNegativeFloat = Field(description="Standard.")
+    arm_mm: PositiveFloat | None = Field(default=None, description="None for a load sensor.")
+    arm_u_mm: NonNegativeFloat | None = Field(default=None, description="Standard.")
+    series: int = Field(default=2, ge=1, le=10, description="Times up and down, each way.")
+    settle_s: float = Field(default=2.0, ge=0, le=600, description="The wait after each weight.")
+    read_s: float = Field(default=2.0, gt=0, le=600, description="The time that is averaged.")
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:

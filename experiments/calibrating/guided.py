@@ -15,7 +15,9 @@ from daq.errors import RigError
 from daq.live.rig import LiveRig
 from daq.rigfile import RigFile
 from experiments.calibrating.sensor import Points
-from experiments.procedure.observer import Observer
+from experiments.calibrating.weight_cue import WeightCue
+from experiments.procedure.observer import Observer, Progress
+from experiments.procedure.stepping.cues import LOOK_S
 from experiments.tables.writing import write_table
 
 NO_UNIT = "raw"
@@ -47,6 +49,7 @@ class Session:
         self._settings = live.file.channels[self._channel]
         self._unit = self._identity.unit or self._settings.reading_unit or NO_UNIT
         self._taken: list[tuple[Loading, float]] = []
+        self._noise = 0.0  # of the unloaded sensor's samples
 
     def serial(self, given: str | None) -> str | None:
         """The one that `run` will look for on the certificate."""
@@ -64,12 +67,21 @@ class Session:
         loadings = self._weights.loadings()
         self._require_capacity(max(loadings, key=lambda loading: loading.reference))
         least_step = float(np.diff(np.unique([each.reference for each in loadings])).min())
-        for number, loading in enumerate(loadings, 1):
-            prompt = f"{number} of {len(loadings)}: {self._instruction(loading)}"
+        for number, loading in enumerate(loadings):
+            place = f"{number + 1} of {len(loadings)}"
+            prompt = f"{place}: {self._instruction(loading)}"
+            done = number / len(loadings)
+            self._observer.progress(
+                Progress(
+                    "loading", f"Hands off: reading point {place}", done, number, len(loadings)
+                )
+            )
             try:
-                reading, noise = self._read(prompt)
+                reading, noise = self._read(prompt, loading)
                 if doubt := self._doubt(loading, reading, noise, least_step):
-                    reading, _ = self._read(f"{doubt} Check the weights. {prompt}")
+                    reading, noise = self._read(f"{doubt} Check the weights. {prompt}", loading)
+                if not self._taken:
+                    self._noise = max(noise, self._identity.resolution or 0.0)
             except RigError as error:
                 kept = f" The points so far are in {points_file}." if self._taken else ""
                 raise RigError(f"{error}{kept}") from error
@@ -102,12 +114,18 @@ class Session:
         where = f"on the {side} arm" if self._channel == "moment" else "on the load sensor"
         return f"{'Go down' if loading.falling else 'Go up'} to {loading.mass_kg:g} kg {where}."
 
-    def _read(self, prompt: str) -> tuple[float, float]:
+    def _read(self, prompt: str, loading: Loading) -> tuple[float, float]:
         """The mean reading and the scatter of its samples."""
         trouble = ""
-        for _ in range(_TRIES):
-            self._observer.ask(trouble + prompt, self._stop)
-            if self._stop.wait(self._weights.settle_s):
+        for attempt in range(_TRIES):
+            # Whatever keeps going wrong by itself is left to the operator at the last try.
+            cue = self._cue(loading) if attempt < _TRIES - 1 else None
+            if cue:
+                self._observer.wait_for(trouble + prompt, self._stop, cue)
+            else:
+                self._observer.ask(trouble + prompt, self._stop)
+            sensed = cue if cue and cue.is_done else None
+            if self._stop.wait(0 if sensed else self._weights.settle_s):
                 raise RigError("the calibration was stopped, so no certificate is written.")
             tap = self._live.collect(self._weights.read_s)
             raw = tap.read(self._channel)[1]
@@ -115,19 +133,36 @@ class Session:
                 trouble = "The sensor was overloaded. "
             elif tap.gaps:
                 trouble = "Samples were lost. "
+            elif sensed and not sensed.is_still(raw):
+                trouble = "The weight moved while it was read. "
             else:
                 return float(raw.mean()), float(raw.std())
         raise RigError(f"no good reading in {_TRIES} tries. {trouble}Check the sensor and weights.")
 
+    def _line(self) -> tuple[float, float] | None:
+        """The zero and slope that the points so far give, once a weight has been read."""
+        zero = self._taken[0][1] if self._taken else 0.0
+        slopes = [(y - zero) / each.reference for each, y in self._taken if each.reference]
+        return (zero, float(np.median(slopes))) if slopes else None
+
+    def _cue(self, loading: Loading) -> WeightCue | None:
+        if (line := self._line()) is None:
+            return None
+        look_s = min(LOOK_S, self._weights.read_s)
+        return WeightCue.of(
+            loading,
+            self._weights,
+            *line,
+            self._noise,
+            lambda: self._live.read_raw(self._channel, look_s),
+        )
+
     def _doubt(self, loading: Loading, reading: float, noise: float, step: float) -> str | None:
         """Why the weight may be the wrong one. A second reading is believed."""
-        if not self._taken:
-            return None
-        zero = self._taken[0][1]
-        slopes = [(y - zero) / each.reference for each, y in self._taken if each.reference]
-        if not slopes:
-            return "The reading has hardly moved." if abs(reading - zero) <= noise else None
-        slope = float(np.median(slopes))
+        if (line := self._line()) is None:
+            unmoved = self._taken and abs(reading - self._taken[0][1]) <= noise
+            return "The reading has hardly moved." if unmoved else None
+        zero, slope = line
         expected = zero + slope * loading.reference
         # The share of the load allows for a curved sensor, and for a slope from light weights.
         room = abs(slope) * max(_SURPRISE * step, 0.03 * abs(loading.reference)) + noise

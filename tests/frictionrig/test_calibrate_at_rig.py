@@ -10,14 +10,17 @@ import tomli_w
 
 import frictionrig as api
 from calibration.certificate import parse_certificate
-from calibration.userfiles import read_text
+from calibration.userfiles import parse_toml, read_text
+from calibration.weights import DeadWeights
 from daq.sim.bearing import SimulatedBearing
 from daq.sim.rig import SimulatedRig
 from daq.storage.runfile import read_run
+from experiments.calibrating.weight_cue import WeightCue
 from experiments.procedure.observer import Observer
 from tests.calibration.samples import write
 from tests.command import frictionrig
 from tests.traces import BEARING_TEXT, THEORY
+from tests.waiting import eventually
 
 WEIGHTS = """
 name = "W"
@@ -147,3 +150,60 @@ def test_the_tare_is_measured_with_no_bearing_fitted(tmp_path):
     assert done.json["coefficients"] == [pytest.approx(2.0, abs=0.02)]
     assert done.json["simulated"] and read_run(tmp_path / "tare.h5").status == "complete"
     assert tomllib.loads(out.read_text())["speed_range_rpm"] == [900, 900]
+
+
+class Watchful(Hands):
+    """Presses Enter only when asked to. `meddle(number, machine)` acts as a point goes on."""
+
+    def __init__(self, machine, meddle=lambda *_: None):
+        super().__init__(machine)
+        self.meddle, self.presses = meddle, 0
+
+    def ask(self, prompt, stop):
+        self.presses += 1
+        super().ask(prompt, stop)
+
+    def wait_for(self, prompt, stop, look):
+        if "moved" not in prompt:  # the last weight still hangs
+            assert {look().state for _ in range(3)} == {"waiting"}
+        super().ask(prompt, stop)
+        eventually(lambda: look().state == "done")
+        self.meddle(len(self.prompts), self.machine)
+
+
+def test_after_the_first_weight_it_goes_on_by_itself_and_rereads_one_that_moved(tmp_path):
+    def too_soon(number, machine):
+        if number == 3:
+            machine.hang(GAIN * 9.8 * 100 * 0.079)
+
+    out, weights = tmp_path / "moment.toml", write(tmp_path / "w.toml", MOMENT_WEIGHTS)
+    with served(tmp_path) as (machine, rig):
+        hands = Watchful(machine, too_soon)
+        found = api.calibrate(rig=rig, weights=weights, out=out, observer=hands)
+    assert (hands.presses, len(found.points)) == (2, 9)
+    assert hands.prompts[3].startswith("The weight moved while it was read. 3 of 9")
+    assert found.coefficients == pytest.approx((0.5, GAIN), abs=0.01)
+
+
+def cue_for_80_g(samples, noise=0.01):
+    weights = parse_toml(MOMENT_WEIGHTS.replace("0.15", "0"), DeadWeights, "w")
+    return WeightCue.of(weights.loadings()[2], weights, 0.0, 1.0, noise, lambda: np.array(samples))
+
+
+@pytest.mark.parametrize(
+    ("samples", "state"),
+    [
+        ([78.4, 78.4], "done"),
+        ([76.4, 76.4], "waiting"),  # 2 g short
+        ([-78.4, -78.4], "waiting"),  # on the other arm
+        ([76.4, 80.4], "waiting"),  # swinging
+        ([78.4, np.nan], "wrong"),
+    ],
+)
+def test_only_the_right_weight_at_rest_is_taken_unasked(samples, state):
+    cue = cue_for_80_g(samples)
+    assert [cue().state for _ in range(3)][-1] == state
+
+
+def test_a_sensor_too_noisy_to_tell_the_weights_apart_is_left_to_the_operator():
+    assert cue_for_80_g([78.4], noise=10.0) is None
