@@ -32,6 +32,14 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
+class SettingsError(InputError):
+    """`faults` says what is wrong at each place, such as "geometry.balls"; "" is the whole."""
+
+    def __init__(self, cause: str = "", faults: Mapping[str, str] | None = None) -> None:
+        super().__init__(cause)
+        self.faults = dict(faults or {})
+
+
 def read_text(path: Path) -> str:
     """The text of a TOML file, however Notepad saved it."""
     try:
@@ -70,8 +78,10 @@ def validate(data: Mapping[str, Any], model: type[Model], source: str) -> Model:
     try:
         checked = model.model_validate(data)
     except ValidationError as error:
-        faults = [_describe(fault, model) for fault in error.errors()[:_MOST_FAULTS]]
-        raise InputError(f"{source}: " + "; ".join(faults)) from error
+        found = error.errors()[:_MOST_FAULTS]
+        told = "; ".join(_describe(fault, model) for fault in found)
+        faults = {_place(fault): _complaint(fault) for fault in found}
+        raise SettingsError(f"{source}: {told}", faults) from error
     if place := next(_truths_read_as_numbers(data, checked, ""), None):
         raise InputError(f"{source}: {place}: give a number, not true or false.")
     return checked
@@ -97,19 +107,27 @@ def suggestion(word: str, known: Sequence[str]) -> str:
 
 
 def _describe(fault: Mapping[str, Any], model: type[BaseModel]) -> str:
-    place = ".".join(str(part) for part in fault["loc"])
+    place = _place(fault)
     if fault["type"] == "extra_forbidden":
         known = _keys_at(model, fault["loc"][:-1])
         return f"unknown key {place} ({suggestion(str(fault['loc'][-1]), known)})"
     if fault["type"] == "missing":
         return f"{place} is missing: add it"
+    return f"{place}: {_complaint(fault)}" if place else _complaint(fault)
+
+
+def _place(fault: Mapping[str, Any]) -> str:
+    return ".".join(str(part) for part in fault["loc"])
+
+
+def _complaint(fault: Mapping[str, Any]) -> str:
+    if fault["type"] == "missing":
+        return "fill this in"
     if fault["type"] == "value_error":
-        message = str(fault["ctx"]["error"])
-    elif fault["type"] in ("float_parsing", "int_parsing"):
-        message = f"{fault['input']!r} is text. Give a bare number, with a decimal point"
-    else:
-        message = f"{fault['msg'][0].lower()}{fault['msg'][1:]}, not {fault['input']!r}"
-    return f"{place}: {message}" if place else message
+        return str(fault["ctx"]["error"])
+    if fault["type"] in ("float_parsing", "int_parsing"):
+        return f"{fault['input']!r} is text. Give a bare number, with a decimal point"
+    return f"{fault['msg'][0].lower()}{fault['msg'][1:]}, not {fault['input']!r}"
 
 
 def _keys_at(model: type[BaseModel], location: Sequence[str | int]) -> list[str]:

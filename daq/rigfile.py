@@ -37,15 +37,19 @@ _ROLE_NAMES: Mapping[type[DeviceSettings], str] = {
 
 class ChannelSettings(Section):
     instrument: str
-    input: int = Field(default=1, ge=1)
-    scale: Number | None = None
-    offset: Number = 0.0  # in `unit`, as are capacity and resolution
-    unit: str | None = None
-    reading_unit: str | None = None  # what a gauge must be showing
-    capacity: Positive | None = None
-    accuracy_pct: Number | None = Field(default=None, ge=0, le=100)
-    resolution: Positive | None = None
-    serial: str | None = None
+    input: int = Field(default=1, ge=1, description="Which of the instrument's inputs.")
+    scale: Number | None = Field(
+        default=None, description="So many of the unit for a reading of 1, such as one volt."
+    )
+    offset: Number = Field(default=0.0, description="Added after the scale, in the unit.")
+    unit: str | None = Field(default=None, description="Of the scale and the capacity.")
+    reading_unit: str | None = Field(default=None, description="What a gauge must be showing.")
+    capacity: Positive | None = Field(default=None, description="Beyond it is an overload.")
+    accuracy_pct: Number | None = Field(
+        default=None, ge=0, le=100, description="Of the capacity, from the data sheet."
+    )
+    resolution: Positive | None = Field(default=None, description="Its least step, in the unit.")
+    serial: str | None = Field(default=None, description="Of the sensor that is fitted.")
     certificate: Path | None = None
 
     @model_validator(mode="after")
@@ -64,7 +68,7 @@ class Limits(Section):
     load_n: Positive | None = None
     speed_rpm: Positive | None = None
     temperature_c: Number | None = None
-    stale_s: Positive = 2.0
+    stale_s: Positive = Field(default=2.0, description="How long an instrument may be silent.")
 
 
 class CheckStandard(Section):
@@ -81,6 +85,7 @@ class CheckStandard(Section):
 class _Tables(Section):
     name: str | None = None
     simulated: bool = False
+    stop_proven: bool = True
     tare: Path | None = None
     instruments: dict[str, dict[str, Any]]
     channels: dict[str, ChannelSettings]
@@ -103,6 +108,7 @@ class RigFile:
     limits: Limits
     tare: Path | None
     check_standard: CheckStandard | None = None
+    stop_proven: bool = True  # false from a change of drive in the console, until Stop is tried
 
     def ports(self) -> list[str]:
         """What the rig occupies, spelt alike however a rig file names it."""
@@ -140,7 +146,10 @@ class RigFile:
 
 def read_rig(path: Path) -> RigFile:
     """Read and check a rig file, without touching an instrument."""
-    text = read_text(path)
+    return parse_rig(read_text(path), path)
+
+
+def parse_rig(text: str, path: Path) -> RigFile:
     tables = parse_toml(text, _Tables, str(path))
     rig = RigFile(
         name=tables.name or path.stem,
@@ -157,6 +166,7 @@ def read_rig(path: Path) -> RigFile:
         limits=tables.limits,
         tare=tables.tare and path.parent / tables.tare,
         check_standard=tables.check_standard,
+        stop_proven=tables.stop_proven,
     )
     _check_channels(rig)
     return _with_shared_ports(rig)

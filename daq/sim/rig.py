@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -14,6 +14,7 @@ from calibration.errors import InputError
 from calibration.units import INTERNAL_UNITS
 from calibration.userfiles import derived_file, read_text, suggestion
 from daq.sim.bearing import SimulatedBearing
+from daq.sim.hands import REMARK, serving_hands
 from daq.sim.instruments.base import Instrument, Signal
 from daq.sim.instruments.board import Board
 from daq.sim.instruments.gsv8 import Gsv8Amplifier
@@ -107,6 +108,7 @@ class SimulatedRig:
         }
         self._tables: dict[str, Any] = {}
         self._serving = ExitStack()
+        self._remark = ""
 
     def __enter__(self) -> Self:
         self._tables = {"name": "Simulated rig", "simulated": True}
@@ -128,8 +130,12 @@ class SimulatedRig:
     def close(self) -> None:
         self._serving.close()
 
+    def take_controls(self, obey: Callable[[str], None]) -> None:
+        """From a socket, which the rig file then names."""
+        self._remark = REMARK.format(self._serving.enter_context(serving_hands(obey)))
+
     def rig_text(self) -> str:
-        return _FIRST_LINE + tomli_w.dumps(self._tables)
+        return _FIRST_LINE + self._remark + tomli_w.dumps(self._tables)
 
     def write_rig_file(self, path: Path) -> Path:
         """It replaces an earlier simulator's file, whose ports are gone, and no other."""

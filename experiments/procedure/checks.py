@@ -28,6 +28,11 @@ RATE_SAMPLES, RATE_LOOK_S = 4, 2.0
 
 def check_procedure(job: Job) -> None:
     """Against the specification, the bearing's strength, and the rig's limits and tare."""
+    if not job.rig.stop_proven:
+        raise InputError(
+            f"{job.rig.path}: Stop has not been proven with this drive, so nothing may move. "
+            "Prove it in the console, under Set-up and then Rig."
+        )
     for name in ("moment", "load"):
         if name not in job.rig.channels:
             raise InputError(f"{job.rig.path}: a test needs [channels.{name}]: add it.")

@@ -28,31 +28,53 @@ class StepSettings(Section):
 
 
 class EarlyStop(Section):
-    target_pct: _Positive
-    min_dwell_s: _Load = 0.0
+    target_pct: _Positive = Field(description="A step ends once its uncertainty is this small.")
+    min_dwell_s: _Load = Field(default=0.0, description="But never sooner than this.")
 
 
 class Procedure(Section):
     name: str | None = None
-    loads_n: tuple[_Load, ...] | None = None
-    steps: tuple[StepSettings, ...] | None = None
+    loads_n: tuple[_Load, ...] | None = Field(default=None, description="Axial loads, in order.")
+    steps: tuple[StepSettings, ...] | None = Field(
+        default=None, description="In place of the loads, where the speed differs between them."
+    )
     speed_rpm: _Positive | None = None
-    # Stated, not measured: a radial load that the fixture applies, and the bearing's temperature.
-    radial_n: _Load | None = None
-    temperature_c: float | None = Field(default=None, gt=-273, le=1000, strict=True)
-    repeats: int = Field(default=1, ge=1, strict=True)
+    radial_n: _Load | None = Field(default=None, description="What the fixture applies.")
+    temperature_c: float | None = Field(
+        default=None, gt=-273, le=1000, strict=True, description="Where no sensor measures it."
+    )
+    repeats: int = Field(default=1, ge=1, strict=True, description="Times through all the loads.")
     directions: Literal["both", "forward", "reverse"] = "both"
-    revolutions: float | None = Field(default=None, ge=2, strict=True)
-    dwell_s: _Positive | None = None
+    revolutions: float | None = Field(
+        default=None,
+        ge=2,
+        strict=True,
+        description=f"At each load, each way; {DEFAULT_REVOLUTIONS} by default.",
+    )
+    dwell_s: _Positive | None = Field(default=None, description="In place of the revolutions.")
     early_stop: EarlyStop | None = None
-    zero_s: _Positive = Field(default=3.0, le=3600)
-    load_tolerance_pct: float = Field(default=2.0, gt=0, le=20, strict=True)
-    max_zero_load_n: _Positive | None = None
-    load_timeout_s: _Positive = 60.0
-    speed_timeout_s: _Positive = 30.0
-    retries: int = Field(default=2, ge=0, le=10, strict=True)
-    max_stress_mpa: _Positive = DENTING_STRESS_MPA
-    starting_factor: float = Field(default=STARTING_FACTOR, ge=1, le=20, strict=True)
+    zero_s: _Positive = Field(default=3.0, le=3600, description="At rest, before and after.")
+    load_tolerance_pct: float = Field(
+        default=2.0, gt=0, le=20, strict=True, description="How near each load must be set."
+    )
+    max_zero_load_n: _Positive | None = Field(
+        default=None, description="The most that the unloaded sensor may read."
+    )
+    load_timeout_s: _Positive = Field(default=60.0, description="The time to reach a load.")
+    speed_timeout_s: _Positive = Field(default=30.0, description="The time to reach a speed.")
+    retries: int = Field(
+        default=2, ge=0, le=10, strict=True, description="Of a step that loses samples."
+    )
+    max_stress_mpa: _Positive = Field(
+        default=DENTING_STRESS_MPA, description="A load that gives more contact stress is refused."
+    )
+    starting_factor: float = Field(
+        default=STARTING_FACTOR,
+        ge=1,
+        le=20,
+        strict=True,
+        description="The starting torque to allow for, in times the running moment.",
+    )
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
@@ -103,6 +125,11 @@ class Procedure(Section):
         loads_n = [load_n for load_n, _ in self._settings() if load_n]
         by_default = ZERO_SHARE * min(loads_n) if loads_n else UNLOADED_ZERO_N
         return self.max_zero_load_n or by_default
+
+    def duration_s(self) -> float:
+        """Both zeros and every whole dwell. Loading and reaching speed come on top."""
+        dwells = (self.dwell_at(step.speed_rpm) * len(step.directions) for step in self.plan())
+        return 2 * self.zero_s + sum(dwells)
 
     def dwell_at(self, speed_rpm: float) -> float:
         """The seconds at speed in each direction, unless the step stops early."""

@@ -166,6 +166,7 @@ def simulate(
     except ModelError as error:
         raise ModelError(f"{bearing_path}: {error}") from error
     with ExitStack() as on_error:
-        path = on_error.enter_context(served).write_rig_file(Path(out))
+        on_error.enter_context(served).take_controls(lambda line: obey(served, line))
+        path = served.write_rig_file(Path(out))
         on_error.pop_all()
     return Simulation(path, bearing_file.name, condition, seed, served)
