@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from calibration.errors import InputError, Remedy
 from daq.storage.run import Run
-from experiments.findings.finding import Finding
+from experiments.findings.finding import Finding, reasons_in
 from experiments.fitting.coverage import nominal, setting_of
 from experiments.points.measurement import MeasuredPoint, measure
 from experiments.records.names import name_key
@@ -108,10 +108,10 @@ def gather(runs: Iterable[Run], *, turns_unloaded: bool, skip_invalid: bool) -> 
 
 
 def _faults(of_run: tuple[Finding, ...], points: list[MeasuredPoint]) -> Iterator[str]:
-    yield from (fault.message for fault in of_run)
+    yield from reasons_in(of_run)
     if not points:
         yield "it has no point under load"
     for point in points:
-        yield from (f"at {point.load_n:.5g} N, {fault.message}" for fault in point.faults)
+        yield from (f"at {point.load_n:.5g} N, {fault}" for fault in reasons_in(point.faults))
         if not (point.moment_nmm > 0 and point.load_n >= 0):
             yield f"at {point.load_n:.5g} N, no moment was measured"

@@ -96,8 +96,8 @@ def predict(
     with bearing_from(bearing, model) as described:
         specification = Specification.of(described)
         at = _conditions(specification, loads_n, radial_n, rpm, temperature_c)
-        if plot and not described.limits:
-            described.need_friction()
+        if plot or not described.has_ball_set:
+            described.require_reference(str(bearing))
         moments = _moments(specification, at)
         has_contacts = described.has_ball_set and not radial_n
         states = rows_under(described, at.load_n, abs(rpm or 0.0)) if has_contacts else ()
