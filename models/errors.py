@@ -1,10 +1,9 @@
 class ModelError(ValueError):
-    """The bearing or the load is outside what a model can answer for."""
+    """The bearing or the load is outside what a model can answer for.
 
+    `settled_by` names a condition or an argument that the caller could give to get an answer.
+    """
 
-class UnstatedConditionError(ModelError):
-    """A model needs a condition that was not given. `condition` is its name in `Conditions`."""
-
-    def __init__(self, cause: str, condition: str = "") -> None:
+    def __init__(self, cause: str = "", settled_by: str = "") -> None:
         super().__init__(cause)
-        self.condition = condition
+        self.settled_by = settled_by

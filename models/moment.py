@@ -9,7 +9,7 @@ from models.arrays import Floats, magnitudes, speeds
 from models.bearing import Bearing
 from models.conditions import Conditions
 from models.contact.assembly import rows_under
-from models.errors import ModelError, UnstatedConditionError
+from models.errors import ModelError
 from models.friction.published import cageless_bound
 from models.friction.registry import Breach, Caution, FrictionModel, Parts, friction_model
 from models.oil.viscosity import walther_mm2_s
@@ -52,7 +52,7 @@ def parts_under(bearing: Bearing, at: Conditions, gap_mm: float | None = None) -
     """
     friction, model = bearing.need_friction(), _model(bearing)
     if name := next(iter(missing_conditions(bearing, at)), None):
-        raise UnstatedConditionError(f"the {model.name} model needs {_WORDS[name]}.", name)
+        raise ModelError(f"the {model.name} model needs {_WORDS[name]}.", name)
     at = _checked(bearing, at)
     parts = model.parts(bearing, at, gap_mm)
     if friction.drag_nmm is not None:

@@ -34,10 +34,10 @@ class Edges:
         if high > self.shoulder_rad or max(high, -low) > math.pi / 2 - _HAIR_RAD:
             return (
                 f"over the {self.ring} ring's shoulder, to {math.degrees(max(high, -low)):.0f}°. "
-                "Lessen the load, or hold the tilt with --parallel-rings."
+                "Lessen the load."
             )
         if low < self.lock_rad or (bottom and self.one_flank and low < _HAIR_RAD):
-            remedy = "Add axial load or preload, or hold the tilt with --parallel-rings."
+            remedy = "Add axial load or preload."
             if self.one_flank:
                 remedy += (
                     " If the grooves have a second flank, give geometry.inner_lock_mm and "

@@ -112,7 +112,7 @@ def _layout(bearing: Bearing, case: LoadCase, gap_mm: float | None) -> BallLayou
     if finite(case.tilt_nmm, "the tilting moment") and case.parallel_rings:
         raise ModelError(
             "with parallel rings the moment is whatever holds them so. "
-            "Give --tilt-nmm or --parallel-rings, not both."
+            "Give a tilting moment or parallel rings, not both."
         )
     speed = float(speeds(case.speed_rpm))
     assembly = mounted(bearing, speed if bearing.mounting else 0.0)
@@ -169,5 +169,6 @@ def _refuse_unfit(loaded: LoadedRow, slight_n: float, of_row: str) -> None:
         # Centrifugal force holds a ball near the outer groove's bottom, but never pushes it past.
         if cause := track.edges.escape(track.angle_rad[pinched], bottom=track.ring == "inner"):
             raise OverloadError(
-                f"this bearing cannot carry the load: a ball{of_row} would be forced {cause}"
+                f"this bearing cannot carry the load: a ball{of_row} would be forced {cause}",
+                "parallel_rings",
             )

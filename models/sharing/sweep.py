@@ -46,7 +46,8 @@ def sweep_gap(bearing: Bearing, case: LoadCase, max_gap_mm: float | None = None)
     if most <= least:
         raise ModelError(
             f"there is nothing to sweep: preload begins at a gap of {least:.4g} mm. "
-            "Give a load, or a larger --max-gap-mm."
+            "Is there a load?",
+            "max_gap_mm",
         )
 
     @cache

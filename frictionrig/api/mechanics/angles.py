@@ -6,7 +6,7 @@ from dataclasses import astuple, dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from calibration.errors import InputError
+from calibration.errors import InputError, Message, Remedy
 from calibration.userfiles import refuse_existing
 from experiments.results import Result
 from experiments.tables.options import TableOptions
@@ -18,6 +18,8 @@ from models.errors import ModelError
 if TYPE_CHECKING:
     from experiments.lots.angle_classes import AngleClass, SortedBearing
 
+_GIVE_BEARING = Remedy("Give the bearing file", "bearing")
+_GIVE_CLEARANCES = Remedy("Give both clearances", "radial-um", "and --axial-um")
 _CLEARANCE_MISMATCH = 0.25
 
 
@@ -64,17 +66,17 @@ def angle(
             raise InputError("a table is sorted by its own clearances. Give it or one bearing.")
         return _sorted_table(Path(data), table, class_edges_deg, out, plot)
     if class_edges_deg or out or plot:
-        raise InputError("--class-edge-deg, --out and --plot need a table of bearings.")
+        raise InputError("classes, their file and their plot need a table of bearings.")
     result = _given_angle(radial_um, axial_um, angle_deg)
     if bearing is not None:
         with bearing_from(bearing) as described:
             return _of_drawing(result, described, wanted_deg)
     if wanted_deg is not None:
-        raise InputError("--wanted-deg needs the grooves and their tolerances. Add --bearing.")
+        raise InputError("a wanted range needs the grooves and their tolerances.", _GIVE_BEARING)
     if result.contact_angle_deg is None:
-        raise InputError("give --radial-um and --axial-um, or --bearing, or a table of bearings.")
+        raise InputError("there is no bearing file and no table of bearings.", _GIVE_CLEARANCES)
     life = theory.relative_life(math.radians(result.contact_angle_deg))
-    note = "Relative life is at a groove ratio of 0.525. Give --bearing for your own."
+    note = Message("Relative life is at a groove ratio of 0.525.", _GIVE_BEARING)
     return replace(result, relative_life=life, notes=(note,))
 
 
@@ -84,7 +86,9 @@ def _given_angle(radial_um: float | None, axial_um: float | None, angle_deg: flo
             theory.checked_angle_rad(angle_deg)
         return Angle(angle_deg)
     if radial_um is None or axial_um is None or angle_deg is not None:
-        raise InputError("give --radial-um and --axial-um together, or else --angle-deg.")
+        raise InputError(
+            "an angle is given alone, or follows from both clearances.", _GIVE_CLEARANCES
+        )
     measured = math.degrees(angle_from_clearances(radial_um, axial_um))
     return Angle(measured, radial_um=radial_um, axial_um=axial_um)
 
@@ -113,7 +117,7 @@ def _of_drawing(given: Angle, bearing: Bearing, wanted_deg: tuple[float, float] 
         if (limits := theory.clearance_limits_mm(bearing, wanted)) is None:
             raise ModelError(
                 "no clearance holds that range: the tolerances of the ball and the grooves alone "
-                "spread the angle further. Widen --wanted-deg, or tighten [tolerances]."
+                "spread the angle further. Widen the range, or tighten [tolerances]."
             )
         least, most = 1000 * limits.low, 1000 * limits.high
         result = replace(result, wanted_min_radial_um=least, wanted_max_radial_um=most)

@@ -4,12 +4,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from calibration.errors import Message
+from calibration.errors import Message, Remedy
 from experiments.specification.bearing_file import BearingFile, read_bearing
 from experiments.specification.specification import REMEDIES
-from models.errors import ModelError, UnstatedConditionError
+from models.errors import ModelError
 from models.friction.registry import friction_model
 from models.moment import DENTING_STRESS_MPA
+
+PARALLEL_RINGS = Remedy("If a shaft holds the rings parallel, say so", "parallel-rings")
+WIDER_SWEEP = Remedy("Widen the sweep", "max-gap-mm")
+_REMEDIES = REMEDIES | {"parallel_rings": PARALLEL_RINGS, "max_gap_mm": WIDER_SWEEP}
 
 
 @contextmanager
@@ -24,13 +28,11 @@ def bearing_from(path: str | Path, model: str | None = None) -> Iterator[Bearing
 
 @contextmanager
 def errors_about(source: str | Path) -> Iterator[None]:
-    """A model's errors name the bearing file, and the option that states a missing condition."""
+    """A model's errors name the bearing file, and the option that would settle them."""
     try:
         yield
     except ModelError as error:
-        remedy = (
-            REMEDIES.get(error.condition) if isinstance(error, UnstatedConditionError) else None
-        )
+        remedy = _REMEDIES.get(error.settled_by)
         raise ModelError(Message(f"{source}: {error}", remedy)) from error
 
 

@@ -7,9 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from calibration.errors import InputError
+from calibration.errors import InputError, Message, Remedy
 from experiments.results import Result
-from frictionrig.api.mechanics.common import bearing_from, denting_warnings
+from frictionrig.api.mechanics.common import (
+    PARALLEL_RINGS,
+    WIDER_SWEEP,
+    bearing_from,
+    denting_warnings,
+)
 from models.arrays import Floats
 from models.bearing import Bearing
 from models.conditions import Conditions
@@ -104,7 +109,7 @@ def loads(
 ) -> Loads:
     """Share a load among the balls. `sweep` adds life and moment against a pair's gap."""
     if max_gap_mm is not None and not sweep:
-        raise InputError("--max-gap-mm is the end of a sweep. Add --sweep.")
+        raise InputError("a greatest gap is the end of a sweep.", Remedy("Ask for one", "sweep"))
     case = LoadCase(axial_n, radial_n, tilt_nmm, rpm, parallel_rings)
     with bearing_from(bearing) as described:
         gaps = sweep_gap(described, case, max_gap_mm) if sweep else None
@@ -186,12 +191,9 @@ def _warnings(sharing: Sharing, balls: tuple[Ball, ...], gaps: GapSweep | None) 
                     f"by up to {-min(over):.1f}°. The true stress is higher, and the life shorter."
                 )
     if abs(sharing.tilt_rad) > _LARGE_TILT_RAD:
-        yield (
-            f"The rings tilt by {abs(1000 * sharing.tilt_rad):.1f} mrad. If a shaft keeps them "
-            "aligned, use --parallel-rings."
-        )
+        yield Message(f"The rings tilt by {abs(1000 * sharing.tilt_rad):.1f} mrad.", PARALLEL_RINGS)
     if gaps and gaps.best.gap_mm >= gaps.points[-1].gap_mm:
-        yield "Life is best at the end of the sweep. Widen it with --max-gap-mm."
+        yield Message("Life is best at the end of the sweep.", WIDER_SWEEP)
 
 
 def _notes(bearing: Bearing, case: LoadCase, balls: tuple[Ball, ...], life: float) -> Iterable[str]:
@@ -203,7 +205,7 @@ def _notes(bearing: Bearing, case: LoadCase, balls: tuple[Ball, ...], life: floa
         harmless = bearing.endurance.harmless_stress_mpa
         yield f"Life by contact endurance is unlimited: no stress passes {harmless:g} MPa."
     elif not case.speed_rpm:
-        yield "Life in hours needs the speed: give --rpm."
+        yield Message("Life in hours needs the speed.", Remedy("Give it", "rpm"))
     if bearing.ratings.dynamic_n is None:
         yield "L10r needs ratings.dynamic_n in the bearing file."
     elif bearing.geometry.radial_clearance_mm and not (bearing.type or bearing.designation):

@@ -111,12 +111,8 @@ def predict(
     first = _row_states(states[0]) if states else blank
     second = _row_states(states[1]) if states and described.arrangement == "preloaded" else None
     points = tuple(
-        PredictedPoint(
-            load_n=float(load),
-            **{key: _number(values[i]) for key, values in moments.items()} | vars(first[i]),
-            second_row=second[i] if second else None,
-        )
-        for i, load in enumerate(at.load_n)
+        PredictedPoint(**vars(each), **vars(first[i]), second_row=second[i] if second else None)
+        for i, each in enumerate(moments)
     )
     warnings = denting_warnings(max((float(s.peak_stress_mpa.max()) for s in states), default=0))
     if not described.has_reference:
@@ -158,7 +154,7 @@ def _conditions(
     return Conditions.of(loads, radial_n, rpm, temperature_c)
 
 
-def _moments(specification: Specification, at: Conditions) -> dict[str, Floats]:
+def _moments(specification: Specification, at: Conditions) -> list[_Moments]:
     bearing: BearingFile = specification.bearing
     found: dict[str, Floats | None] = {}
     if bearing.friction:
@@ -170,7 +166,11 @@ def _moments(specification: Specification, at: Conditions) -> dict[str, Floats]:
         }
     found["min_nmm"], found["max_nmm"] = specification.limits_nmm(at)
     keys = [each.name for each in fields(_Moments)]
-    return {key: values for key, values in found.items() if key in keys and values is not None}
+    known = {key: values for key, values in found.items() if key in keys and values is not None}
+    return [
+        _Moments(load_n, **{key: _number(values[i]) for key, values in known.items()})
+        for i, load_n in enumerate(at.load_n.tolist())
+    ]
 
 
 def _findings(specification: Specification, at: Conditions) -> Iterator[Finding]:

@@ -43,7 +43,7 @@ def preload(
     The moment is that under the outside axial load `load_n`.
     """
     if sum(given is not None for given in (gap_mm, preload_n, moment_nmm)) > 1:
-        raise InputError("give only one of --gap-mm, --preload-n and --moment-nmm.")
+        raise InputError("give only one of the gap, the preload and the moment.")
     load = magnitudes(load_n, "the axial load")
     with bearing_from(bearing, model) as described:
         if gap_mm is not None:
