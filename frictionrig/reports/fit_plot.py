@@ -71,5 +71,6 @@ def _draw_curves(axes: Axes, fit: "Fit", along: str) -> bool:
         holds = (band.along >= low) & (band.along <= high)
         x, y = band.along[holds], band.theory_nmm[holds]
         axes.plot(x, y, color=THEORY, linewidth=1.2)
-        axes.annotate(band.label, (x[-1], y[-1]), color=THEORY, size=8, ha="right", va="bottom")
+        end, side = (-1, "right") if y[-1] > y[0] else (0, "left")
+        axes.annotate(band.label, (x[end], y[end]), color=THEORY, size=8, ha=side, va="bottom")
     return bool(bands)

@@ -45,8 +45,8 @@ def sweep_gap(bearing: Bearing, case: LoadCase, max_gap_mm: float | None = None)
         most = preload_for_gap(bearing, max_gap_mm, case.speed_rpm).gap_mm  # refuses a crushing one
     if most <= least:
         raise ModelError(
-            f"there is nothing to sweep: preload begins at a gap of {least:.4g} mm. "
-            "Is there a load?",
+            f"there is nothing to sweep: preload begins at a gap of {least:.4g} mm, and there is "
+            "no load or the sweep ends before that.",
             "max_gap_mm",
         )
 

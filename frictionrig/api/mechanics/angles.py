@@ -6,7 +6,7 @@ from dataclasses import astuple, dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from calibration.errors import InputError, Message, Remedy
+from calibration.errors import InputError, Remedy
 from calibration.userfiles import refuse_existing
 from experiments.results import Result
 from experiments.tables.options import TableOptions
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from experiments.lots.angle_classes import AngleClass, SortedBearing
 
 _GIVE_BEARING = Remedy("Give the bearing file", "bearing")
-_GIVE_CLEARANCES = Remedy("Give both clearances", "radial-um", "and --axial-um")
+_GIVE_CLEARANCES = Remedy("Give them", "radial-um", "and --axial-um")
 _CLEARANCE_MISMATCH = 0.25
 
 
@@ -74,9 +74,9 @@ def angle(
     if wanted_deg is not None:
         raise InputError("a wanted range needs the grooves and their tolerances.", _GIVE_BEARING)
     if result.contact_angle_deg is None:
-        raise InputError("there is no bearing file and no table of bearings.", _GIVE_CLEARANCES)
+        raise InputError("there is no bearing file, no table, and no clearances.", _GIVE_CLEARANCES)
     life = theory.relative_life(math.radians(result.contact_angle_deg))
-    note = Message("Relative life is at a groove ratio of 0.525.", _GIVE_BEARING)
+    note = "Relative life is at a groove ratio of 0.525. Give --bearing for your own."
     return replace(result, relative_life=life, notes=(note,))
 
 
@@ -87,7 +87,7 @@ def _given_angle(radial_um: float | None, axial_um: float | None, angle_deg: flo
         return Angle(angle_deg)
     if radial_um is None or axial_um is None or angle_deg is not None:
         raise InputError(
-            "an angle is given alone, or follows from both clearances.", _GIVE_CLEARANCES
+            "an angle is given alone, or follows from both clearances together.", _GIVE_CLEARANCES
         )
     measured = math.degrees(angle_from_clearances(radial_um, axial_um))
     return Angle(measured, radial_um=radial_um, axial_um=axial_um)

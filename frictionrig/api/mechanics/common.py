@@ -12,7 +12,7 @@ from models.friction.registry import friction_model
 from models.moment import DENTING_STRESS_MPA
 
 PARALLEL_RINGS = Remedy("If a shaft holds the rings parallel, say so", "parallel-rings")
-WIDER_SWEEP = Remedy("Widen the sweep", "max-gap-mm")
+WIDER_SWEEP = Remedy("Widen it", "max-gap-mm")
 _REMEDIES = REMEDIES | {"parallel_rings": PARALLEL_RINGS, "max_gap_mm": WIDER_SWEEP}
 
 
