@@ -46,12 +46,14 @@ class Pair(ModelTable):
 class Ratings(ModelTable):
     """From the maker's catalogue. A preloaded pair's load ratings are of both rows together."""
 
-    dynamic_n: PositiveFloat | None = None
-    static_n: PositiveFloat | None = None
-    speed_rpm: PositiveFloat | None = None
-    e: float | None = Field(default=None, gt=0, le=5)
-    y: float | None = Field(default=None, gt=0, le=20)
-    y0: float | None = Field(default=None, gt=0, le=20)
+    dynamic_n: PositiveFloat | None = Field(default=None, description="The dynamic load rating C.")
+    static_n: PositiveFloat | None = Field(default=None, description="The static load rating C0.")
+    speed_rpm: PositiveFloat | None = Field(default=None, description="The speed rating.")
+    e: float | None = Field(default=None, gt=0, le=5, description="The catalogue's factor e.")
+    y: float | None = Field(default=None, gt=0, le=20, description="The axial load factor Y.")
+    y0: float | None = Field(
+        default=None, gt=0, le=20, description="The static axial load factor Y0."
+    )
 
 
 class Shaft(Material):
@@ -99,10 +101,15 @@ class Tolerances(ModelTable):
 
 
 class Bearing(ModelTable):
-    name: str = "Unnamed bearing"
-    designation: str | None = Field(default=None, max_length=80)
-    type: BearingType | None = None
-    arrangement: Literal["single", "opposed", "preloaded"] = "single"
+    name: str = Field(default="Unnamed bearing", description="Shown in reports.")
+    designation: str | None = Field(
+        default=None, max_length=80, description="As in the catalogue, such as 6204."
+    )
+    type: BearingType | None = Field(default=None, description="Needed if no designation gives it.")
+    arrangement: Literal["single", "opposed", "preloaded"] = Field(
+        default="single",
+        description="One bearing, two tested against each other, or a preloaded pair.",
+    )
     turning_ring: Literal["inner", "outer"] = "inner"
     geometry: Geometry = Geometry()
     material: Material = Material()

@@ -18,20 +18,28 @@ _TIGHTEST_GROOVE_RATIO = 0.501
 class RowSizes(ModelTable):
     """One row of balls. A model needs all of these sizes or none."""
 
-    balls: Count | None = None
+    balls: Count | None = Field(default=None, description="In one row.")
     ball_diameter_mm: Size | None = None
-    pitch_diameter_mm: Size | None = None
+    pitch_diameter_mm: Size | None = Field(
+        default=None, description="Of the circle through the balls' centres."
+    )
     inner_groove_radius_mm: Size | None = None
     outer_groove_radius_mm: Size | None = None
-    contact_angle_deg: Angle | None = None
-    radial_clearance_mm: NonNegativeFloat | None = None
+    contact_angle_deg: Angle | None = Field(
+        default=None, description="With no load. Give this or the clearance."
+    )
+    radial_clearance_mm: NonNegativeFloat | None = Field(
+        default=None, description="Give this or the contact angle."
+    )
 
 
 class Geometry(RowSizes):
     """A shoulder is the groove's edge on the loaded side, a lock the other edge."""
 
-    bore_mm: Size | None = None
-    outside_diameter_mm: Size | None = None
+    bore_mm: Size | None = Field(default=None, description="Needed if no designation gives it.")
+    outside_diameter_mm: Size | None = Field(
+        default=None, description="Needed if no designation gives it."
+    )
     inner_shoulder_mm: PositiveFloat | None = None
     outer_shoulder_mm: PositiveFloat | None = None
     inner_lock_mm: NonNegativeFloat | None = None

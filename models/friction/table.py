@@ -25,22 +25,48 @@ class Friction(ModelTable):
     """The model and its coefficients. Those of other models may stand beside them."""
 
     model: str
-    rolling_mm: NonNegativeFloat | None = None
-    sliding: NonNegativeFloat | None = None
-    scale: NonNegativeFloat | None = None
-    drag_nmm: NonNegativeFloat | None = None
-    viscous_nmm: NonNegativeFloat | None = None
-    viscous_at_mm2_s: Viscosity | None = None
-    series: str | None = Field(default=None, max_length=40)
-    edition: Literal["2006", "2018"] | None = None
-    viscosity_mm2_s: Viscosity | None = None
-    viscosity_40_mm2_s: SheetViscosity | None = None
-    viscosity_100_mm2_s: SheetViscosity | None = None
-    lubrication: Literal["grease", "oil-bath", "oil-jet"] | None = None
-    oil: Literal["mineral", "synthetic"] | None = None
-    seal: SealName | None = None
-    seals: Literal[1, 2] | None = None
-    seal_diameter_mm: Size | None = None
+    rolling_mm: NonNegativeFloat | None = Field(
+        default=None, description="The lever of rolling friction."
+    )
+    sliding: NonNegativeFloat | None = Field(
+        default=None, description="The coefficient of sliding friction."
+    )
+    scale: NonNegativeFloat | None = Field(
+        default=None, description="A fitted factor on a catalogue model."
+    )
+    drag_nmm: NonNegativeFloat | None = Field(
+        default=None, description="A constant moment, as of seals."
+    )
+    viscous_nmm: NonNegativeFloat | None = Field(
+        default=None, description="The oil's moment at 1000 rpm."
+    )
+    viscous_at_mm2_s: Viscosity | None = Field(
+        default=None, description="The viscosity at which the oil's moment holds."
+    )
+    series: str | None = Field(
+        default=None, max_length=40, description="Such as 62, if there is no designation."
+    )
+    edition: Literal["2006", "2018"] | None = Field(
+        default=None, description="Of SKF's catalogue; 2006 by default."
+    )
+    viscosity_mm2_s: Viscosity | None = Field(
+        default=None, description="At the working temperature, without a data sheet."
+    )
+    viscosity_40_mm2_s: SheetViscosity | None = Field(
+        default=None, description="From the oil's data sheet, at 40 °C."
+    )
+    viscosity_100_mm2_s: SheetViscosity | None = Field(
+        default=None, description="From the oil's data sheet, at 100 °C."
+    )
+    lubrication: Literal["grease", "oil-bath", "oil-jet"] | None = Field(
+        default=None, description="How the bearing is lubricated."
+    )
+    oil: Literal["mineral", "synthetic"] | None = Field(
+        default=None, description="The oil, or the grease's base oil."
+    )
+    seal: SealName | None = Field(default=None, description="The kind of rubbing seal.")
+    seals: Literal[1, 2] | None = Field(default=None, description="How many seals rub.")
+    seal_diameter_mm: Size | None = Field(default=None, description="Where the seal's lip rubs.")
     master: MasterCurve | None = None
 
     _as_text = field_validator("series", "edition", mode="before")(as_text)
