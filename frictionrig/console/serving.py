@@ -59,8 +59,8 @@ def serve(
         bench = (
             held.enter_context(simulated_bench()) if simulated else Bench(rig_file, rig_file.parent)
         )
-        station = Station(bench, folder)
         held.enter_context(_owning(folder))
+        station = Station(bench, folder)
         # First of all, a rig that a dead service left turning is stopped.
         station.open()
         held.callback(station.close)

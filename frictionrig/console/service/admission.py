@@ -1,11 +1,15 @@
 """What must hold before a lot is opened or a run is started."""
 
-from experiments.lots.history import LotBearing, name_key
-from experiments.lots.records import LotRecord
+from collections.abc import Sequence
+
+from experiments.findings.wording import listed
 from experiments.lots.rulings import find_bearing
 from experiments.lots.sampling import Sampling
 from experiments.lots.verdict import Lot
 from experiments.procedure.file import parse_procedure
+from experiments.records.index import IndexedRun
+from experiments.records.kinds import LotRecord
+from experiments.records.names import name_key
 from experiments.specification.bearing_file import parse_bearing
 from frictionrig.console.service.refusal import Refusal
 from frictionrig.console.service.views import RunView
@@ -25,8 +29,8 @@ def admit_lot(asked: LotRecord, earlier: LotRecord | None) -> LotRecord:
     return earlier
 
 
-def admit_run(lot: Lot, serial: str, retest_reason: str | None) -> LotBearing | None:
-    """Returns the bearing if the reason must be recorded for it."""
+def admit_run(lot: Lot, serial: str, elsewhere: Sequence[IndexedRun], reason: str | None) -> None:
+    """`elsewhere` are its fails in other lots for which no reason has been given."""
     bearing = find_bearing(lot, serial)
     if bearing is None and lot.plan and len(lot.bearings) >= lot.plan.lot_size:
         raise Refusal(
@@ -34,13 +38,17 @@ def admit_run(lot: Lot, serial: str, retest_reason: str | None) -> LotBearing | 
             f"The lot holds {lot.plan.lot_size} bearings, and {serial} would be one more. "
             "Check the serial number.",
         )
-    if bearing is None or not bearing.needs_retest_reason:
-        return None
-    if not retest_reason or name_key(retest_reason) == name_key(serial):
+    if reason and name_key(reason) != name_key(serial):
+        return
+    if elsewhere:
+        lots = listed(list(dict.fromkeys(run.lot or "" for run in elsewhere)))
+        raise Refusal(
+            "needs_retest_reason", f"{serial} failed in lot {lots}. Say why it is tested here."
+        )
+    if bearing and bearing.needs_retest_reason:
         raise Refusal(
             "needs_retest_reason", f"{bearing.serial} has failed. Say why it is retested."
         )
-    return bearing
 
 
 def admit_resume(lot: Lot, run: RunView) -> None:

@@ -1,32 +1,52 @@
 """Testing lots at the station: opening them, and starting and resuming their runs."""
 
-import tempfile
 import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 
-from calibration.errors import InputError
+from experiments.lots.release import issue_certificate, release_lot
+
+from daq.rigfile import read_rig
 from daq.storage.naming import run_path
 from daq.storage.run import Header
-from experiments.lots.records import LotRecord, append_record
-from experiments.lots.rulings import find_bearing, opening_of, record_retest, record_withdrawal
+from daq.storage.runfile import read_run
+from experiments.lots.rulings import (
+    explain_failures,
+    find_bearing,
+    record_correction,
+    record_retest,
+    record_withdrawal,
+    unexplained_failures,
+)
 from experiments.lots.sampling import Sampling
 from experiments.procedure.file import parse_procedure
+from experiments.procedure.job import job_of, resumed_job
+from experiments.records.chain import append_record
+from experiments.records.kinds import LotRecord, WithdrawalRecord
 from experiments.specification.bearing_file import parse_bearing
 from frictionrig.api import running
+from frictionrig.api.quality import check_standard_job
 from frictionrig.console.service.admission import admit_lot, admit_resume, admit_run
-from frictionrig.console.service.folder import lot_id
-from frictionrig.console.service.refusal import Refusal
+from frictionrig.console.service.folder import lot_id, run_view
+from frictionrig.console.service.refusal import Refusal, plain
 from frictionrig.console.service.station import Ending, Station
-from frictionrig.console.service.views import LotView, RunView
+from frictionrig.console.service.views import JobView, LotView, RunView
 from frictionrig.console.service.watch import Watch
+
+HEAD_START_S = 0.5  # for the verdict to reach the screen before the report takes the processor
 
 
 class Production:
     def __init__(self, station: Station) -> None:
         self._station = station
+        self._statement = threading.Lock()
         self._folder = station.folder
+        if latest := self._folder.index.latest_opening():
+            station.lot_id = self._folder.id_of(latest.lot)
         self._show_unfinished_run()
 
     def open_lot(self, name: str, bearing: str, procedure: str, sampling: Sampling) -> LotView:
@@ -41,7 +61,7 @@ class Production:
             sampling={key: value for key, value in asdict(sampling).items() if value is not None},
         )
         with self._station.claimed():
-            opened = admit_lot(record, opening_of(name, [self._folder.records()]))
+            opened = admit_lot(record, self._folder.index.opening(name))
             return self._turn_to(opened)
 
     def continue_lot(self, wanted_id: str) -> LotView:
@@ -57,12 +77,45 @@ class Production:
             self._show_unfinished_run()
             return self._folder.lot(wanted_id)
 
+    def correct(
+        self, run_id: str, serial: str | None, lot: str | None, reason: str, operator: str | None
+    ) -> RunView:
+        with self._station.claimed():
+            path = self._folder.run_file(run_id)
+            record_correction(path, serial=serial, lot=lot, operator=operator or "", reason=reason)
+            self._station.forget(run_id)
+            return self._folder.run(run_id)
+
+    def release(self, wanted_id: str, operator: str | None, note: str | None) -> LotView:
+        with self._stating(wanted_id) as lot:
+            release_lot(lot, operator or "", note)
+            return self._folder.lot(wanted_id)
+
+    def certify(self, wanted_id: str, operator: str | None, reason: str | None) -> LotView:
+        with self._stating(wanted_id) as lot:
+            issue_certificate(lot, operator, reason)
+            return self._folder.lot(wanted_id)
+
+    def check_standard(self, operator: str | None) -> JobView:
+        def work(watch: Watch[JobView], stop: threading.Event) -> RunView:
+            job, path = check_standard_job(read_rig(self._station.bench.rig), operator)
+            result = running.with_report(running.judge_bearing(job, path, watch, stop))
+            return replace(run_view(path.name, read_run(path), result), resumable=False)
+
+        self._station.require_rig()
+        return self._station.lend("Testing the check standard", "test", work)
+
     def start(self, wanted_id: str, labels: Header, retest_reason: str | None) -> RunView:
         with self._station.claimed(keep=True):
             opened = self._folder.opening(wanted_id)
             lot = self._turn_to(opened)
-            if failed := admit_run(lot, labels.serial or "", retest_reason):
-                record_retest(failed, retest_reason or "", labels.operator)
+            serial, reason = labels.serial or "", retest_reason or ""
+            elsewhere = unexplained_failures(self._folder.index, opened.lot, serial)
+            admit_run(lot, serial, elsewhere, reason)
+            if (bearing := find_bearing(lot, serial)) and bearing.needs_retest_reason:
+                record_retest(bearing, reason, labels.operator)
+                elsewhere = unexplained_failures(self._folder.index, opened.lot, serial)
+            explain_failures(elsewhere, opened.lot, reason, labels.operator)
             return self._launch(opened, replace(labels, lot=opened.lot), None)
 
     def resume(self, run_id: str, operator: str | None) -> RunView:
@@ -73,6 +126,17 @@ class Production:
             labels = Header(serial=old.serial, lot=old.lot, operator=operator)
             return self._launch(opened, labels, self._folder.run_file(run_id))
 
+    @contextmanager
+    def _stating(self, wanted_id: str) -> Iterator[LotView]:
+        """The rig may go on with another lot, but no run of this one may be under way."""
+        with self._statement:
+            run = self._station.run
+            if run and not run.is_over and lot_id(run.view.lot or "") == wanted_id:
+                raise Refusal(
+                    "busy", "A bearing of this lot is being tested. Wait for its verdict."
+                )
+            yield self._folder.lot(wanted_id, thorough=True)
+
     def _turn_to(self, opened: LotRecord) -> LotView:
         """Make it the rig's lot, which is the one that the records name last."""
         self._station.require_rig()
@@ -82,21 +146,21 @@ class Production:
             kinds = ("real", "simulated") if self._station.simulated else ("simulated", "real")
             message = "Lot {} is {}, and this rig is {}. They are never mixed: open another lot."
             raise Refusal("conflict", message.format(opened.lot, *kinds))
-        if self._station.state().lot_id != lot.id:
+        if self._station.lot_id != lot.id:
             again = LotRecord(**opened.model_dump(exclude={"utc", "software_version"}))
             append_record(self._folder.path, again)
+            self._station.lot_id = self._folder.id_of(opened.lot)
             self._show_unfinished_run()
         return lot
 
     def _show_unfinished_run(self) -> None:
         """The lot's latest run, if it was cut short. An old pass could be taken for a new one."""
-        current = self._station.state().lot_id
-        struck = {record.digest for record in self._folder.records().withdrawals}
-        runs = (run for run in self._folder.runs() if run.lot and lot_id(run.lot) == current)
-        latest = next(runs, None)
-        view = self._folder.run(latest.id) if latest and latest.status != "complete" else None
-        shown = view and not (view.result and view.result.digest in struck)
-        self._station.run = Watch(view, self._station.trace) if view and shown else None
+        folder, current = self._folder, self._station.lot_id
+        runs = folder.runs(lot=folder.opening(current).lot, limit=1) if current else []
+        view = folder.run(runs[0].id) if runs and runs[0].status != "complete" else None
+        digests = [view.result.digest] if view and view.result else []
+        struck = folder.index.records_of_runs(WithdrawalRecord, digests)
+        self._station.run = Watch(view, self._station.trace) if view and not struck else None
 
     def _launch(self, opened: LotRecord, labels: Header, resume: Path | None) -> RunView:
         path = run_path(self._folder.path, labels.serial)
@@ -114,34 +178,31 @@ class Production:
         resume: Path | None,
         stop: threading.Event,
     ) -> Ending[RunView]:
-        self._folder.in_progress = path.name
-        self._station.bench.mount(
+        bench = self._station.bench
+        bench.mount(
             parse_bearing(opened.bearing_text, opened.bearing_file),
             parse_procedure(opened.procedure_text, opened.procedure_file),
             labels.serial or "",
         )
-        # The lot's own copies, so that an edit to a file cannot change a lot half way.
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            bearing, procedure = Path(scratch, "bearing.toml"), Path(scratch, "procedure.toml")
-            bearing.write_text(opened.bearing_text, encoding="utf-8")
-            procedure.write_text(opened.procedure_text, encoding="utf-8")
-            try:
-                result = running.run(
-                    rig=self._station.bench.rig,
-                    bearing=bearing,
-                    procedure=procedure,
-                    serial=labels.serial,
-                    out=path,
-                    lot=labels.lot,
-                    operator=labels.operator,
-                    note=labels.note,
-                    resume=resume,
-                    observer=watch,
-                    stop=stop,
-                )
-            except InputError as error:
-                message = error.message.plain.replace(str(bearing), opened.bearing_file)
-                raise InputError(message.replace(str(procedure), opened.procedure_file)) from error
-            finally:
-                self._folder.in_progress = None
-        return self._folder.run(path.name), result.warnings
+        if resume:
+            job = resumed_job(bench.rig, resume, None, None, labels)
+        else:
+            # The lot's own copies, so that an edit to a file cannot change a lot half way.
+            texts = {"bearing": opened.bearing_text, "procedure": opened.procedure_text}
+            names = opened.bearing_file, opened.procedure_file
+            job = job_of(read_rig(bench.rig), replace(labels, files=texts), *names)
+        self._folder.in_progress = path.name
+        try:
+            result = running.judge_bearing(job, path, watch, stop)
+            self._station.later(partial(_report, watch, result))
+            return run_view(path.name, read_run(path), result), result.warnings
+        finally:
+            self._folder.in_progress = None
+
+
+def _report(watch: Watch[RunView], result: running.RunResult) -> None:
+    time.sleep(HEAD_START_S)
+    try:
+        watch.warn_late(running.with_report(result).warnings)
+    except Exception as error:  # on a thread of its own, where nobody else would see it
+        watch.warn_late((f"No report was written: {plain(error)}",))

@@ -6,12 +6,14 @@ from calibration.errors import InputError
 from daq.errors import Alarm, RigError
 from daq.live.rig import LiveRig
 from daq.rigfile import RigFile
+from daq.storage.events import MeasuredOnly
 from daq.storage.recovery import find_journals, recover_journal
 from daq.storage.runfile import read_header, read_run
-from experiments.lots.records import record_verdict
+from experiments.records.chain import record_verdict
 from experiments.verdicts.judge import compare_run
 from frictionrig.console.service.folder import DataFolder
 from frictionrig.console.service.refusal import plain
+from models.errors import ModelError
 
 
 def pick_up(rig: RigFile | None, folder: DataFolder) -> list[str]:
@@ -23,10 +25,9 @@ def pick_up(rig: RigFile | None, folder: DataFolder) -> list[str]:
             told.append(f"An interrupted run was recovered as {recover_journal(journal).name}.")
         except (InputError, RigError) as error:
             told.append(plain(error))
-    for entry in folder.runs():
-        # Only a rig's own runs: a table has no time, and is given no verdict here.
-        if entry.verdict is None and entry.started_utc and entry.serial:
-            told += _judge(folder.path / entry.id)
+    for run in folder.index.runs(unjudged=True):
+        if run.bearing and run.file.parent == folder.path and not run.file.is_symlink():
+            told += _judge(run.file)
     return told
 
 
@@ -42,8 +43,8 @@ def _make_safe(rig: RigFile) -> list[str]:
 
 def _judge(path: Path) -> list[str]:
     try:
-        if "bearing" in read_header(path).header.files:
+        if not read_header(path).events_of(MeasuredOnly):
             record_verdict(path, compare_run(read_run(path)))
-    except InputError as error:
+    except (InputError, ModelError) as error:
         return [plain(error)]
     return []

@@ -18,6 +18,7 @@ from daq.live.rig import LiveRig
 from daq.live.state import InstrumentState, Listener
 from daq.rigfile import RigFile, read_rig
 from daq.storage.run import ChannelInfo
+from experiments.quality.check_standard import CheckStatus, check_status
 from frictionrig.console.service.refusal import plain
 from frictionrig.console.service.trace import Trace
 from frictionrig.console.service.views import Connection, DueDate
@@ -32,6 +33,7 @@ class Standby:
         self.rig: RigFile | None = None
         self.simulated = False
         self.problem: str | None = None
+        self.check: CheckStatus | None = None
         self._path = rig
         self._due: dict[str, date | None] = {}
         self._sensors: dict[str, Connection] = {}
@@ -44,6 +46,7 @@ class Standby:
         try:
             rig = read_rig(self._path) if self._path.exists() else None
             self._due = _due_dates(rig) if rig else {}
+            self.check = check_status(rig, datetime.now(UTC)) if rig else None
         except InputError as error:
             self.rig, self.problem = None, plain(error)
             return
@@ -99,11 +102,19 @@ class Standby:
                 while True:
                     self._look(live, unopened="closed")
                     live.halt.wait()
+                    if self._check_fell_due():
+                        self.check = check_status(rig, datetime.now(UTC))
                     if self._leave.wait(LOOK_S):
                         return
         except RigError:
             self._look(live, unopened="failed")
             raise
+
+    def _check_fell_due(self) -> bool:
+        check = self.check
+        return bool(
+            check and not check.waiting and check.due_utc and check.due_utc < datetime.now(UTC)
+        )
 
     def _look(self, live: LiveRig, unopened: str) -> None:
         sensors = {}

@@ -4,6 +4,7 @@ import secrets
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,10 +12,9 @@ from typing import Any
 
 from daq.errors import Alarm
 from daq.live.locks import lock_rig
-from experiments.lots.judging import unsealed_runs
 from experiments.procedure.file import Procedure
 from experiments.specification.bearing_file import BearingFile
-from frictionrig.console.service.folder import DataFolder, lot_id
+from frictionrig.console.service.folder import DataFolder
 from frictionrig.console.service.library import Library
 from frictionrig.console.service.refusal import Refusal, plain
 from frictionrig.console.service.restart import pick_up
@@ -47,6 +47,7 @@ class Station:
         self.library = Library(data, bench.files, lab_is_fixed=bench.built_in)
         self.trace = Trace()
         self.run: Watch[RunView] | None = None  # the one on the operator's screen
+        self.lot_id: str | None = None  # the lot that the records name last
         self._job: Watch[JobView] | None = None
         self._standby = Standby(bench.rig, self.trace)
         self._busy = threading.Lock()  # held from a job's request until its result is stored
@@ -54,6 +55,7 @@ class Station:
         self._closing = False
         self._recent: OrderedDict[str, Watch[Any]] = OrderedDict()
         self._told: list[str] = []
+        self._later = ThreadPoolExecutor(1, "reports")
 
     @property
     def simulated(self) -> bool:
@@ -65,7 +67,6 @@ class Station:
             with lock_rig(rig):
                 pass  # refuse at once a rig that another process has
         self._told = pick_up(rig, self.folder)
-        self.folder.unsealed = unsealed_runs([self.folder.path])
         self._standby.hold()
 
     def close(self) -> None:
@@ -74,13 +75,18 @@ class Station:
         self.stop()
         with self._busy:
             self._standby.let_go()
+        self._later.shutdown()
+
+    def later(self, work: Callable[[], object]) -> None:
+        """Work that must not hold up a verdict. The service does not end before it is done."""
+        self._later.submit(work)
 
     def stop(self) -> None:
         """It takes no lock, and also cancels a start that is still being checked."""
         self._stop.set()
 
     def state(self) -> State:
-        standby, run, job, lots = self._standby, self.run, self._job, self.folder.records().lots
+        standby, run, job = self._standby, self.run, self._job
         working = self._working()
         problems = (*self._told, *([standby.problem] if standby.problem and not working else []))
         return State(
@@ -90,15 +96,21 @@ class Station:
             instruments=standby.instruments(working.states if working else {}),
             calibrations=standby.calibrations(),
             problems=problems,
-            lot_id=lot_id(lots[-1].lot) if lots else None,
+            lot_id=self.lot_id,
             run=run.view if run else None,
             revision=self.folder.revision(),
             alarms=tuple(problem for problem in problems if isinstance(problem, Alarm)),
             job=job.view if job else None,
+            check_standard=standby.check,
         )
 
     def followed(self, wanted_id: str) -> Watch[Any] | None:
         return self._recent.get(wanted_id)
+
+    def forget(self, run_id: str) -> None:
+        """Take a run off the screen, once what was shown of it no longer holds."""
+        if self._recent.pop(run_id, None) is self.run:
+            self.run = None
 
     def require_rig(self) -> None:
         if self._standby.rig is None:
@@ -116,7 +128,8 @@ class Station:
 
         with self.claimed(keep=True):
             watch = Watch(JobView(secrets.token_hex(6), title, page), self.trace)
-            view, self._job = watch.view, watch
+            # The last bearing is taken out for it, and so its verdict comes down.
+            view, self._job, self.run = watch.view, watch, None
             self.launch(watch, conduct)
         return view
 
@@ -177,7 +190,6 @@ class Station:
         finally:
             self._standby.reload()
             self._standby.hold()
-            self.folder.unsealed = unsealed_runs([self.folder.path])
 
     def _working(self) -> Watch[Any] | None:
         watches: tuple[Watch[Any] | None, ...] = (self.run, self._job)

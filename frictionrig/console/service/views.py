@@ -4,9 +4,11 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any, Literal
 
+from experiments.findings.finding import Verdict
 from experiments.lots.verdict import Lot
 from experiments.procedure.observer import Progress, Sensed
-from experiments.verdicts.comparison import Comparison, Point, Verdict
+from experiments.quality.check_standard import CheckStatus
+from experiments.verdicts.comparison import Comparison, Point
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,17 @@ class Prompt:
     number: int
     text: str
     sensed: Sensed | None = None  # null where the sensors cannot see it
+
+
+@dataclass(frozen=True)
+class Band:
+    """The theory at one speed, and the moments between which a point is within the limit."""
+
+    speed_rpm: float | None
+    load_n: list[float]
+    theory_nmm: list[float]
+    low_nmm: list[float]
+    high_nmm: list[float]
 
 
 @dataclass(frozen=True)
@@ -46,6 +59,7 @@ class RunView(RunEntry):
     summary: str | None = None
     resumable: bool = False
     result: Comparison | None = None
+    bands: tuple[Band, ...] = ()  # at the conditions that were measured
 
 
 @dataclass(frozen=True)
@@ -66,14 +80,12 @@ class JobView:
 
 
 @dataclass(frozen=True)
-class Band:
-    """The theory at one speed, and the moments between which a point is within the limit."""
+class StepLimits:
+    """What every reference allows at one step. An open or unknown side is null."""
 
-    speed_rpm: float
-    load_n: list[float]
-    theory_nmm: list[float]
-    low_nmm: list[float]
-    high_nmm: list[float]
+    load_n: float
+    min_nmm: float
+    max_nmm: float
 
 
 @dataclass(frozen=True)
@@ -87,6 +99,7 @@ class Setup:
     limit_pct: float
     loads_n: tuple[float, ...]
     bands: tuple[Band, ...]
+    limits: tuple[StepLimits, ...]
 
 
 @dataclass(frozen=True)
@@ -95,6 +108,7 @@ class LotView(Lot):
 
     id: str = field(kw_only=True)
     setup: Setup | None = field(kw_only=True)
+    run_ids: dict[str, str] = field(kw_only=True)  # by digest
 
 
 @dataclass(frozen=True)
@@ -157,6 +171,7 @@ class State:
     revision: str
     alarms: tuple[str, ...]  # those of the problems that need a hand at once
     job: JobView | None
+    check_standard: CheckStatus | None
 
 
 @dataclass(frozen=True)

@@ -93,6 +93,10 @@ class Watch(Observer, Generic[View]):
         with self._lock:
             self.view = replace(view, **_told(self.view.warnings + warnings))
 
+    def warn_late(self, warnings: tuple[str, ...]) -> None:
+        with self._lock:
+            self.end(self.view, warnings)
+
     def _await(self, text: str, stop: threading.Event, look: Callable[[], Sensed] | None) -> None:
         self._prompts += 1
         self._answered.clear()

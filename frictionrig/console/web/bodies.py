@@ -45,8 +45,22 @@ class NewRun(Body):
     retest_reason: Reason | None = Field(default=None, description="Needed after a fail.")
 
 
-class Resumption(Body):
-    operator: Label | None = None
+class Named(Body):
+    operator: Label | None = Field(default=None, description="Ignored for a user who is signed in.")
+
+
+class RunCorrection(Named):
+    serial: Label | None = None
+    lot: Label | None = None
+    reason: Reason
+
+
+class LotRelease(Named):
+    note: Reason | None = None
+
+
+class CertificateIssue(Named):
+    reason: Reason | None = Field(default=None, description="Why it is issued again.")
 
 
 class Answer(Body):

@@ -79,7 +79,7 @@ def test_a_lot_from_the_first_scan_to_its_report(page, service):
     assert painted(page, "#band-plot", "c0261d") > 50
 
     # A scan that starts nothing must not leave the last verdict standing beside it.
-    for serial, words in (("АБ-3-tight", "Say why"), ("АБ-1", "has already passed")):
+    for serial, words in (("АБ-3-tight", "Why is"), ("АБ-1", "has already passed")):
         scan(page, serial)
         expect(page.locator("#question")).to_contain_text(words)
         assert verdict(page) == "NOT STARTED"

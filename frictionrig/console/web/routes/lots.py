@@ -61,7 +61,7 @@ def list_lots(
     station: Here, search: Search = "", limit: Limit = 100, offset: Offset = 0
 ) -> Response:
     """Lots by name, bearing file or serial number, the latest first."""
-    return reply(station.folder.lots(search)[offset : offset + limit])
+    return reply(station.folder.lots(search, offset + limit)[offset:])
 
 
 @api.get("/lots/{lot_id}", response_model=described(views.LotView))
@@ -85,13 +85,27 @@ def withdraw(lots: Lots, who: Who, lot_id: str, body: bodies.Withdrawal) -> Resp
     return reply(lots.withdraw(lot_id, body.serial, body.reason, who.named(body.operator)))
 
 
+@api.post("/lots/{lot_id}/release", response_model=described(views.LotView))
+@needs("engineer")
+def release(lots: Lots, who: Who, lot_id: str, body: bodies.LotRelease) -> Response:
+    """Record who lets a lot go. Only one that passes can be released."""
+    return reply(lots.release(lot_id, who.named(body.operator), body.note))
+
+
+@api.post("/lots/{lot_id}/certificate", response_model=described(views.LotView))
+@needs("engineer")
+def issue_certificate(lots: Lots, who: Who, lot_id: str, body: bodies.CertificateIssue) -> Response:
+    """Issue a numbered certificate, which replaces any earlier one. `report.pdf` then prints it."""
+    return reply(lots.certify(lot_id, who.named(body.operator), body.reason))
+
+
 @api.get("/lots/{lot_id}/report.{form}", **file_of(*MEDIA_TYPES.values()))
 @needs("operator")
 def get_lot_report(
     station: Here, lot_id: str, form: Literal["html", "pdf", "json", "xlsx", "xml"]
 ) -> Response:
     """The lot's report. The PDF is a certificate to sign, and the XML is JUnit."""
-    lot = station.folder.lot(lot_id)
+    lot = station.folder.lot(lot_id, thorough=True)
     with drawing, tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, f"report.{form}")
         write_lot_report(lot, path)

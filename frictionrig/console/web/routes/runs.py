@@ -1,9 +1,12 @@
 """Starting, following and finding runs."""
 
+from dataclasses import replace
+
 from starlette.concurrency import run_in_threadpool
 from starlette.responses import FileResponse, HTMLResponse, Response
 
 from daq.storage.runfile import read_run
+from experiments.diagnosis.diagnose import diagnose
 from experiments.procedure.job import labels
 from experiments.verdicts.judge import compare_run
 from frictionrig.console.service import views
@@ -41,7 +44,7 @@ def list_runs(
     station: Here, search: Search = "", limit: Limit = 100, offset: Offset = 0
 ) -> Response:
     """Finished runs by serial number, lot or verdict, the latest first."""
-    return reply(station.folder.runs(search)[offset : offset + limit])
+    return reply(station.folder.runs(search, offset + limit)[offset:])
 
 
 @api.get("/runs/{run_id}", response_model=described(views.RunView))
@@ -67,11 +70,23 @@ async def answer(station: Here, run_id: str, body: bodies.Answer) -> Response:
 
 @api.post("/runs/{run_id}/resume", status_code=202, response_model=described(views.RunView))
 @needs("operator")
-def resume_run(
-    lots: Lots, who: Who, run_id: str, body: bodies.Resumption | None = None
-) -> Response:
+def resume_run(lots: Lots, who: Who, run_id: str, body: bodies.Named | None = None) -> Response:
     """Do the steps that a stopped or interrupted run lacks, as a new run."""
     return reply(lots.resume(run_id, who.named(body.operator if body else None)), 202)
+
+
+@api.post("/runs/{run_id}/correct", response_model=described(views.RunView))
+@needs("engineer")
+def correct_run(lots: Lots, who: Who, run_id: str, body: bodies.RunCorrection) -> Response:
+    """Record the serial number or lot that a run should have had. Its file is not touched."""
+    return reply(lots.correct(run_id, body.serial, body.lot, body.reason, who.named(body.operator)))
+
+
+@api.post("/check-standard", status_code=202, response_model=described(views.JobView))
+@needs("operator")
+def test_check_standard(lots: Lots, who: Who, body: bodies.Named) -> Response:
+    """Test the rig's kept bearing, as a job. Its result is a run."""
+    return reply(lots.check_standard(who.named(body.operator)), 202)
 
 
 @api.get("/runs/{run_id}/report.html", **file_of("text/html"))
@@ -79,10 +94,13 @@ def resume_run(
 def get_run_report(station: Here, run_id: str) -> Response:
     from frictionrig.reports.run_report import run_report
 
-    path = station.folder.run_file(run_id)
+    path, view = station.folder.run_file(run_id), station.folder.run(run_id)
+    if view.result is None:
+        raise Refusal("bad_input", view.error or "")
     with drawing:
         run = read_run(path)
-        page = run_report(run, compare_run(run))
+        run = replace(run, header=replace(run.header, serial=view.serial, lot=view.lot))
+        page = run_report(run, diagnose(run, compare_run(run)))
     return HTMLResponse(page, headers=shown_as(path.stem, ".html"))
 
 

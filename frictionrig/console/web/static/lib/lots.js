@@ -1,7 +1,7 @@
 // The lot of this screen. Each tab keeps its own, so that another browser cannot change it.
 
 import { app, go } from "./app.js";
-import { link } from "./dom.js";
+import { link, make } from "./dom.js";
 
 export function screenLot() {
   if (!sessionStorage.getItem("lot") && app.state.lot_id) sessionStorage.setItem("lot", app.state.lot_id);
@@ -15,6 +15,8 @@ export async function takeLot({ id }) {
   await app.refresh();
   go("test");
 }
+
+export const recordLink = ({ id }, text) => make("a", { href: `#record/${id}` }, text);
 
 export function lotLinks(id) {
   const forms = { html: "Report", pdf: "Certificate", xlsx: "Excel", json: "JSON", xml: "JUnit" };

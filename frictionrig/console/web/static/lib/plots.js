@@ -76,12 +76,14 @@ export function drawStrip(canvas, strip, least, labelled) {
   }
 }
 
-export function drawBand(canvas, bands, points) {
+// `planned` are the limits of steps that have no point yet.
+export function drawBand(canvas, bands, points, planned = []) {
   const known = points.filter((point) => point.load_n !== null && point.measured_nmm !== null);
-  const loads = bands.flatMap((band) => band.load_n);
-  const moments = [...bands.flatMap((band) => band.high_nmm), ...known.flatMap((p) => [p.measured_nmm, p.high_nmm])];
-  const right = Math.max(...loads, ...known.map((point) => 1.05 * point.load_n), 0) || 1;
-  const top = 1.06 * Math.max(...moments, 0) || 1;
+  const gated = [...known, ...planned];
+  const loads = [...bands.flatMap((band) => band.load_n), ...gated.map((point) => 1.08 * point.load_n)];
+  const heights = gated.flatMap((point) => [point.measured_nmm, point.min_nmm, point.max_nmm]);
+  const right = Math.max(...loads, 0) || 1;
+  const top = 1.06 * Math.max(...bands.flatMap((band) => band.high_nmm), ...heights.filter(Boolean), 0) || 1;
   const { pen, x, y } = axes(canvas, [0, right], [0, top], (value) => `${value} N`);
   const curve = (band, values) => band.load_n.map((load, index) => [x(load), y(values[index])]);
   pen.fillStyle = colour("band");
@@ -95,16 +97,18 @@ export function drawBand(canvas, bands, points) {
     line(pen, curve(band, band.theory_nmm));
     pen.stroke();
   }
-  for (const point of known) {
-    limits(pen, x(point.load_n), [point.low_nmm, point.high_nmm].filter(Number.isFinite).map(y));
-    mark(pen, x(point.load_n), y(point.measured_nmm), point.tone ?? point.verdict);
-  }
+  for (const point of gated) limits(pen, x(point.load_n), y, point);
+  for (const point of known) mark(pen, x(point.load_n), y(point.measured_nmm), point.tone ?? point.verdict);
 }
 
-// A point's own limits, at the speed and temperature at which it was measured.
-function limits(pen, x, heights) {
-  pen.fillStyle = colour("ink");
-  for (const y of heights) pen.fillRect(x - 11, y - 1, 22, 2);
+// What is allowed at a point's own conditions, as brackets that open toward the good side.
+function limits(pen, x, y, { min_nmm: least, max_nmm: most }) {
+  pen.strokeStyle = colour("quiet");
+  pen.lineWidth = 1.5;
+  for (const [limit, tip] of [[least, -4], [most, 4]].filter(([value]) => Number.isFinite(value))) {
+    line(pen, [[x - 12, y(limit) + tip], [x - 12, y(limit)], [x + 12, y(limit)], [x + 12, y(limit) + tip]]);
+    pen.stroke();
+  }
 }
 
 // A shape as well as a colour.

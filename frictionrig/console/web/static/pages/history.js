@@ -3,7 +3,7 @@
 import { call, post, runPath } from "../lib/api.js";
 import { act, app, isWorking, tell } from "../lib/app.js";
 import { $, button, chip, link, links, make, percent, table, when } from "../lib/dom.js";
-import { lotLinks, takeLot } from "../lib/lots.js";
+import { lotLinks, recordLink, takeLot } from "../lib/lots.js";
 
 const ROWS = 200;
 const LOTS_JUDGED_UNASKED = 4; // judging reads every run file of a lot
@@ -14,7 +14,7 @@ const marked = (name, { simulated }) => name + (simulated ? " (simulated)" : "")
 const carryOn = (lot) => act(post(`/api/lots/${lot.id}/continue`).then(takeLot));
 
 const LOTS = [
-  ["Lot", (lot) => marked(lot.lot, lot)],
+  ["Lot", (lot) => recordLink(lot, marked(lot.lot, lot))],
   ["Verdict", verdictCell],
   ["Last used", (lot) => when(lot.latest_utc)],
   ["Runs", (lot) => Object.entries(lot.runs).map(([verdict, count]) => `${count} ${verdict}`).join(", ")],

@@ -19,16 +19,19 @@ export function showBench({ lot, held }, lotId) {
   showField(online && lotId !== null && !busy && !isMidScan(), state);
   if (!online) showPanel(OFFLINE, null);
   else showPanel(held ? { tone: "long", ...held } : panelOf(run, state, lotId), run);
-  const bands = lot?.setup?.bands ?? [];
-  const moment = Math.max(0, ...bands.flatMap((band) => band.high_nmm)) || 1;
-  const load = Math.max(0, ...(lot?.setup?.loads_n ?? [])) || 1;
-  showStrip("moment", "N·mm", strips, [-moment, moment], false);
-  showStrip("load", "N", strips, [0, load], true);
+  const { bands: planned = [], limits = [], loads_n: loads = [], limit_pct: limit } = lot?.setup ?? {};
   const points = (isOurs ? (run?.points ?? []) : []).map((point) => ({ ...point, tone: toneOf(point, run) }));
-  drawBand($("band-plot"), bands, points);
-  write("band-key", lot?.setup?.limit_pct ? `N·mm, band ±${lot.setup.limit_pct} %` : "N·mm");
-  fill("points", [points.map(brief), lot?.setup?.loads_n ?? []], pointTiles);
+  const bands = points.length && run.state === "done" ? run.bands : planned;
+  const moment = Math.max(0, ...[...limits, ...points].map((each) => each.max_nmm ?? each.min_nmm ?? 0)) || 1;
+  showStrip("moment", "N·mm", strips, [-moment, moment], false);
+  showStrip("load", "N", strips, [0, Math.max(0, ...loads) || 1], true);
+  const waiting = limits.filter((step) => !points.some((point) => standsFor(point, step.load_n)));
+  drawBand($("band-plot"), bands, points, waiting);
+  write("band-key", bands.length ? `N·mm, band ±${limit} %` : "N·mm, limits as brackets");
+  fill("points", [points.map(brief), loads], pointTiles);
 }
+
+const standsFor = (point, load) => Math.abs(load - point.load_n) <= SAME_LOAD * load;
 
 // Green is kept for a bearing that has passed. Until then a good point is only "within".
 const toneOf = ({ verdict }, run) => (verdict === "pass" && run.verdict !== "pass" ? "within" : verdict);
@@ -41,6 +44,19 @@ const OFFLINE = {
 
 function panelOf(run, state, lotId) {
   if (isWorking(state.job)) return { tone: "long", word: "RIG IN USE", detail: state.job.title };
+  const check = state.job?.page === "test" && state.job;
+  if (check?.error) return { tone: "long", word: "NO VERDICT", detail: check.error };
+  if (check?.result) {
+    const { verdict, serial, result } = check.result;
+    const detail = verdict === "pass" ? "The check standard has passed. Take it out." : "The check standard has not passed.";
+    const word = verdict === "pass" ? "CHECK OK" : "CHECK NOT OK";
+    return { tone: `long ${verdict === "pass" ? "" : verdict}`, word, detail, serial, findings: result.findings };
+  }
+  if (state.check_standard?.waiting && !run) {
+    const { serial, waiting } = state.check_standard;
+    const detail = `The check standard ${serial} ${waiting}. Fit it, and press Test it.`;
+    return { tone: "long inconclusive", word: "CHECK DUE", detail };
+  }
   if (lotId === null) return { tone: "ready", word: "NO LOT", detail: "Open a lot first, under New lot." };
   if (run === null) {
     const detail = "Mount a bearing. Scan its serial number, or type it and press Enter.";
@@ -67,7 +83,7 @@ function panelOf(run, state, lotId) {
     word: run.verdict?.toUpperCase() ?? "",
     detail: sentence((ended[run.status] ?? "") + run.summary),
     causes: causes.map((hint) => sentence(hint.text)).join(" "),
-    findings: result.findings ?? result.reasons.map((message) => ({ severity: run.verdict, message })),
+    findings: result.findings,
   };
 }
 
@@ -116,8 +132,8 @@ const brief = ({ load_n, measured_nmm, deviation_pct, tone }) => ({ load_n, meas
 
 // A tile for each point, and an empty one for each load that is still to come.
 function pointTiles([points, planned]) {
-  const standsFor = (point) => planned.find((load) => Math.abs(load - point.load_n) <= SAME_LOAD * load);
-  const done = points.map((point) => ({ ...point, load_n: standsFor(point) ?? point.load_n }));
+  const named = (point) => planned.find((load) => standsFor(point, load)) ?? point.load_n;
+  const done = points.map((point) => ({ ...point, load_n: named(point) }));
   const waiting = planned
     .filter((load) => !done.some((point) => point.load_n === load))
     .map((load_n) => ({ load_n, measured_nmm: null, deviation_pct: null, tone: null }));

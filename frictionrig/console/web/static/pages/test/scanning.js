@@ -29,6 +29,14 @@ export function resume(run) {
   return act(post(`${runPath(run.id)}/resume`, { operator: operator() }));
 }
 
+export function testCheckStandard() {
+  if (!operator()) return tell(NAMELESS);
+  const { serial } = app.state.check_standard;
+  return ask(`Is the check standard ${serial} fitted, and are your hands clear?`, "Test it", false, () =>
+    act(post("/api/check-standard", { operator: operator() })),
+  );
+}
+
 export function withdraw(serial) {
   if (!operator()) return tell(NAMELESS);
   const path = `/api/lots/${screen.lot.id}/withdraw`;
@@ -63,9 +71,9 @@ async function start(serial, reason = null) {
     await post("/api/runs", body);
   } catch (error) {
     const needsReason = error.code === "needs_retest_reason";
-    const cause = needsReason ? "A fail is retested only for a reason." : error.message;
+    const cause = needsReason ? `${error.message} The reason is recorded.` : error.message;
     hold(serial, "NOT STARTED", cause);
-    if (needsReason) ask(error.message, "Retest", true, (given) => start(serial, given));
+    if (needsReason) ask(`Why is ${serial} retested?`, "Retest", true, (given) => start(serial, given));
   }
   await app.refresh();
 }

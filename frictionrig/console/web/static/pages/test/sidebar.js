@@ -2,9 +2,9 @@
 
 import { runPath } from "../../lib/api.js";
 import { app } from "../../lib/app.js";
-import { $, button, chip, fill, link, make, percent, write } from "../../lib/dom.js";
-import { lotLinks, takeLot } from "../../lib/lots.js";
-import { withdraw } from "./scanning.js";
+import { $, button, chip, fill, link, make, percent, when, write } from "../../lib/dom.js";
+import { lotLinks, recordLink, takeLot } from "../../lib/lots.js";
+import { testCheckStandard, withdraw } from "./scanning.js";
 
 const TRAY_ROWS = 200;
 const DUE_SOON_DAYS = 30;
@@ -24,7 +24,7 @@ export function showLot(lot) {
   $("lot-count").replaceChildren(...(lot ? count(lot) : []));
   $("lot-bar").replaceChildren(...(lot ? bar(lot) : []));
   $("tray").replaceChildren(...(lot ? tray(lot) : []));
-  $("lot-reports").replaceChildren(...(lot ? lotLinks(lot.id) : []));
+  $("lot-reports").replaceChildren(...(lot ? [recordLink(lot, "Release and certificate"), ...lotLinks(lot.id).slice(0, 1)] : []));
 }
 
 export function showElsewhere(id) {
@@ -64,12 +64,12 @@ function tray(lot) {
     .sort((a, b) => latest(b).localeCompare(latest(a)))
     .slice(0, TRAY_ROWS)
     .map(({ serial, verdict, max_deviation_pct, digest, history }) => {
-      const file = history.find((run) => run.digest === digest).file.split(/[\\/]/).at(-1);
+      const id = lot.run_ids[digest];
       const empty = verdict === "invalid" && history.every((run) => run.verdict === "invalid");
       return make(
         "li",
         {},
-        link(`${runPath(file)}/report.html`, serial),
+        id ? link(`${runPath(id)}/report.html`, serial) : make("a", {}, serial),
         history.length > 1 && make("span", { className: "quiet" }, `${history.length} runs`),
         empty
           ? button("Withdraw", () => withdraw(serial))
@@ -80,7 +80,7 @@ function tray(lot) {
 }
 
 export function showRig() {
-  const { calibrations } = app.state;
+  const { calibrations, check_standard: check } = app.state;
   const unknown = ({ name }) => ({ name, state: "unknown", detail: "There is no contact with the service." });
   const instruments = app.online ? app.state.instruments : app.state.instruments.map(unknown);
   const tones = { connected: "pass", reconnecting: "inconclusive", silent: "fail", failed: "fail" };
@@ -90,10 +90,15 @@ export function showRig() {
       make("dd", { className: tones[state] ?? "", title: detail }, state),
     ]),
   );
-  fill("calibrations", calibrations, () =>
-    calibrations.flatMap((each) => [make("dt", {}, each.channel), due(each)]),
-  );
+  fill("calibrations", [calibrations, check], () => [
+    ...calibrations.flatMap((each) => [make("dt", {}, each.channel), due(each)]),
+    ...(check ? [make("dt", {}, "check standard"), checkDue(check)] : []),
+  ]);
 }
+
+const checkDue = ({ waiting, due_utc: utc }) =>
+  make("dd", { className: waiting ? "fail" : "" }, waiting ? "DUE NOW " : `${when(utc).slice(5)} `,
+    button("Test it", testCheckStandard));
 
 function due({ due: date, days_left: days }) {
   if (date === null) return make("dd", {}, "no certificate");
