@@ -4,19 +4,14 @@ The simulator, the service and the browser each have a process. The service's me
 Linux's /proc, from its start to the lot's verdict.
 """
 
-import json
 import shutil
-import subprocess
-import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.console import CHROMIUM, at_the_console, scan, started
 from benchmarks.growth import memory_mb
 from benchmarks.harness import Row
 from daq.storage.events import SamplesLost
@@ -33,8 +28,7 @@ COUNTS_TO = 2**24
 
 
 def measure(short: bool) -> list[Row]:
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not (chromium and Path("/proc/self/status").exists()):
+    if not (CHROMIUM and Path("/proc/self/status").exists()):
         return [Row(WORK, "not run: it needs Linux and Chromium", "", "", TARGET, False)]
     steps, dwell_s = (2, 5) if short else (10, 30)
     with tempfile.TemporaryDirectory() as scratch:
@@ -44,10 +38,10 @@ def measure(short: bool) -> list[Row]:
         procedure = f"loads_n = {loads}\nspeed_rpm = 240\ndwell_s = {dwell_s}\nzero_s = 1\n"
         (folder / "soak.toml").write_text(procedure)
         sensors = ("--moment-sensor", "gsv8", "--load-sensor", "gsv8", "--rate-hz", RATE_HZ)
-        with _started("simulate", "--out", rig, *sensors):
+        with started("simulate", "--out", rig, *sensors):
             rig.write_text(rig.read_text() + COUNTER)
-            with _started("serve", "--rig", rig, "--data", folder, "--port", 0) as (pid, service):
-                verdict, while_recording_mb = _test_at_the_console(chromium, service["url"], pid)
+            with started("serve", "--rig", rig, "--data", folder, "--port", 0) as (pid, service):
+                verdict, while_recording_mb = _test_at_the_console(service["url"], pid)
                 peak_mb = memory_mb(pid, "VmHWM")
         samples, lost, gaps = _count(next(folder.glob("*.h5")))
     _, second, _, last = (part.max() for part in np.array_split(while_recording_mb, 4))
@@ -61,32 +55,10 @@ def measure(short: bool) -> list[Row]:
     ]
 
 
-@contextmanager
-def _started(*arguments: object) -> Iterator[tuple[int, dict[str, str]]]:
-    command = [sys.executable, "-m", "frictionrig", *map(str, arguments), "--json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            lines = takewhile(lambda line: line != "}\n", process.stdout)
-            yield process.pid, json.loads("".join(lines) + "}")
-        finally:
-            process.terminate()
-
-
-def _test_at_the_console(chromium: str, url: str, pid: int) -> tuple[str, list[float]]:
-    from playwright.sync_api import sync_playwright
-
+def _test_at_the_console(url: str, pid: int) -> tuple[str, list[float]]:
     used_mb = []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
-        page.set_default_timeout(120_000)
-        page.goto(url)
-        page.get_by_label("Lot name").fill("soak")
-        page.get_by_label("Procedure").select_option("soak.toml")
-        page.get_by_label("Bearings in the lot").fill("1")
-        page.get_by_role("button", name="Open the lot").click()
-        page.locator("#serial").fill("S1")
-        page.keyboard.press("Enter")
+    with at_the_console(url, "soak.toml", 1) as page:
+        scan(page, "S1")
         while (word := page.inner_text("#word")) in ("READY", "STARTING", "TESTING"):
             if page.inner_text("#detail").startswith("Step"):
                 used_mb.append(memory_mb(pid, "VmRSS"))

@@ -128,8 +128,7 @@ class Station:
 
         with self.claimed(keep=True):
             watch = Watch(JobView(secrets.token_hex(6), title, page), self.trace)
-            # The last bearing is taken out for it, and so its verdict comes down.
-            view, self._job, self.run = watch.view, watch, None
+            view, self._job = watch.view, watch
             self.launch(watch, conduct)
         return view
 

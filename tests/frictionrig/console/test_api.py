@@ -1,5 +1,6 @@
 """Lots taken through the HTTP API alone."""
 
+import io
 import re
 import subprocess
 import sys
@@ -11,9 +12,9 @@ import pytest
 import frictionrig
 from daq.storage.runfile import read_run
 from tests.experiments.lots.trays import BAD, BEARING_TEXT, Tray
-from tests.frictionrig.console.desk import BEARING, Desk, run_path, until
+from tests.frictionrig.console.desk import BEARING, Desk, run_path, stocked, until
 
-MANUAL = Path(__file__).parents[3] / "docs" / "console.md"
+MANUAL = Path(__file__).parents[3] / "docs" / "console" / "api.md"
 
 
 def test_a_lot_with_one_bad_bearing_and_a_stop(desk, data):
@@ -79,6 +80,51 @@ def test_a_fail_is_retested_only_with_a_reason_and_a_wrong_scan_is_withdrawn(des
     desk.start(lot_id, "S1", retest_reason="dirt", operator="Ann")
     failed = desk.read(f"/api/lots/{lot_id}")["bearings"][0]["history"][0]
     assert (failed["retest_reason"], failed["retest_operator"]) == ("dirt", "Ann")
+
+
+def test_a_wrong_scan_is_corrected_and_the_lot_released_and_certified(desk, data):
+    tray = Tray(data)
+    runs = [tray.add(serial, simulated=True) for serial in ("S1", "WRONG")]
+    path = f"/api/lots/{desk.open_lot(lot_size=2)}"
+    correct, sealed = f"/api/runs/{runs[1].name}/correct", runs[1].read_bytes()
+    nameless = desk.post(f"{path}/release", json={}).json()
+    assert (nameless["remedy"]["option"], "--" in nameless["message"]) == ("operator", False)
+    assert desk.submit(f"{path}/release", operator="Eve")["release"]["operator"] == "Eve"
+    first = desk.submit(f"{path}/certificate", operator="Eve")["certificate"]["number"]
+
+    assert desk.submit(correct, serial="S2", reason="wrong label", operator="Eve")["serial"] == "S2"
+    lot = desk.read(path)
+    assert [bearing["serial"] for bearing in lot["bearings"]] == ["S1", "S2"]
+    assert (lot["release"], lot["certificate"], runs[1].read_bytes()) == (None, None, sealed)
+    second = desk.submit(f"{path}/certificate", operator="Eve", reason="corrected")["certificate"]
+    pages = pypdf.PdfReader(io.BytesIO(desk.get(f"{path}/report.pdf").content)).pages
+    printed = "".join(page.extract_text() for page in pages)
+    assert second["replaces"] == first and second["number"] in printed
+
+
+def test_a_bearing_that_failed_in_another_lot_is_tested_only_with_a_reason(desk, data):
+    Tray(data).add("S1", BAD, simulated=True)
+    lot_id = desk.open_lot("L2", lot_size=1)
+    refusal = desk.post("/api/runs", json={"lot_id": lot_id, "serial": "s1"}).json()
+    assert (refusal["error"], "failed in lot L1" in refusal["message"]) == (
+        "needs_retest_reason",
+        True,
+    )
+    run = desk.follow(desk.start(lot_id, "S1", retest_reason="washed", operator="Ann"))
+    assert run["verdict"] == desk.read(f"/api/lots/{lot_id}")["verdict"] == "pass"
+    until((data / run["id"]).with_suffix(".html").exists)
+
+
+def test_production_waits_for_the_check_standard(simulator, rig_file, data):
+    stocked(rig_file.parent)
+    table = f'serial = "KEPT"\nbearing = "{BEARING}"\nprocedure = "brief.toml"\ninterval_h = 8'
+    rig_file.write_text(f"{rig_file.read_text()}\n[check_standard]\n{table}\n")
+    with frictionrig.serve(rig=rig_file, data=data, port=0) as service, Desk(service.url) as desk:
+        assert desk.read("/api/state")["check_standard"]["waiting"]
+        assert "Production waits" in desk.follow(desk.start(desk.open_lot(), "S1"))["error"]
+        job = desk.follow(f"/api/jobs/{desk.submit('/api/check-standard')['id']}")
+        assert job["result"]["verdict"] == "pass"
+        assert desk.read("/api/state")["check_standard"]["waiting"] is None
 
 
 def test_a_lot_keeps_its_terms(desk, data):

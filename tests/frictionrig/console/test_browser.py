@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 import frictionrig
 from calibration.issuing import certificate_text
+from tests.experiments.lots.trays import Tray
 from tests.frictionrig.console.desk import Desk
 
 TOKEN = "a-token-for-the-tests"
@@ -144,18 +145,77 @@ def test_a_manual_rig_behind_a_token(page, simulator, rig_file, data):
             assert run["prompt"]["number"] == 1
             assert desk.refusal(f"/api/runs/{run['id']}/answer", prompt=2) == (409, "conflict")
 
-        done = page.get_by_role("button", name="Done")
-        while (prompt := word.inner_text()) != "PASS":
-            assert prompt not in ("FAIL", "INVALID", "INCONCLUSIVE"), page.inner_text("#panel")
-            if "load" in prompt:
-                machine.push(1000 if "1000 N" in prompt else 0)
-            else:
-                machine.turn(900 if "900 rpm" in prompt else 0)
-            if prompt == first:
-                done.click()
-            else:
-                page.wait_for_timeout(450)  # as a person's Enter, and not a scanner's
-                page.keyboard.press("Enter")
-            expect(word).not_to_have_text(re.compile(f"TESTING|{re.escape(prompt)}"))
+        page.get_by_role("button", name="Done").click()
+        expect(word).to_have_text("Set the axial load to 1000 N.")
+        machine.push(700)
+        expect(page.locator("#panel")).to_have_class("prompt wrong")
+        expect(page.locator("#detail")).to_contain_text("too little")
+        machine.push(1000)
+        expect(word).to_have_text("Turn the shaft forward at 900 rpm.")
+        machine.turn(900)
+        page.keyboard.press("Enter")
+        expect(word).to_have_text("Stop the motor.")
+        machine.turn(0)
+        expect(word).to_have_text("Take all load off the bearing.")
+        expect(page.locator("#points")).to_contain_text("1000 N, within")
+        assert painted(page, "#band-plot", "17753a") == 0
+        machine.push(0)
         expect(page.locator("#lot-decision")).to_have_text("LOT PASSES")
     expect(word).to_have_text("NO CONTACT")
+    expect(page.locator("#instruments")).not_to_contain_text("connected")
+
+
+def test_a_scan_is_no_name_and_another_screen_does_not_change_the_lot(page, service, desk, data):
+    drawing = 'name = "Drawing"\n[[limits]]\nload_n = 1000\nmin_nmm = 20\nmax_nmm = 450\n'
+    (data / "drawing.toml").write_text(drawing)
+    desk.submit("/api/lots", lot="Ours", bearing="drawing.toml", procedure="brief.toml")
+    page.goto(service.url)
+    scan(page, "S1")
+    expect(page.locator("#detail")).to_contain_text("Type your name")
+    page.get_by_label("Operator").fill("Ann")
+    # As a scanner types, however busy this machine is.
+    page.get_by_label("Operator").evaluate(
+        """(field) => [..."S1", "Enter"].forEach((key) => {
+            field.dispatchEvent(new KeyboardEvent("keydown", { key }));
+            if (key.length === 1) field.value += key;
+        })"""
+    )
+    expect(page.get_by_label("Operator")).to_have_value("Ann")
+    desk.open_lot("Theirs")
+    expect(page.locator("#lot-elsewhere")).to_be_visible()
+    page.reload()
+    expect(page.locator("#lot-name")).to_have_text("Lot Ours")
+    scan(page, "S2")
+    assert verdict(page) == "PASS"
+    expect(page.locator("#points")).to_contain_text("N·mm")
+    assert [(run["serial"], run["lot"]) for run in desk.read("/api/runs")] == [("S2", "Ours")]
+
+
+def test_users_and_a_lot_s_record_by_keyboard(page, service, desk, data):
+    def press(name, *typed):
+        page.get_by_role("button", name=name, exact=True).press("Enter")
+        if typed:
+            expect(page.locator("dialog")).to_be_visible()
+            page.keyboard.type("\t".join(typed) + "\n")
+            expect(page.locator("dialog")).to_have_count(0)
+
+    Tray(data).add("WRONG", simulated=True)
+    lot_id = desk.open_lot(lot_size=1)
+    page.goto(f"{service.url}/#people")
+    press("Add a user", "Eve", "eve's own words", "eve's own words")
+    press("Add a user", "Oli", "O", "oli's own words", "oli's own words")
+    page.goto(f"{service.url}/#record/{lot_id}")
+    page.get_by_role("button", name="Correct").press("Enter")
+    page.get_by_label("Right serial number").fill("S1")
+    page.keyboard.type("\t\twrong label\n")
+    expect(page.locator("#record-corrections")).to_contain_text("Evewrong label")
+    press("Release the lot", "")
+    expect(page.locator("#record-release")).to_contain_text("Released by Eve")
+
+    press("Sign out")
+    expect(page.get_by_role("heading", name="Sign in")).to_be_visible()
+    with page.expect_response("**/api/stop") as stopped:
+        page.keyboard.press("Escape")
+    assert stopped.value.status == 202
+    page.keyboard.type("Oli\toli's own words\n")
+    expect(page.locator("#record-actions")).to_contain_text("An engineer releases")

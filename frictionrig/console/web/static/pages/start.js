@@ -5,6 +5,7 @@ import { app } from "../lib/app.js";
 import { chip, fill, make, table } from "../lib/dom.js";
 
 let choices = null;
+let isProven = false; // the rig's stop
 
 function steps({ rig, calibrations, lot_id: lot }) {
   const names = (files) => files.map((file) => file.name).join(", ");
@@ -12,7 +13,7 @@ function steps({ rig, calibrations, lot_id: lot }) {
   const calibrated = calibrations.length && !uncertified.length && "Each sensor has a certificate.";
   // Its page, its name, what has been done, what to do, and whether a test needs it.
   return [
-    ["rig", "Set up the rig", rig, "Find the instruments, set the limits and prove the stop.", true],
+    ["rig", "Set up the rig", isProven && rig, "Find the instruments, set the limits and prove the stop.", true],
     ["calibration", "Calibrate the sensors", calibrated, "Hang dead weights, so that results are traceable.", false],
     ["procedure", "Write a procedure", names(choices.procedures), "Say which loads to test, and at what speed.", true],
     ["bearing", "Describe the bearing", names(choices.bearings),
@@ -39,7 +40,8 @@ export const page = {
   order: 40,
   update,
   async show() {
-    choices = await call("/api/choices");
+    const proven = call("/api/setup/rig").then((rig) => rig.stop_proven, () => true);
+    [choices, isProven] = await Promise.all([call("/api/choices"), proven]);
     update();
   },
 };

@@ -13,7 +13,7 @@ export function showBench({ lot, held }, lotId) {
   const { state, strips, online } = app;
   // Another screen's verdict must not be read as this one's.
   const isOurs = state.lot_id === lotId;
-  const run = held || !(isOurs || isWorking(state.run)) ? null : state.run;
+  const run = held || state.job?.page === "test" || !(isOurs || isWorking(state.run)) ? null : state.run;
   const busy = isWorking(state.run) || isWorking(state.job) || held?.word === "STARTING";
   // The field stays shut to the end of a scan, or it would take half a serial number.
   showField(online && lotId !== null && !busy && !isMidScan(), state);
