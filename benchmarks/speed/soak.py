@@ -7,9 +7,11 @@ Linux's /proc, from its start to the lot's verdict.
 import shutil
 import tempfile
 import time
+import tomllib
 from pathlib import Path
 
 import numpy as np
+import tomli_w
 
 from benchmarks.console import CHROMIUM, at_the_console, scan, started
 from benchmarks.growth import memory_mb
@@ -22,8 +24,8 @@ RATE_HZ = 20_000
 LIMIT_MB, FLAT_MB = 300, 10
 WORK = "20,000 samples/s on each of 3 channels, console open"
 TARGET = f"none lost; flat; under {LIMIT_MB} MB"
-# The amplifier's last input counts its samples. As a temperature, it plays no part in the verdict.
-COUNTER = '\n[channels.temperature]\ninstrument = "amplifier"\ninput = 8\nunit = "degC"\n'
+# The amplifier's last input counts its samples. Scaled down, it is a steady temperature.
+COUNTER = {"instrument": "amplifier", "input": 8, "unit": "degC", "scale": 1e-9}
 COUNTS_TO = 2**24
 
 
@@ -39,7 +41,10 @@ def measure(short: bool) -> list[Row]:
         (folder / "soak.toml").write_text(procedure)
         sensors = ("--moment-sensor", "gsv8", "--load-sensor", "gsv8", "--rate-hz", RATE_HZ)
         with started("simulate", "--out", rig, *sensors):
-            rig.write_text(rig.read_text() + COUNTER)
+            tables = tomllib.loads(rig.read_text("utf-8"))
+            tables["channels"]["temperature"] = COUNTER
+            del tables["instruments"]["thermometer"]
+            rig.write_text(tomli_w.dumps(tables), "utf-8")
             with started("serve", "--rig", rig, "--data", folder, "--port", 0) as (pid, service):
                 verdict, while_recording_mb = _test_at_the_console(service["url"], pid)
                 peak_mb = memory_mb(pid, "VmHWM")
