@@ -7,9 +7,9 @@ from pathlib import Path
 from calibration.errors import InputError, Remedy
 from experiments.lots.history import LotBearing, may_be_withdrawn, runs_needing_a_reason
 from experiments.lots.verdict import Lot
-from experiments.records.chain import Records, append_record
+from experiments.records.chain import append_record
 from experiments.records.index import Index, IndexedRun, fails_by_own_settings
-from experiments.records.kinds import CorrectionRecord, LotRecord, RetestRecord, WithdrawalRecord
+from experiments.records.kinds import CorrectionRecord, RetestRecord, WithdrawalRecord
 from experiments.records.names import name_key
 
 MOST_LETTERS = 2000
@@ -123,8 +123,3 @@ def stated(text: str | None, option: str, action: str) -> str:
         fault = f"over {MOST_LETTERS} characters long" if text else "empty"
         raise InputError(f"The {option} is {fault}.", Remedy(action, option))
     return text
-
-
-def opening_of(name: str | None, records: Iterable[Records]) -> LotRecord | None:
-    openings = (record for folder in records for record in folder.lots)
-    return next((it for it in openings if name and name_key(it.lot) == name_key(name)), None)

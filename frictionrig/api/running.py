@@ -16,12 +16,12 @@ from daq.storage.naming import run_path
 from daq.storage.runfile import RUN_SUFFIXES, read_run
 from experiments.diagnosis.diagnose import diagnose
 from experiments.findings.finding import Finding, notes_in, reasons_in
-from experiments.lots.records import record_verdict
 from experiments.points.measurement import measure
 from experiments.procedure.job import Job, labels, new_job, resumed_job
 from experiments.procedure.observer import Observer as Observer
 from experiments.procedure.session import conduct_recording, conduct_test
 from experiments.quality.check_standard import against_its_chart, require_checked
+from experiments.records.chain import record_verdict
 from experiments.results import Result
 from experiments.verdicts.comparison import Comparison, Point
 from experiments.verdicts.judge import compare_run, findings_at, is_simulated, list_points

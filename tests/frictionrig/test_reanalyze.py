@@ -20,7 +20,7 @@ from daq.storage.run import Run
 from daq.storage.runfile import write_run
 from experiments.archive import summary, workers
 from experiments.archive.reworking import SummaryRow
-from experiments.lots.records import RECORDS_NAME, record_verdict
+from experiments.records.chain import RECORDS_NAME, record_verdict
 from experiments.verdicts.comparison import Comparison
 from frictionrig.api.archive import COLUMNS
 from tests.command import frictionrig

@@ -5,13 +5,12 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from experiments.lots.folder import LotFolder
-
 from calibration.errors import InputError
 from daq.storage.folders import stamp_of
 from daq.storage.run import Run
 from daq.storage.runfile import read_run
 from experiments.diagnosis.diagnose import diagnose
+from experiments.lots.folder import LotFolder
 from experiments.lots.verdict import Lot
 from experiments.procedure.resuming import require_resumable
 from experiments.records.chain import RECORDS_NAME
@@ -19,6 +18,7 @@ from experiments.records.index import IndexedRun
 from experiments.records.kinds import LotRecord
 from experiments.records.names import name_key
 from experiments.verdicts.comparison import Comparison
+from experiments.verdicts.judge import compare_run
 from frictionrig.console.service.bands import bands_of, setup_of
 from frictionrig.console.service.refusal import Refusal, plain
 from frictionrig.console.service.views import LotEntry, LotView, RunEntry, RunView
@@ -63,11 +63,17 @@ class DataFolder:
     def run_file(self, run_id: str) -> Path:
         return self._indexed(run_id).file
 
+    def corrected(self, run_id: str) -> Run:
+        """The run under the names that any correction gave it."""
+        found = self._indexed(run_id)
+        run = read_run(found.file)
+        return replace(run, header=replace(run.header, serial=found.serial, lot=found.lot))
+
     def run(self, run_id: str) -> RunView:
         found = self._indexed(run_id)
         try:
-            run = read_run(found.file)
-            return run_view(self._entry(found), run, self._lots.comparison(found.file))
+            run = self.corrected(run_id)
+            return run_view(self._entry(found), run, compare_run(run))
         except (InputError, ModelError) as error:  # such as a recording with no bearing file
             return RunView(**vars(self._entry(found)), state="error", error=plain(error))
 

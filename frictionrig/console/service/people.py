@@ -15,7 +15,7 @@ from pydantic import BaseModel, ValidationError
 
 from calibration.errors import InputError
 from calibration.userfiles import derived_file
-from experiments.lots.history import name_key
+from experiments.records.names import name_key
 from frictionrig.console.service.library import OWN_FOLDER, write_through
 from frictionrig.console.service.refusal import Refusal
 

@@ -8,12 +8,11 @@ from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 
-from experiments.lots.release import issue_certificate, release_lot
-
 from daq.rigfile import read_rig
 from daq.storage.naming import run_path
 from daq.storage.run import Header
 from daq.storage.runfile import read_run
+from experiments.lots.release import issue_certificate, release_lot
 from experiments.lots.rulings import (
     explain_failures,
     find_bearing,

@@ -8,7 +8,7 @@ from daq.live.rig import LiveRig
 from daq.rigfile import RigFile
 from daq.storage.events import MeasuredOnly
 from daq.storage.recovery import find_journals, recover_journal
-from daq.storage.runfile import read_header, read_run
+from daq.storage.runfile import read_run
 from experiments.records.chain import record_verdict
 from experiments.verdicts.judge import compare_run
 from frictionrig.console.service.folder import DataFolder
@@ -43,8 +43,8 @@ def _make_safe(rig: RigFile) -> list[str]:
 
 def _judge(path: Path) -> list[str]:
     try:
-        if not read_header(path).events_of(MeasuredOnly):
-            record_verdict(path, compare_run(read_run(path)))
+        if not (run := read_run(path)).events_of(MeasuredOnly):
+            record_verdict(path, compare_run(run))
     except (InputError, ModelError) as error:
         return [plain(error)]
     return []

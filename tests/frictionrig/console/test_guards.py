@@ -8,6 +8,7 @@ from unittest import mock
 import pytest
 
 import frictionrig as api
+from experiments.records.index import INDEX_NAME
 from frictionrig.console.web.access import Access
 from tests.command import frictionrig
 from tests.experiments.lots.trays import BEARING_TEXT, Tray
@@ -109,6 +110,7 @@ def test_no_get_changes_anything(shop):
         files = {
             path: (path.stat().st_mtime_ns, path.stat().st_size) for path in shop.data.iterdir()
         }
+        files.pop(shop.data / INDEX_NAME, None)  # a cache
         state = shop.read("/api/state")
         return files, state["run"], state["lot_id"]
 

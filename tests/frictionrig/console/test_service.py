@@ -18,7 +18,7 @@ from daq.errors import Alarm, RigError
 from daq.live.rig import LiveRig
 from daq.rigfile import read_rig
 from daq.storage.runfile import read_run
-from experiments.lots.records import read_records
+from experiments.records.chain import read_records
 from frictionrig.console.service.refusal import Refusal
 from frictionrig.console.service.station import Bench, Station
 from frictionrig.console.service.trace import Trace

@@ -7,9 +7,9 @@ import tomli_w
 from daq.rigfile import read_rig
 from daq.storage.run import Header
 from daq.storage.runfile import read_run
-from experiments.lots.records import RECORDS_NAME, read_records
 from experiments.procedure.checks import check_procedure
 from experiments.procedure.job import new_job
+from experiments.records.chain import RECORDS_NAME, read_records
 from frictionrig.api import running
 from tests.command import frictionrig
 from tests.experiments.procedure.bench import BRIEF, Bench, When

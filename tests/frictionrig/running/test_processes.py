@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import pytest
 
 from daq.storage.runfile import read_run
-from experiments.lots.records import read_records
+from experiments.records.chain import read_records
 from frictionrig.api import running
 from tests.command import PROGRAM, frictionrig
 from tests.experiments.procedure.bench import BEARING, Bench, When, wait_for

@@ -1,11 +1,8 @@
 """Starting, following and finding runs."""
 
-from dataclasses import replace
-
 from starlette.concurrency import run_in_threadpool
 from starlette.responses import FileResponse, HTMLResponse, Response
 
-from daq.storage.runfile import read_run
 from experiments.diagnosis.diagnose import diagnose
 from experiments.procedure.job import labels
 from experiments.verdicts.judge import compare_run
@@ -94,12 +91,9 @@ def test_check_standard(lots: Lots, who: Who, body: bodies.Named) -> Response:
 def get_run_report(station: Here, run_id: str) -> Response:
     from frictionrig.reports.run_report import run_report
 
-    path, view = station.folder.run_file(run_id), station.folder.run(run_id)
-    if view.result is None:
-        raise Refusal("bad_input", view.error or "")
+    path = station.folder.run_file(run_id)
     with drawing:
-        run = read_run(path)
-        run = replace(run, header=replace(run.header, serial=view.serial, lot=view.lot))
+        run = station.folder.corrected(run_id)
         page = run_report(run, diagnose(run, compare_run(run)))
     return HTMLResponse(page, headers=shown_as(path.stem, ".html"))
 
