@@ -38,7 +38,11 @@ export function table(columns, rows, whenEmpty = "None.") {
   if (!rows.length) return make("p", { className: "quiet" }, whenEmpty);
   const head = ([heading, , className = ""]) => make("th", { className, scope: "col" }, heading);
   const line = (row, index) =>
-    make("tr", {}, ...columns.map(([, cell, className = ""]) => make("td", { className }, cell(row, index))));
+    make(
+      "tr",
+      {},
+      ...columns.map(([, cell, className = ""]) => make("td", { className }, cell(row, index))),
+    );
   return make(
     "table",
     {},
@@ -53,7 +57,11 @@ const SEVERITIES = ["invalid", "fail", "inconclusive", "note"];
 export function findingList(findings) {
   const rank = (finding) => SEVERITIES.indexOf(finding.severity);
   const item = ({ severity, message }) => make("li", {}, chip(severity), " ", sentence(message));
-  return make("ul", { className: "findings" }, ...[...findings].sort((a, b) => rank(a) - rank(b)).map(item));
+  return make(
+    "ul",
+    { className: "findings" },
+    ...[...findings].sort((a, b) => rank(a) - rank(b)).map(item),
+  );
 }
 
 export const percent = (value) => ((value ?? null) === null ? "–" : `${value.toFixed(1)} %`);

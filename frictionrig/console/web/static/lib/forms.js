@@ -7,12 +7,21 @@ export const field = (label, name, properties = {}) =>
 
 // `options` is a list of [value, text].
 export const choice = (label, name, options, chosen = null) =>
-  make("label", {}, label, make("select", { name },
-    ...options.map(([value, text]) => new Option(text, value, false, value === chosen))));
+  make(
+    "label",
+    {},
+    label,
+    make(
+      "select",
+      { name },
+      ...options.map(([value, text]) => new Option(text, value, false, value === chosen)),
+    ),
+  );
 
 export function clearErrors(form) {
   for (const old of form.querySelectorAll(".refusal")) old.remove();
-  for (const control of form.querySelectorAll("[aria-invalid]")) control.removeAttribute("aria-invalid");
+  for (const control of form.querySelectorAll("[aria-invalid]"))
+    control.removeAttribute("aria-invalid");
 }
 
 // Each of `error.fields` goes beside the control of that name, and any other error at the end.
@@ -51,9 +60,18 @@ export function onSubmit(form, work) {
 export function dialog(title, content, action, work) {
   return new Promise((resolve) => {
     const opener = document.activeElement;
-    const form = make("form", { className: "card sheet" }, make("h1", {}, title), ...content,
-      make("div", { className: "buttons" },
-        make("button", { className: "primary" }, action), button("Cancel", () => close(false))));
+    const form = make(
+      "form",
+      { className: "card sheet" },
+      make("h1", {}, title),
+      ...content,
+      make(
+        "div",
+        { className: "buttons" },
+        make("button", { className: "primary" }, action),
+        button("Cancel", () => close(false)),
+      ),
+    );
     const box = make("dialog", { open: true, "aria-label": title }, form);
     function close(done) {
       box.remove();

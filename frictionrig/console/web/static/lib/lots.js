@@ -4,7 +4,8 @@ import { app, go } from "./app.js";
 import { link, make } from "./dom.js";
 
 export function screenLot() {
-  if (!sessionStorage.getItem("lot") && app.state.lot_id) sessionStorage.setItem("lot", app.state.lot_id);
+  if (!sessionStorage.getItem("lot") && app.state.lot_id)
+    sessionStorage.setItem("lot", app.state.lot_id);
   return sessionStorage.getItem("lot");
 }
 

@@ -80,10 +80,14 @@ export function drawStrip(canvas, strip, least, labelled) {
 export function drawBand(canvas, bands, points, planned = []) {
   const known = points.filter((point) => point.load_n !== null && point.measured_nmm !== null);
   const gated = [...known, ...planned];
-  const loads = [...bands.flatMap((band) => band.load_n), ...gated.map((point) => 1.08 * point.load_n)];
+  const loads = [
+    ...bands.flatMap((band) => band.load_n),
+    ...gated.map((point) => 1.08 * point.load_n),
+  ];
   const heights = gated.flatMap((point) => [point.measured_nmm, point.min_nmm, point.max_nmm]);
   const right = Math.max(...loads, 0) || 1;
-  const top = 1.06 * Math.max(...bands.flatMap((band) => band.high_nmm), ...heights.filter(Boolean), 0) || 1;
+  const top =
+    1.06 * Math.max(...bands.flatMap((band) => band.high_nmm), ...heights.filter(Boolean), 0) || 1;
   const { pen, x, y } = axes(canvas, [0, right], [0, top], (value) => `${value} N`);
   const curve = (band, values) => band.load_n.map((load, index) => [x(load), y(values[index])]);
   pen.fillStyle = colour("band");
@@ -98,15 +102,24 @@ export function drawBand(canvas, bands, points, planned = []) {
     pen.stroke();
   }
   for (const point of gated) limits(pen, x(point.load_n), y, point);
-  for (const point of known) mark(pen, x(point.load_n), y(point.measured_nmm), point.tone ?? point.verdict);
+  for (const point of known)
+    mark(pen, x(point.load_n), y(point.measured_nmm), point.tone ?? point.verdict);
 }
 
 // What is allowed at a point's own conditions, as brackets that open toward the good side.
 function limits(pen, x, y, { min_nmm: least, max_nmm: most }) {
   pen.strokeStyle = colour("quiet");
   pen.lineWidth = 1.5;
-  for (const [limit, tip] of [[least, -4], [most, 4]].filter(([value]) => Number.isFinite(value))) {
-    line(pen, [[x - 12, y(limit) + tip], [x - 12, y(limit)], [x + 12, y(limit)], [x + 12, y(limit) + tip]]);
+  for (const [limit, tip] of [
+    [least, -4],
+    [most, 4],
+  ].filter(([value]) => Number.isFinite(value))) {
+    line(pen, [
+      [x - 12, y(limit) + tip],
+      [x - 12, y(limit)],
+      [x + 12, y(limit)],
+      [x + 12, y(limit) + tip],
+    ]);
     pen.stroke();
   }
 }
@@ -131,7 +144,13 @@ function mark(pen, x, y, verdict) {
     return;
   }
   if (verdict === "pass") pen.arc(x, y, 7, 0, 2 * Math.PI);
-  else if (verdict === "inconclusive") line(pen, [[x - 8, y], [x, y - 8], [x + 8, y], [x, y + 8]]);
+  else if (verdict === "inconclusive")
+    line(pen, [
+      [x - 8, y],
+      [x, y - 8],
+      [x + 8, y],
+      [x, y + 8],
+    ]);
   else pen.rect(x - 6, y - 6, 12, 12);
   pen.fill();
 }

@@ -18,7 +18,8 @@ export const answer = (job) =>
   act(post(`/api/jobs/${encodeURIComponent(job.id)}/answer`, { prompt: job.prompt.number }));
 
 // The second half of a double click would confirm the next prompt unread.
-export const doneButton = (job) => button("Done", (click) => click.detail < 2 && answer(job), "primary");
+export const doneButton = (job) =>
+  button("Done", (click) => click.detail < 2 && answer(job), "primary");
 
 // What the sensors say of it, and how it ends.
 export function guidance({ sensed }) {

@@ -17,7 +17,13 @@ const LOTS = [
   ["Lot", (lot) => recordLink(lot, marked(lot.lot, lot))],
   ["Verdict", verdictCell],
   ["Last used", (lot) => when(lot.latest_utc)],
-  ["Runs", (lot) => Object.entries(lot.runs).map(([verdict, count]) => `${count} ${verdict}`).join(", ")],
+  [
+    "Runs",
+    (lot) =>
+      Object.entries(lot.runs)
+        .map(([verdict, count]) => `${count} ${verdict}`)
+        .join(", "),
+  ],
   ["Reports", (lot) => links(...lotLinks(lot.id))],
   ["", (lot) => lot.bearing_file && button("Continue", () => carryOn(lot))],
 ];
@@ -27,15 +33,24 @@ const RUNS = [
   ["Started", (run) => when(run.started_utc)],
   ["Verdict", (run) => (run.verdict ? chip(run.verdict) : run.status ? "not judged" : "damaged")],
   ["Deviation", (run) => percent(run.max_deviation_pct), "number"],
-  ["", (run) =>
-    links(run.verdict && link(`${runPath(run.id)}/report.html`, "Report"), link(`${runPath(run.id)}/file`, "Run file"))],
+  [
+    "",
+    (run) =>
+      links(
+        run.verdict && link(`${runPath(run.id)}/report.html`, "Report"),
+        link(`${runPath(run.id)}/file`, "Run file"),
+      ),
+  ],
 ];
 
 async function search() {
   const turn = ++searches;
   const query = new URLSearchParams({ search: $("search").value, limit: ROWS });
   try {
-    const [lots, runs] = await Promise.all([call(`/api/lots?${query}`), call(`/api/runs?${query}`)]);
+    const [lots, runs] = await Promise.all([
+      call(`/api/lots?${query}`),
+      call(`/api/runs?${query}`),
+    ]);
     if (turn !== searches) return;
     list("lots", LOTS, lots);
     list("runs", RUNS, runs);
@@ -57,7 +72,10 @@ function verdictCell(lot, index) {
 
 function list(id, columns, entries) {
   const more = entries.length === ROWS ? `These are the latest ${ROWS}. Search for others.` : "";
-  $(id).replaceChildren(table(columns, entries, "None found."), make("p", { className: "quiet" }, more));
+  $(id).replaceChildren(
+    table(columns, entries, "None found."),
+    make("p", { className: "quiet" }, more),
+  );
 }
 
 export const page = {

@@ -30,9 +30,21 @@ async function show() {
   const brief = state.simulated ? "quick-procedure.toml" : null;
   offer("bearing", named(bearings), lot?.setup?.bearing_file ?? "bearing.toml");
   offer("procedure", named(procedures), lot?.setup?.procedure_file ?? brief);
-  offer("aql", aqls.map((aql) => [aql, aql]), lot?.plan?.aql ?? 1);
-  offer("level", levels.map((level) => [level, level]), lot?.plan?.level ?? "II");
-  const needs = [["rig", state.rig], ["bearing", bearings.length], ["procedure", procedures.length]];
+  offer(
+    "aql",
+    aqls.map((aql) => [aql, aql]),
+    lot?.plan?.aql ?? 1,
+  );
+  offer(
+    "level",
+    levels.map((level) => [level, level]),
+    lot?.plan?.level ?? "II",
+  );
+  const needs = [
+    ["rig", state.rig],
+    ["bearing", bearings.length],
+    ["procedure", procedures.length],
+  ];
   const missing = needs.filter(([, has]) => !has).map(([name]) => name);
   $("lot-missing").hidden = !missing.length;
   $("lot-missing").replaceChildren(
@@ -69,7 +81,9 @@ async function preview() {
 }
 
 function words(plan) {
-  const sample = plan.whole_lot ? `all ${plan.lot_size}` : `${plan.sample_size} of ${plan.lot_size}`;
+  const sample = plan.whole_lot
+    ? `all ${plan.lot_size}`
+    : `${plan.sample_size} of ${plan.lot_size}`;
   const rule = plan.accept ? `The lot passes with at most ${plan.accept} bad.` : "None may fail.";
   const risk = ` One lot in ten that is ${plan.limiting_quality_pct?.toPrecision(2)} % bad would pass.`;
   return `Test ${sample}. ${rule}${plan.whole_lot ? "" : risk}`;

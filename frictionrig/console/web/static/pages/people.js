@@ -5,8 +5,12 @@ import { act, app, isEngineer } from "../lib/app.js";
 import { $, button, links, make, table, write } from "../lib/dom.js";
 import { choice, dialog, field } from "../lib/forms.js";
 
-const ROLES = [["operator", "Operator"], ["engineer", "Engineer"]];
-const secret = (label, name) => field(label, name, { type: "password", required: true, maxLength: 200 });
+const ROLES = [
+  ["operator", "Operator"],
+  ["engineer", "Engineer"],
+];
+const secret = (label, name) =>
+  field(label, name, { type: "password", required: true, maxLength: 200 });
 const newPassword = () => [secret("New password", "password"), secret("Type it again", "again")];
 
 async function send(path, { again, ...body }) {
@@ -23,7 +27,9 @@ function add(isFirst) {
     ? make("p", {}, "The first user is an engineer. From then on, everyone must sign in.")
     : choice("Role", "role", ROLES);
   const name = field("Name", "name", { required: true, maxLength: 200 });
-  dialog("Add a user", [name, role, ...newPassword()], "Add", (values) => send("/api/users", values));
+  dialog("Add a user", [name, role, ...newPassword()], "Add", (values) =>
+    send("/api/users", values),
+  );
 }
 
 function changes({ name, role }) {
@@ -32,8 +38,13 @@ function changes({ name, role }) {
   return links(
     button(`Make ${other}`, () => act(send("/api/users/change", { name, role: other }))),
     button("Set password", () =>
-      dialog(`A password for ${name}`, newPassword(), "Set", (values) => send("/api/users/change", { name, ...values }))),
-    button("Remove", () => dialog(`Remove ${name}?`, [kept], "Remove", () => send("/api/users/remove", { name }))),
+      dialog(`A password for ${name}`, newPassword(), "Set", (values) =>
+        send("/api/users/change", { name, ...values }),
+      ),
+    ),
+    button("Remove", () =>
+      dialog(`Remove ${name}?`, [kept], "Remove", () => send("/api/users/remove", { name })),
+    ),
   );
 }
 
@@ -46,11 +57,18 @@ async function show() {
   if (!app.who) return;
   const users = isEngineer() ? await call("/api/users") : [];
   const { among_users: hasUsers, name } = app.who;
-  write("people-state", hasUsers
-    ? "An operator tests. An engineer also changes the set-up, corrects records and releases lots."
-    : "There are no users, so anyone at this screen may do everything. Add users to have each " +
-      "person sign in, and to keep the set-up and the release of lots to engineers.");
-  const columns = [["Name", (user) => user.name], ["Role", (user) => user.role], ["", changes]];
+  write(
+    "people-state",
+    hasUsers
+      ? "An operator tests. An engineer also changes the set-up, corrects records and releases lots."
+      : "There are no users, so anyone at this screen may do everything. Add users to have each " +
+          "person sign in, and to keep the set-up and the release of lots to engineers.",
+  );
+  const columns = [
+    ["Name", (user) => user.name],
+    ["Role", (user) => user.role],
+    ["", changes],
+  ];
   $("users").replaceChildren(table(columns, users, ""));
   $("people-actions").replaceChildren(
     ...(isEngineer() ? [button("Add a user", () => add(!hasUsers), "primary")] : []),

@@ -23,11 +23,17 @@ export const page = {
   title: "Sign in",
   show(need) {
     const secret = { type: "password", required: true };
-    const fields = need === "needs_token"
-      ? [field("Token", "token", secret)]
-      : [field("Name", "name", { required: true }), field("Password", "password", secret)];
-    const form = make("form", { className: "card sheet" }, make("h1", {}, TITLES[need]), ...fields,
-      make("button", { className: "primary" }, "Sign in"));
+    const fields =
+      need === "needs_token"
+        ? [field("Token", "token", secret)]
+        : [field("Name", "name", { required: true }), field("Password", "password", secret)];
+    const form = make(
+      "form",
+      { className: "card sheet" },
+      make("h1", {}, TITLES[need]),
+      ...fields,
+      make("button", { className: "primary" }, "Sign in"),
+    );
     onSubmit(form, (values) => signIn(values).then(app.refresh));
     $("sign-in-view").replaceChildren(form);
     form.elements[0].focus();

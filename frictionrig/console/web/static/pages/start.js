@@ -13,12 +13,35 @@ function steps({ rig, calibrations, lot_id: lot }) {
   const calibrated = calibrations.length && !uncertified.length && "Each sensor has a certificate.";
   // Its page, its name, what has been done, what to do, and whether a test needs it.
   return [
-    ["rig", "Set up the rig", isProven && rig, "Find the instruments, set the limits and prove the stop.", true],
-    ["calibration", "Calibrate the sensors", calibrated, "Hang dead weights, so that results are traceable.", false],
-    ["procedure", "Write a procedure", names(choices.procedures), "Say which loads to test, and at what speed.", true],
-    ["bearing", "Describe the bearing", names(choices.bearings),
+    [
+      "rig",
+      "Set up the rig",
+      isProven && rig,
+      "Find the instruments, set the limits and prove the stop.",
+      true,
+    ],
+    [
+      "calibration",
+      "Calibrate the sensors",
+      calibrated,
+      "Hang dead weights, so that results are traceable.",
+      false,
+    ],
+    [
+      "procedure",
+      "Write a procedure",
+      names(choices.procedures),
+      "Say which loads to test, and at what speed.",
+      true,
+    ],
+    [
+      "bearing",
+      "Describe the bearing",
+      names(choices.bearings),
       "Give its designation, its drawing's limits or its geometry. With none of these, " +
-      "measure known-good bearings under Calibration.", true],
+        "measure known-good bearings under Calibration.",
+      true,
+    ],
     ["lot", "Open a lot", lot && "A lot is open.", "Then scan the first bearing.", true],
   ];
 }
@@ -27,7 +50,16 @@ function list(rows) {
   const state = ([, , done, , needed]) =>
     done ? chip("pass", "done") : needed ? chip("testing", "to do") : chip("note", "advised");
   const title = ([name, text]) => make("a", { href: `#${name}`, className: "whole" }, text);
-  return [table([["", state], ["Step", title], ["", ([, , done, todo]) => done || todo]], rows)];
+  return [
+    table(
+      [
+        ["", state],
+        ["Step", title],
+        ["", ([, , done, todo]) => done || todo],
+      ],
+      rows,
+    ),
+  ];
 }
 
 function update() {
@@ -40,7 +72,10 @@ export const page = {
   order: 40,
   update,
   async show() {
-    const proven = call("/api/setup/rig").then((rig) => rig.stop_proven, () => true);
+    const proven = call("/api/setup/rig").then(
+      (rig) => rig.stop_proven,
+      () => true,
+    );
     [choices, isProven] = await Promise.all([call("/api/choices"), proven]);
     update();
   },

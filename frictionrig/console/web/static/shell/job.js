@@ -2,13 +2,22 @@
 
 import { app, isWorking } from "../lib/app.js";
 import { $, fill, make, write } from "../lib/dom.js";
-import { answer, doneButton, guidance, isMidScan, isTyping, strayCharacter } from "../lib/prompts.js";
+import {
+  answer,
+  doneButton,
+  guidance,
+  isMidScan,
+  isTyping,
+  strayCharacter,
+} from "../lib/prompts.js";
 import { isShown } from "./navigation.js";
 
 function current() {
   const { run, job } = (app.online && app.state) || {};
   if (isWorking(job)) return job;
-  return isWorking(run) && !isShown("test") ? { ...run, title: `Testing ${run.serial}`, page: "test" } : null;
+  return isWorking(run) && !isShown("test")
+    ? { ...run, title: `Testing ${run.serial}`, page: "test" }
+    : null;
 }
 
 // Enter confirms only on the job's own page, and so not under the hands of someone elsewhere.
@@ -20,7 +29,8 @@ export function showJob() {
   $("job").hidden = !job;
   if (!job) return;
   // So that Enter confirms a prompt, and does not press the button that began the job again.
-  if (begins && isOnItsPage(job) && document.activeElement.matches("button")) document.activeElement.blur();
+  if (begins && isOnItsPage(job) && document.activeElement.matches("button"))
+    document.activeElement.blur();
   $("job").className = job.prompt ? "prompt" : "";
   write("job-title", job.title);
   write("job-text", job.prompt?.text ?? job.progress?.message ?? "");

@@ -17,7 +17,9 @@ let answered = 0;
 async function refresh() {
   const turn = ++refreshes;
   const ask = (path) => call(path, { signal: AbortSignal.timeout(PATIENCE_MS) });
-  const news = await Promise.all(["/api/state", "/api/live", "/api/session"].map(ask)).catch((e) => e);
+  const news = await Promise.all(["/api/state", "/api/live", "/api/session"].map(ask)).catch(
+    (e) => e,
+  );
   if (turn < answered) return; // an older reply must not undo a newer one
   answered = turn;
   const before = app.state?.run;
@@ -48,7 +50,9 @@ function showAlarms() {
   const urgent = [app.state, run, job].flatMap((each) => each?.alarms ?? []);
   const offline = app.online ? null : "No contact with the service. Stop cannot reach the rig.";
   const warnings = [run, job].flatMap((each) => each?.warnings ?? []);
-  const texts = [...new Set([...urgent, offline, app.message, ...problems, ...warnings])].filter(Boolean);
+  const texts = [...new Set([...urgent, offline, app.message, ...problems, ...warnings])].filter(
+    Boolean,
+  );
   fill("alarms", texts, () =>
     texts.map((text) => make("p", { className: urgent.includes(text) ? "urgent" : "" }, text)),
   );

@@ -22,7 +22,9 @@ export async function loadPages() {
     const { page } = await import(`../pages/${root.dataset.page}.js`);
     pages.set(root.dataset.page, { section: page.title, ...page, name: root.dataset.page, root });
   };
-  await Promise.all([...document.querySelectorAll("[data-page]")].map((root) => load(root).catch(reportError)));
+  await Promise.all(
+    [...document.querySelectorAll("[data-page]")].map((root) => load(root).catch(reportError)),
+  );
 }
 
 export const isShown = (name) => shown?.name === name;
@@ -30,7 +32,8 @@ export const isShown = (name) => shown?.name === name;
 export function route(needs) {
   if (app.state === null && !needs) return;
   const home = app.state?.lot_id ? "test" : app.state?.rig ? "lot" : "start";
-  if (!needs && !pages.has(location.hash.slice(1).split("/")[0])) history.replaceState(null, "", `#${home}`);
+  if (!needs && !pages.has(location.hash.slice(1).split("/")[0]))
+    history.replaceState(null, "", `#${home}`);
   const [name, argument = ""] = location.hash.slice(1).split("/");
   const asked = needs ? null : pages.get(name);
   const barred = asked?.role === "engineer" && !isEngineer();
@@ -57,12 +60,26 @@ async function turnTo(page, argument) {
 export const updatePage = () => shown?.update?.();
 
 function showTabs(current) {
-  const listed = [...pages.values()].filter((page) => current && page.order).sort((a, b) => a.order - b.order);
-  const firsts = listed.filter((page) => page === listed.find((each) => each.section === page.section));
+  const listed = [...pages.values()]
+    .filter((page) => current && page.order)
+    .sort((a, b) => a.order - b.order);
+  const firsts = listed.filter(
+    (page) => page === listed.find((each) => each.section === page.section),
+  );
   const siblings = listed.filter((page) => page.section === current.section);
   const tabs = (rows) =>
-    rows.map(([name, text, here]) => make("a", { href: `#${name}`, ariaCurrent: here ? "page" : null }, text));
-  fill("sections", firsts.map((page) => [page.name, page.section, page.section === current.section]), tabs);
-  fill("tabs", siblings.map((page) => [page.name, page.title, page === current]), tabs);
+    rows.map(([name, text, here]) =>
+      make("a", { href: `#${name}`, ariaCurrent: here ? "page" : null }, text),
+    );
+  fill(
+    "sections",
+    firsts.map((page) => [page.name, page.section, page.section === current.section]),
+    tabs,
+  );
+  fill(
+    "tabs",
+    siblings.map((page) => [page.name, page.title, page === current]),
+    tabs,
+  );
   $("tabs").hidden = siblings.length < 2;
 }

@@ -2,7 +2,18 @@
 
 import { runPath } from "../../lib/api.js";
 import { app, isWorking } from "../../lib/app.js";
-import { $, button, figure, fill, findingList, link, make, percent, sentence, write } from "../../lib/dom.js";
+import {
+  $,
+  button,
+  figure,
+  fill,
+  findingList,
+  link,
+  make,
+  percent,
+  sentence,
+  write,
+} from "../../lib/dom.js";
 import { drawBand, drawStrip } from "../../lib/plots.js";
 import { doneButton, guidance, isMidScan } from "../../lib/prompts.js";
 import { closeQuestion, resume } from "./scanning.js";
@@ -13,16 +24,26 @@ export function showBench({ lot, held }, lotId) {
   const { state, strips, online } = app;
   // Another screen's verdict must not be read as this one's.
   const isOurs = state.lot_id === lotId;
-  const run = held || state.job?.page === "test" || !(isOurs || isWorking(state.run)) ? null : state.run;
+  const run =
+    held || state.job?.page === "test" || !(isOurs || isWorking(state.run)) ? null : state.run;
   const busy = isWorking(state.run) || isWorking(state.job) || held?.word === "STARTING";
   // The field stays shut to the end of a scan, or it would take half a serial number.
   showField(online && lotId !== null && !busy && !isMidScan(), state);
   if (!online) showPanel(OFFLINE, null);
   else showPanel(held ? { tone: "long", ...held } : panelOf(run, state, lotId), run);
-  const { bands: planned = [], limits = [], loads_n: loads = [], limit_pct: limit } = lot?.setup ?? {};
-  const points = (isOurs ? (run?.points ?? []) : []).map((point) => ({ ...point, tone: toneOf(point, run) }));
+  const {
+    bands: planned = [],
+    limits = [],
+    loads_n: loads = [],
+    limit_pct: limit,
+  } = lot?.setup ?? {};
+  const points = (isOurs ? (run?.points ?? []) : []).map((point) => ({
+    ...point,
+    tone: toneOf(point, run),
+  }));
   const bands = points.length && run.state === "done" ? run.bands : planned;
-  const moment = Math.max(0, ...[...limits, ...points].map((each) => each.max_nmm ?? each.min_nmm ?? 0)) || 1;
+  const moment =
+    Math.max(0, ...[...limits, ...points].map((each) => each.max_nmm ?? each.min_nmm ?? 0)) || 1;
   showStrip("moment", "N·mm", strips, [-moment, moment], false);
   showStrip("load", "N", strips, [0, Math.max(0, ...loads) || 1], true);
   const waiting = limits.filter((step) => !points.some((point) => standsFor(point, step.load_n)));
@@ -34,7 +55,8 @@ export function showBench({ lot, held }, lotId) {
 const standsFor = (point, load) => Math.abs(load - point.load_n) <= SAME_LOAD * load;
 
 // Green is kept for a bearing that has passed. Until then a good point is only "within".
-const toneOf = ({ verdict }, run) => (verdict === "pass" && run.verdict !== "pass" ? "within" : verdict);
+const toneOf = ({ verdict }, run) =>
+  verdict === "pass" && run.verdict !== "pass" ? "within" : verdict;
 
 const OFFLINE = {
   tone: "long",
@@ -48,16 +70,26 @@ function panelOf(run, state, lotId) {
   if (check?.error) return { tone: "long", word: "NO VERDICT", detail: check.error };
   if (check?.result) {
     const { verdict, serial, result } = check.result;
-    const detail = verdict === "pass" ? "The check standard has passed. Take it out." : "The check standard has not passed.";
+    const detail =
+      verdict === "pass"
+        ? "The check standard has passed. Take it out."
+        : "The check standard has not passed.";
     const word = verdict === "pass" ? "CHECK OK" : "CHECK NOT OK";
-    return { tone: `long ${verdict === "pass" ? "" : verdict}`, word, detail, serial, findings: result.findings };
+    return {
+      tone: `long ${verdict === "pass" ? "" : verdict}`,
+      word,
+      detail,
+      serial,
+      findings: result.findings,
+    };
   }
   if (state.check_standard?.waiting && !run) {
     const { serial, waiting } = state.check_standard;
     const detail = `The check standard ${serial} ${waiting}. Fit it, and press Test it.`;
     return { tone: "long inconclusive", word: "CHECK DUE", detail };
   }
-  if (lotId === null) return { tone: "ready", word: "NO LOT", detail: "Open a lot first, under New lot." };
+  if (lotId === null)
+    return { tone: "ready", word: "NO LOT", detail: "Open a lot first, under New lot." };
   if (run === null) {
     const detail = "Mount a bearing. Scan its serial number, or type it and press Enter.";
     return { tone: "ready", word: "READY", detail };
@@ -91,7 +123,10 @@ function showPanel({ tone, word, detail, causes, findings = [], serial }, run) {
   $("panel").className = tone ?? "";
   write("word", word);
   write("detail", detail);
-  fill("remarks", [causes, findings], () => [causes && make("p", {}, causes), findingList(findings)]);
+  fill("remarks", [causes, findings], () => [
+    causes && make("p", {}, causes),
+    findingList(findings),
+  ]);
   write("subject", serial ?? run?.serial);
   $("subject").classList.toggle("lengthy", $("subject").textContent.length > 15);
   $("progress").hidden = !isWorking(run);
@@ -128,7 +163,12 @@ function showStrip(channel, unit, strips, least, labelled) {
   drawStrip($(`${channel}-plot`), strip, least, labelled);
 }
 
-const brief = ({ load_n, measured_nmm, deviation_pct, tone }) => ({ load_n, measured_nmm, deviation_pct, tone });
+const brief = ({ load_n, measured_nmm, deviation_pct, tone }) => ({
+  load_n,
+  measured_nmm,
+  deviation_pct,
+  tone,
+});
 
 // A tile for each point, and an empty one for each load that is still to come.
 function pointTiles([points, planned]) {
@@ -138,11 +178,17 @@ function pointTiles([points, planned]) {
     .filter((load) => !done.some((point) => point.load_n === load))
     .map((load_n) => ({ load_n, measured_nmm: null, deviation_pct: null, tone: null }));
   const value = ({ measured_nmm: moment, deviation_pct: deviation }) =>
-    deviation === null && moment !== null ? `${figure(moment, 3)} N·mm` : (deviation > 0 ? "+" : "") + percent(deviation);
+    deviation === null && moment !== null
+      ? `${figure(moment, 3)} N·mm`
+      : (deviation > 0 ? "+" : "") + percent(deviation);
   return [...done, ...waiting]
     .sort((a, b) => a.load_n - b.load_n)
     .map((point) =>
-      make("li", { className: point.tone ?? "" },
-        `${figure(point.load_n, 5)} N${point.tone ? `, ${point.tone}` : ""}`, make("b", {}, value(point))),
+      make(
+        "li",
+        { className: point.tone ?? "" },
+        `${figure(point.load_n, 5)} N${point.tone ? `, ${point.tone}` : ""}`,
+        make("b", {}, value(point)),
+      ),
     );
 }

@@ -32,8 +32,11 @@ export function resume(run) {
 export function testCheckStandard() {
   if (!operator()) return tell(NAMELESS);
   const { serial } = app.state.check_standard;
-  return ask(`Is the check standard ${serial} fitted, and are your hands clear?`, "Test it", false, () =>
-    act(post("/api/check-standard", { operator: operator() })),
+  return ask(
+    `Is the check standard ${serial} fitted, and are your hands clear?`,
+    "Test it",
+    false,
+    () => act(post("/api/check-standard", { operator: operator() })),
   );
 }
 
@@ -73,7 +76,8 @@ async function start(serial, reason = null) {
     const needsReason = error.code === "needs_retest_reason";
     const cause = needsReason ? `${error.message} The reason is recorded.` : error.message;
     hold(serial, "NOT STARTED", cause);
-    if (needsReason) ask(`Why is ${serial} retested?`, "Retest", true, (given) => start(serial, given));
+    if (needsReason)
+      ask(`Why is ${serial} retested?`, "Retest", true, (given) => start(serial, given));
   }
   await app.refresh();
 }

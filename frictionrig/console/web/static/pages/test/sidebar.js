@@ -19,12 +19,17 @@ export function showLot(lot) {
   $("lot-decision").className = lot?.verdict ?? "";
   $("lot-verdict").hidden = Boolean(decision);
   const setup = lot?.setup;
-  write("lot-files", setup && `${setup.bearing_name}\n${setup.procedure_name ?? setup.procedure_file}`);
+  write(
+    "lot-files",
+    setup && `${setup.bearing_name}\n${setup.procedure_name ?? setup.procedure_file}`,
+  );
   write("lot-reason", lot && [lot.reason, ...lot.faults].join(" "));
   $("lot-count").replaceChildren(...(lot ? count(lot) : []));
   $("lot-bar").replaceChildren(...(lot ? bar(lot) : []));
   $("tray").replaceChildren(...(lot ? tray(lot) : []));
-  $("lot-reports").replaceChildren(...(lot ? [recordLink(lot, "Release and certificate"), ...lotLinks(lot.id).slice(0, 1)] : []));
+  $("lot-reports").replaceChildren(
+    ...(lot ? [recordLink(lot, "Release and certificate"), ...lotLinks(lot.id).slice(0, 1)] : []),
+  );
 }
 
 export function showElsewhere(id) {
@@ -41,7 +46,10 @@ function count({ bearings, plan }) {
   const having = (verdict) => bearings.filter((bearing) => bearing.verdict === verdict).length;
   const [passed, failed] = [having("pass"), having("fail")];
   const undecided = bearings.length - passed - failed;
-  const parts = [`${passed} passed`, `${failed} failed${plan?.accept ? ` (${plan.accept} allowed)` : ""}`];
+  const parts = [
+    `${passed} passed`,
+    `${failed} failed${plan?.accept ? ` (${plan.accept} allowed)` : ""}`,
+  ];
   if (undecided) parts.push(`${undecided} undecided`);
   return [
     make("b", {}, plan ? `${bearings.length} of ${plan.sample_size}` : `${bearings.length}`),
@@ -81,7 +89,11 @@ function tray(lot) {
 
 export function showRig() {
   const { calibrations, check_standard: check } = app.state;
-  const unknown = ({ name }) => ({ name, state: "unknown", detail: "There is no contact with the service." });
+  const unknown = ({ name }) => ({
+    name,
+    state: "unknown",
+    detail: "There is no contact with the service.",
+  });
   const instruments = app.online ? app.state.instruments : app.state.instruments.map(unknown);
   const tones = { connected: "pass", reconnecting: "inconclusive", silent: "fail", failed: "fail" };
   fill("instruments", instruments, () =>
@@ -97,12 +109,20 @@ export function showRig() {
 }
 
 const checkDue = ({ waiting, due_utc: utc }) =>
-  make("dd", { className: waiting ? "fail" : "" }, waiting ? "DUE NOW " : `${when(utc).slice(5)} `,
-    button("Test it", testCheckStandard));
+  make(
+    "dd",
+    { className: waiting ? "fail" : "" },
+    waiting ? "DUE NOW " : `${when(utc).slice(5)} `,
+    button("Test it", testCheckStandard),
+  );
 
 function due({ due: date, days_left: days }) {
   if (date === null) return make("dd", {}, "no certificate");
   if (days < 0) return make("dd", { className: "fail" }, `EXPIRED ${date}`);
   const left = days === 0 ? "today" : `in ${days} day${days === 1 ? "" : "s"}`;
-  return make("dd", { className: days <= DUE_SOON_DAYS ? "inconclusive" : "pass" }, `${date}, ${left}`);
+  return make(
+    "dd",
+    { className: days <= DUE_SOON_DAYS ? "inconclusive" : "pass" },
+    `${date}, ${left}`,
+  );
 }
