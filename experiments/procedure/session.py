@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from daq.errors import Alarm, RigError
+from daq.live.desktop import holding_the_pc
 from daq.live.guard import guarded
 from daq.live.halt import Halted
 from daq.live.logbook import Logbook
@@ -38,7 +39,7 @@ def conduct_test(job: Job, out: Path, observer: Observer, stop: threading.Event)
     """Once recording has begun, every way of ending leaves the rig safe and the run saved."""
     check_procedure(job)
     live = LiveRig(job.rig, control=True, stop=stop)
-    with Relay(observer, live) as relay:
+    with Relay(observer, live) as relay, holding_the_pc(stop):
         state = RunState(relay, len(job.procedure.plan()))
         state.tell("Connecting")
         with live:
@@ -67,7 +68,7 @@ def conduct_recording(
 ) -> Ending:
     """Only the sensors are opened, so nothing moves and no limit applies."""
     live = LiveRig(rig, stop=stop)
-    with Relay(observer, live) as relay:
+    with Relay(observer, live) as relay, holding_the_pc(stop):
         state = RunState(relay, 0)
         state.tell("Connecting")
         with live:
