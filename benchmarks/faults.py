@@ -1,4 +1,4 @@
-"""Faulted runs on the simulated rig: `python -m benchmarks.faults [--short]`.
+"""Faulted runs on the simulated rig: `python -m benchmarks.faults [--short | --signals N]`.
 
 Each run goes through the real drivers, the journal and the one analysis, and is struck by one
 fault at a seeded point. The simulator knows the truth about the bearing, the motor and the load.
@@ -17,6 +17,7 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
@@ -27,6 +28,7 @@ from daq.live.rig import LiveRig
 from daq.live.signals import stop_on_signals
 from daq.rigfile import read_rig
 from daq.sim.rig import SimulatedRig
+from daq.sim.wire import ADAPTER_FAULTS
 from daq.storage.recovery import find_journals, recover_journal
 from daq.storage.run import Header
 from daq.storage.runfile import read_run
@@ -49,27 +51,36 @@ load_timeout_s = 2
 speed_timeout_s = 2
 """
 # The phases of an undisturbed run, counted from the opening zero.
-PHASES, MEASURING = range(12), (3, 5, 8, 10)
+PHASES, MEASURING, STARTING = range(12), (3, 5, 8, 10), (0, 1, 3, 5, 6, 8)
 LIMIT_PCT = 12.5
 DEVIATIONS_PCT = (0, 11.5, -11.5, 13.5, -13.5, 30, -30)
 RIGS = (
     {},
     {"pty": os.name == "posix", "load_sensor": "laumas"},
     {"moment_sensor": "gsv8", "extra_channels": ("speed", "temperature"), "rate_hz": 500},
+    {"pty": os.name == "posix", "load_sensor": "laumas", "one_bus": True},
+    {"moment_sensor": "line-stream", "load_sensor": "line-stream"},
 )
-OF_THE_WIRE = ("cut-line", "garbage", "late-reply", "silence", "unplug")
+OF_THE_WIRE = ("cut-line", "garbage", "late-reply", "silence", "unplug", "lost-reply", "mute")
+OF_THE_BUS = ("echo", "stray-bytes", "busy")
+# A signal at a random moment, alone and after the replies of drive and loader have gone bad.
+SIGNALS = ("signal", "signal, late-reply", "signal, lost-reply", "signal, mute")
 TRIPS = ("seizure", "seizure, slow disk", "overload", "overheat")
 KINDS = (
     *OF_THE_WIRE,
+    *OF_THE_BUS,
+    *SIGNALS,
     *TRIPS,
     *("gone for good", "unit-change", "memory-overflow", "lost-stream", "stall", "drive-trip"),
-    *("broken-coupling", "no-load", "second process", "clock jump", "signal"),
+    *("broken-coupling", "no-load", "second process", "clock jump"),
     *(("full disk",) if os.name == "posix" else ()),
 )
-# These strike any of four or five devices, so they come up more often.
-DRAWS = (*KINDS, *OF_THE_WIRE, *OF_THE_WIRE)
+# These strike any of several devices, or at any moment, so they come up more often.
+DRAWS = (*KINDS, *OF_THE_WIRE, *SIGNALS)
 RIG_FOR = {"overheat": 2, "lost-stream": 2, "memory-overflow": 0, "unit-change": 1}
-AIM_S = 0.1
+AIM_S, SIGNAL_AIM_S = 0.1, 0.3
+ON_THE_WIRE_S = 0.05  # a command that arrives sooner after a signal had already left
+STOP = (0x2000, 0x0001)
 WORKERS = 4  # a run mostly waits
 
 
@@ -80,15 +91,20 @@ class Trial:
     verdict: str
     misses: tuple[str, ...]
     error_pct: float  # the largest, of the points that were judged
-    latency_s: float | None
+    latency_s: float | None  # of a trip
+    signal_latency_s: float | None
 
 
 class Saboteur(Observer):
     def __init__(self, kind, sim, rig_path, dice, undo):
         self.kind, self.sim, self.rig_path, self.dice, self.undo = kind, sim, rig_path, dice, undo
-        self.phases_left = dice.choice(MEASURING if kind in TRIPS else PHASES)
+        self.in_a_start = kind in SIGNALS and dice.random() < 0.5
+        self.phases_left = dice.choice(
+            MEASURING if kind in TRIPS else STARTING if self.in_a_start else PHASES
+        )
         self.phase = "connecting"
-        self.struck_s = self.device = None
+        self.struck_s = self.device = self.signalled_s = None
+        self.loaded_s = -math.inf
         self.was_turning = self.intruded = False
 
     def progress(self, progress):
@@ -103,8 +119,8 @@ class Saboteur(Observer):
 
     def strike(self):
         sim, kind = self.sim, self.kind
-        if kind == "signal":
-            signal.raise_signal(self.dice.choice((signal.SIGINT, signal.SIGTERM)))
+        if kind in SIGNALS:
+            self.signal(kind.partition(", ")[2])
         elif kind == "clock jump":
             jump_s, wall = self.dice.choice((-1, 1)) * 86_400, time.time
             self.undo.enter_context(mock.patch("time.time", lambda: wall() + jump_s))
@@ -124,20 +140,58 @@ class Saboteur(Observer):
         else:
             fault = kind.partition(",")[0]
             self.device = self.dice.choice([name for each, name in sim.faults() if each == fault])
-            sim.inject(fault, self.device)
+            sim.inject(fault, self.device, math.inf if fault in ADAPTER_FAULTS else None)
+
+    def signal(self, fault):
+        """Half the faults begin with the reply to a start's set-point or run command."""
+        sim, dice, spoilt = self.sim, self.dice, threading.Event()
+        seconds = dice.uniform(0.2, 1.5)
+
+        def spoil():
+            spoilt.set()
+            for device in ("bus" if "bus" in sim.devices else "drive", "loader") if fault else ():
+                for _ in range(dice.randint(1, 3)):
+                    sim.inject(fault, device, seconds)
+
+        if self.in_a_start:
+            write, awaited = sim.drive.write, dice.choice((0x2000, 0x2001))
+
+            def write_and_spoil(register, value):
+                if register == awaited and (register, value) != STOP and not spoilt.is_set():
+                    spoil()
+                return write(register, value)
+
+            sim.drive.write = write_and_spoil
+            spoilt.wait(5)
+        else:
+            spoil()
+        time.sleep(dice.uniform(0, 0.2))
+        push, number = sim.machine.push, dice.choice((signal.SIGINT, signal.SIGTERM))
+
+        def note_and_push(load_n):
+            if load_n > sim.machine.commanded_load_n:
+                self.loaded_s = time.perf_counter()
+            push(load_n)
+
+        sim.machine.push, self.signalled_s = note_and_push, time.perf_counter()
+        if os.name == "posix":
+            os.kill(os.getpid(), number)
+        else:
+            signal.raise_signal(number)
 
 
-def trial(seed):
-    dice, kind = random.Random(seed), DRAWS[seed % len(DRAWS)]
+def trial(seed, draws=DRAWS):
+    dice, kind = random.Random(seed), draws[seed % len(draws)]
     truth_pct, bearing = dice.choice(DEVIATIONS_PCT), read_bearing(BEARING)
     fitted = replace(
         simulated_bearing(bearing, seed=seed),
         law=lambda load, rpm: (1 + truth_pct / 100) * float(friction_moment(bearing, load, rpm)),
     )
     options = RIGS[RIG_FOR.get(kind, dice.randrange(len(RIGS)))]
+    timeout_s = dice.choice((0.3, 1, 5)) if kind in SIGNALS else 0.3
     with (
         tempfile.TemporaryDirectory() as name,
-        SimulatedRig(fitted, timeout_s=0.3, **options) as sim,
+        SimulatedRig(fitted, timeout_s=timeout_s, **options) as sim,
     ):
         folder, stop = Path(name), threading.Event()
         (folder / "procedure.toml").write_text(PROCEDURE)
@@ -166,7 +220,13 @@ def assess(seed, saboteur, comparison, truth_pct, warnings):
     # Software cannot reach a loader whose cable is gone: it can only say so.
     told = (kind, saboteur.device) == ("gone for good", "loader") and "LOAD MAY" in str(warnings)
     tripped = kind in TRIPS and saboteur.was_turning
+    signalled_s = saboteur.signalled_s or math.inf
+    after = [(at_s, word) for at_s, *word in saboteur.sim.drive.writes if at_s > signalled_s]
+    stops_s = [at_s - signalled_s for at_s, word in after if tuple(word) == STOP]
+    starts_s = [saboteur.loaded_s, *(at_s for at_s, word in after if tuple(word) != STOP)]
     misses = {
+        "a start after the stop": max(starts_s) > signalled_s + ON_THE_WIRE_S,
+        "a stop was not confirmed": kind in SIGNALS and "MAY STILL" in str(warnings),
         f"a wrong {wrong}": wrong in (comparison.verdict, *(point.verdict for point in judged)),
         "the motor was left turning": machine.commanded_rpm,
         "the load was left on": machine.commanded_load_n and not told,
@@ -181,35 +241,43 @@ def assess(seed, saboteur, comparison, truth_pct, warnings):
         tuple(miss for miss, happened in misses.items() if happened),
         max((abs(point.deviation_pct - truth_pct) for point in judged), default=0.0),
         machine.stopped_s - saboteur.struck_s if tripped else None,
+        min(stops_s, default=None),
     )
+
+
+def print_latencies(cause, latencies_s, aim_s):
+    if timed := [1e3 * each for each in latencies_s if each is not None]:
+        print(
+            f"From {cause} to the stop command at the drive, {len(timed)} times: median "
+            f"{np.median(timed):.0f} ms, longest {max(timed):.0f} ms (aim: {1e3 * aim_s:.0f} ms)."
+        )
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--short", action="store_true", help="each kind once, not 200 runs")
     parser.add_argument("--seed", type=int, default=0, help="of the first run")
+    parser.add_argument("--signals", type=int, metavar="RUNS", help="only so many signals")
     options = parser.parse_args()
-    seeds = range(options.seed, options.seed + (len(KINDS) if options.short else 200))
+    count = options.signals or (len(KINDS) if options.short else 200)
+    seeds, draws = range(options.seed, options.seed + count), SIGNALS if options.signals else DRAWS
     with ProcessPoolExecutor(WORKERS) as pool:
-        trials = list(pool.map(trial, seeds))
+        trials = list(pool.map(partial(trial, draws=draws), seeds))
 
     verdicts = ("pass", "fail", "inconclusive", "invalid")
     counts = Counter((each.kind, each.verdict) for each in trials)
     print(f"| Fault | {' | '.join(verdicts)} |\n|---|---|---|---|---|")
-    for kind in KINDS:
+    for kind in dict.fromkeys(draws):
         print(f"| {kind} | {' | '.join(str(counts[kind, verdict]) for verdict in verdicts)} |")
     misses = [f"seed {each.seed}, {each.kind}: {miss}" for each in trials for miss in each.misses]
     decided = sum(each.verdict in ("pass", "fail") for each in trials)
-    if decided < len(trials) / 5:  # calling every run invalid would also give no wrong verdict
+    # Calling every run invalid would also give no wrong verdict.
+    if decided < sum(each.kind not in SIGNALS for each in trials) / 5:
         misses.append(f"only {decided} runs rode out their fault")
     print(f"\n{len(trials)} runs, {decided} with a pass or fail, {len(misses)} misses.")
     print(f"Largest error of a judged point: {max(each.error_pct for each in trials):.2f} points.")
-    if latencies := [each.latency_s for each in trials if each.latency_s is not None]:
-        print(
-            f"From the fault to the stop command at the drive, in {len(latencies)} trips: median "
-            f"{1e3 * np.median(latencies):.0f} ms, longest {1e3 * max(latencies):.0f} ms "
-            f"(aim: {1e3 * AIM_S:.0f} ms)."
-        )
+    print_latencies("a trip's fault", [each.latency_s for each in trials], AIM_S)
+    print_latencies("a signal", [each.signal_latency_s for each in trials], SIGNAL_AIM_S)
     print(*misses, sep="\n")
     sys.exit(1 if misses else 0)
 

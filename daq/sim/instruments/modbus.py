@@ -92,16 +92,24 @@ class Rs485(_RtuListener):
 
     def __init__(self, devices: Mapping[int, ModbusDevice]) -> None:
         super().__init__()
-        self._devices = devices
+        self.devices: dict[int, ModbusDevice] = {}
         for address, device in devices.items():
-            device.address = address
+            self.attach(address, device)
+
+    def attach(self, address: int, device: ModbusDevice) -> None:
+        self.devices[address], device.address = device, address
+
+    def inject(self, fault: str, seconds: float) -> None:
+        for device in self.devices.values():
+            if fault in device.faults:
+                device.inject(fault, seconds)
 
     def answer(self, address: int, request: bytes) -> bytes | None:
-        device = self._devices.get(address)
+        device = self.devices.get(address)
         return device.answer(address, request) if device else None
 
     def tick(self) -> bytes:
-        return b"".join(device.tick() for device in self._devices.values())
+        return b"".join(device.tick() for device in tuple(self.devices.values()))
 
 
 class TcpGateway(Rs485):
