@@ -18,6 +18,13 @@ from tests.waiting import eventually
 # A test in a process of its own. Once it measures, it is told what Windows would tell it.
 ENDED = """
 import ctypes, os, sys, threading
+
+def terminate(_=None):
+    os.kill(os.getpid(), 9)
+
+last_handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(terminate)
+ctypes.windll.kernel32.SetConsoleCtrlHandler(last_handler, True)
+
 import frictionrig
 from daq.live import desktop, windows
 from tests.experiments.procedure.bench import When
@@ -29,7 +36,7 @@ def end():
         user.SendMessageW(user.FindWindowW(None, windows.WINDOW_TITLE), message, first, 0)
     else:
         ctypes.WinDLL("kernelbase").CtrlRoutine(first)
-    os._exit(9)
+    terminate()
 
 desktop.GRACE_S = 60  # a busy machine is not what is tested
 frictionrig.run(
