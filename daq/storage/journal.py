@@ -52,21 +52,25 @@ class Encoder:
 
     def document(self, stream: int, value: Any) -> bytes:
         """The record twice over, so that one damaged spot cannot take a trip or the opening."""
-        return self._record(stream, to_json(value).encode("ascii")) * 2
+        return b"".join(self._record(stream, to_json(value).encode("ascii"))) * 2
 
     def samples(
         self, channel: int, time_s: NDArray[np.float64], raw: NDArray[np.float64]
-    ) -> Iterator[bytes]:
+    ) -> Iterator[bytes | memoryview]:
+        """The records in pieces, so that the samples are not copied."""
         for start in range(0, len(time_s), MAX_RECORD_SAMPLES):
             part = slice(start, start + MAX_RECORD_SAMPLES)
-            payload = np.concatenate((time_s[part], raw[part]), dtype="<f8")
-            yield self._record(FIRST_CHANNEL + channel, payload.data.cast("B"))
+            rows = (np.ascontiguousarray(row[part], "<f8").data.cast("B") for row in (time_s, raw))
+            yield from self._record(FIRST_CHANNEL + channel, *rows)
 
-    def _record(self, stream: int, payload: bytes | memoryview) -> bytes:
+    def _record(self, stream: int, *payload: bytes | memoryview) -> list[bytes | memoryview]:
         number, events = self._counts[stream], self._counts[EVENT]
         self._counts[stream] += 1
-        frame = _FRAME.pack(_MARK, self._id, stream, number, events, len(payload))
-        return b"".join((frame, payload, _CHECKSUM.pack(zlib.crc32(payload, zlib.crc32(frame)))))
+        frame = _FRAME.pack(_MARK, self._id, stream, number, events, sum(map(len, payload)))
+        checksum = zlib.crc32(frame)
+        for piece in payload:
+            checksum = zlib.crc32(piece, checksum)
+        return [frame, *payload, _CHECKSUM.pack(checksum)]
 
 
 @dataclass

@@ -2,8 +2,10 @@
 
 import errno
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import h5py
@@ -14,7 +16,7 @@ from calibration.errors import InputError
 from calibration.userfiles import new_file
 from daq.storage import journal
 from daq.storage.hdf5 import layout
-from daq.storage.hdf5.digest import digest_of
+from daq.storage.hdf5.digest import RowHashes, digest_of
 from daq.storage.hdf5.heaps import check_heaps
 from daq.storage.hdf5.layout import Description
 from daq.storage.hdf5.mapping import MappedFile
@@ -112,18 +114,27 @@ def write_run(run: Run, path: Path) -> Path:
 def write_blocks(path: Path, description: Description, samples: Iterable[Samples]) -> None:
     """Seal a run whose samples come in blocks. It appears whole or not at all."""
     written = dict.fromkeys(description.counts, 0)
-    with new_file(path) as temporary, ShieldedFile(temporary) as disk:
+    with (
+        new_file(path) as temporary,
+        ShieldedFile(temporary) as disk,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        hashes = RowHashes(pool)
         # Format 1.8 checksums its own structure, and old readers know it. Without the
         # alignment, NumPy would copy a whole mapped dataset to search it.
         with h5py.File(disk, "w", libver=("v108", "v108"), alignment_interval=8) as file:
             layout.write_description(file, description)
+            dataset = cache(file.__getitem__)
             for name, time_s, raw in samples:
-                layout.write_samples(file, description.channels[name], written[name], time_s, raw)
+                rows = layout.rows_of(description.channels[name], time_s, raw)
+                hashes.add(rows)
+                for place, row in rows.items():
+                    dataset(place)[written[name] : written[name] + len(raw)] = row
                 written[name] += len(raw)
                 disk.check()
             if written != description.counts:  # the unwritten rows would read as zeros
                 raise OSError(errno.EIO, "the samples changed while they were sealed", str(path))
-            file.attrs["digest"] = digest_of(read_nodes(file, load=False))
+            file.attrs["digest"] = digest_of(read_nodes(file, load=False), hashes.finish())
         disk.check()
 
 

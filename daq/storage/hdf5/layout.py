@@ -62,16 +62,12 @@ def write_description(file: h5py.File, run: Description) -> None:
             _set(group.create_dataset(column, (run.counts[name],), "<f8"), unit=unit)
 
 
-def write_samples(
-    file: h5py.File,
-    info: ChannelInfo,
-    start: int,
-    time_s: NDArray[np.float64],
-    raw: NDArray[np.float64],
-) -> None:
-    group = file["channels"][info.name]
-    for column, data in (("time_s", time_s), ("raw", raw), ("value", info.convert(raw))):
-        group[column][start : start + len(raw)] = data
+def rows_of(
+    info: ChannelInfo, time_s: NDArray[np.float64], raw: NDArray[np.float64]
+) -> dict[str, NDArray[np.float64]]:
+    """A block of a channel's samples, by the paths of its three rows."""
+    rows = {"time_s": time_s, "raw": raw, "value": info.convert(raw)}
+    return {f"/channels/{info.name}/{name}": row for name, row in rows.items()}
 
 
 def _set(item: h5py.HLObject, **attributes: Any) -> None:
