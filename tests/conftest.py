@@ -1,4 +1,6 @@
+import ctypes
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -6,6 +8,10 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
+
+if sys.platform == "win32":
+    # Wine starts its desktop on first use. Started by a test's child, it would hold its pipes open.
+    ctypes.windll.user32.GetDesktopWindow()
 
 
 def skip_outside_ci(reason):

@@ -19,7 +19,7 @@ from daq.sim.instruments.base import Instrument, Signal
 from daq.sim.instruments.board import Board
 from daq.sim.instruments.gsv8 import Gsv8Amplifier
 from daq.sim.instruments.mark10 import Mark10Gauge
-from daq.sim.instruments.modbus import DeltaDrive, LaumasTransmitter
+from daq.sim.instruments.modbus import DeltaDrive, LaumasTransmitter, ModbusDevice, Rs485
 from daq.sim.instruments.plc import Plc, node
 from daq.sim.instruments.scpi import Supply, Thermometer, TruevoltMeter
 from daq.sim.machine import Machine
@@ -70,6 +70,7 @@ class SimulatedRig:
         pty: bool = False,
         manual: bool = False,
         plc: bool = False,
+        one_bus: bool = False,
         moment_sensor: str = "mark10",
         load_sensor: str = "truevolt",
         extra_channels: Sequence[str] = (),
@@ -88,6 +89,8 @@ class SimulatedRig:
             raise InputError(f"a greatest load of {max_load_n:g} N is not between 1 and 1e7.")
         self.machine = Machine(bearing, max_load_n)
         self.devices: dict[str, Wire | Plc] = {}
+        self.drive = DeltaDrive(self.machine, _RPM_PER_HZ, watchdog_s)
+        self._bus = Rs485({}) if one_bus else None
         self.load_capacity_n = 1.2 * max_load_n
         self._seed, self._plc = bearing.seed, plc
         self._pty, self._manual, self._rate_hz = pty, manual, rate_hz
@@ -240,8 +243,7 @@ class SimulatedRig:
             loader_nodes = self._at_plc(load="SetLoad", enable="Enable")
             self._tables["loader"] = loader_nodes | {"max_n": self.load_capacity_n}
             return
-        drive = DeltaDrive(self.machine, _RPM_PER_HZ, self._watchdog_s)
-        self._tables["drive"] = self._serve("drive", "delta-vfd", drive)
+        self._tables["drive"] = self._serve("drive", "delta-vfd", self.drive)
         self._tables["drive"] |= {"rpm_per_hz": _RPM_PER_HZ, "max_rpm": MAX_RPM}
         per_volt = self._capacity["load"] / _FULL_VOLTS
         supply = Supply(lambda volts: self.machine.push(volts * per_volt * _LOADER_GAIN))
@@ -253,11 +255,15 @@ class SimulatedRig:
         }
 
     def _serve(self, name: str, driver: str, instrument: Instrument) -> dict[str, Any]:
-        wire = self._serving.enter_context(Wire(instrument, pty=self._pty, seed=self._seed))
-        self.devices[name] = wire
-        return {
-            "driver": driver,
-            "port" if instrument.is_serial else "resource": wire.address,
+        table: dict[str, Any] = {"driver": driver}
+        if self._bus and isinstance(instrument, ModbusDevice):
+            table["address"] = self._bus.attach(len(self._bus.devices) + 1, instrument)
+            name, instrument = "bus", self._bus
+        if name not in self.devices:
+            wire = Wire(instrument, pty=self._pty, seed=self._seed)
+            self.devices[name] = self._serving.enter_context(wire)
+        return table | {
+            "port" if instrument.is_serial else "resource": self.devices[name].address,
             "timeout_s": self._timeout_s or _DEFAULT_TIMEOUT_S,
         }
 

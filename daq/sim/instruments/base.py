@@ -17,7 +17,7 @@ SERIAL_SERVER = "socket://127.0.0.1:{}"
 class Instrument(ABC):
     """Bytes in and bytes out. Its wire calls it from one thread at a time."""
 
-    faults: ClassVar[tuple[str, ...]] = ()
+    faults: tuple[str, ...] = ()
     is_serial: ClassVar[bool] = True
     tick_s: ClassVar[float] = 0.05
 

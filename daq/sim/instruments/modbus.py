@@ -5,7 +5,6 @@ import time
 from abc import abstractmethod
 from collections import deque
 from collections.abc import Mapping
-from typing import ClassVar
 
 from daq.sim.instruments.base import Instrument, Signal, read_now
 from daq.sim.machine import RAMP_S, Machine
@@ -24,7 +23,7 @@ def _sealed(frame: bytes) -> bytes:
 
 
 class _RtuListener(Instrument):
-    faults: ClassVar[tuple[str, ...]] = ADAPTER_FAULTS
+    faults: tuple[str, ...] = ADAPTER_FAULTS
 
     def __init__(self) -> None:
         super().__init__()
@@ -47,13 +46,14 @@ class _RtuListener(Instrument):
 
 
 class ModbusDevice(_RtuListener):
-    faults: ClassVar[tuple[str, ...]] = (*ADAPTER_FAULTS, "busy")
+    faults: tuple[str, ...] = (*ADAPTER_FAULTS, "busy")
 
     def __init__(self) -> None:
         super().__init__()
         self.address = 1
         self.write_functions = {0x06, 0x10}
         self.busy_every = 0  # every so many requests are turned away
+        self.thinking_s = 0.0  # before each answer, while the line waits
         self.heard_s = time.perf_counter()
         self.writes: deque[tuple[float, int, int]] = deque(maxlen=1000)  # time, register, value
         self._requests = 0
@@ -69,6 +69,11 @@ class ModbusDevice(_RtuListener):
         if address != self.address:
             return None
         self.heard_s, self._requests = time.perf_counter(), self._requests + 1
+        reply = self._obey(request)
+        time.sleep(self.thinking_s)
+        return reply
+
+    def _obey(self, request: bytes) -> bytes:
         function, register, count = struct.unpack_from(">BHH", request)
         code = _BAD_ADDRESS
         if self.suffers("busy") or (self.busy_every and self._requests % self.busy_every == 0):
@@ -96,8 +101,11 @@ class Rs485(_RtuListener):
         for address, device in devices.items():
             self.attach(address, device)
 
-    def attach(self, address: int, device: ModbusDevice) -> None:
+    def attach(self, address: int, device: ModbusDevice) -> int:
         self.devices[address], device.address = device, address
+        own = [fault for fault in device.faults if fault not in (*self.faults, *ADAPTER_FAULTS)]
+        self.faults = (*self.faults, *own)
+        return address
 
     def inject(self, fault: str, seconds: float) -> None:
         for device in self.devices.values():

@@ -14,7 +14,7 @@ from daq.rigfile import read_rig
 from daq.sim.bearing import SimulatedBearing
 from daq.sim.instruments.modbus import DeltaDrive, LaumasTransmitter, Rs485, TcpGateway
 from daq.sim.machine import Machine
-from daq.sim.wire import Wire
+from daq.sim.wire import ADAPTER_FAULTS, Wire
 from daq.transports.modbus_frames import Request, RtuFraming, with_crc
 from tests.daq.drivers.bench import HAS_TERMINALS, Counter, Log, Scripted, hexes, make, wired
 from tests.waiting import eventually
@@ -169,7 +169,7 @@ def test_devices_on_one_port_each_get_their_own_values(kind):
     device, machine = delta()
     bus = kind({1: weighing(111), 2: weighing(-222), 3: device})
     with Wire(bus, pty=HAS_TERMINALS) as wire:
-        for fault in bus.faults:
+        for fault in set(bus.faults) & set(ADAPTER_FAULTS):
             wire.inject(fault, math.inf)
         keys = {"port": wire.address, "timeout_s": 20}
 
