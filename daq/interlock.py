@@ -5,6 +5,7 @@ The rule binds the thread and not the driver, so it holds for drivers that never
 
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
@@ -22,6 +23,7 @@ class Interlocked(BaseException):
 
 class _Thread(threading.local):
     is_tripped: Callable[[], bool] | None = None
+    sent_s = 0.0
 
 
 _thread = _Thread()
@@ -30,7 +32,7 @@ _thread = _Thread()
 @contextmanager
 def interlocked(is_tripped: Callable[[], bool]) -> Iterator[None]:
     """Within the block, once `is_tripped()`, this thread's next write or wait raises."""
-    _thread.is_tripped = is_tripped
+    _thread.is_tripped, _thread.sent_s = is_tripped, time.perf_counter()
     sys.setprofile(_watch_outlets)
     try:
         yield
@@ -45,6 +47,11 @@ def check() -> None:
         raise Interlocked
 
 
+def waited_s() -> float:
+    """How long ago this thread last sent anything, within `interlocked`."""
+    return time.perf_counter() - _thread.sent_s
+
+
 def _watch_outlets(frame: FrameType, event: str, function: Any) -> None:
     # A driver may have a port or socket of its own. Raising only at a write, which can fail
     # anyway, never cuts short the release of a lock.
@@ -56,3 +63,4 @@ def _watch_outlets(frame: FrameType, event: str, function: Any) -> None:
         return
     if name.startswith(_OUTLETS):
         check()
+        _thread.sent_s = time.perf_counter()

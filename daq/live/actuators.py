@@ -3,12 +3,12 @@
 import math
 import threading
 import time
-from collections.abc import Sequence
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 
 from daq.devices import Drive, Loader
 from daq.errors import LinkError, RigError, Silent
-from daq.interlock import LOOK_S, Interlocked, check, interlocked
+from daq.interlock import LOOK_S, Interlocked, check, interlocked, waited_s
 from daq.live.halt import Halt
 from daq.live.state import Listener
 from daq.live.worker import D, Worker
@@ -16,12 +16,12 @@ from daq.live.worker import D, Worker
 POLL_S = 0.05  # each poll of the drive also feeds its watchdog
 PATIENCE_S = 5.0  # how long a device may get no nearer to safety before the operator is called
 STOP_FIRST_S = 0.25  # how long the load waits for a drive that does not take its stop command
+FIRST_REPLY_S = 0.8  # then the safe command is sent again, however long the driver would wait
 CONFIRMATIONS = 2  # the first may be the late reply to a request that the stop cut short
 
 
 class _Actuator(Worker[D]):
     unsafe: str | None = None  # once it has ended: why it is not known to be safe
-    _deadline_s = math.inf
 
     def _approach_safety(self) -> float:
         """Send the safe command and read back how far the device still is from that state."""
@@ -31,41 +31,43 @@ class _Actuator(Worker[D]):
         return interlocked(lambda: self._closing.is_set() or self._halt.is_called())
 
     def _leave(self) -> None:
-        nearest, confirmations = math.inf, 0
-        self.unsafe, self._deadline_s = "it did not answer", time.perf_counter() + PATIENCE_S
-        with suppress(Interlocked):
-            while confirmations < CONFIRMATIONS:
-                if self._is_too_late():
-                    return
-                try:
-                    distance = self._try_for_safety()
-                except Exception as error:
-                    self.unsafe, distance = str(error), math.inf
-                else:
-                    self.unsafe = "it does not obey" if distance else "it did not answer"
-                confirmations = 0 if distance else confirmations + 1
-                if distance < nearest:
-                    nearest, self._deadline_s = distance, time.perf_counter() + PATIENCE_S
-                time.sleep(POLL_S if 0 < distance < math.inf else LOOK_S)
-            self.unsafe = None
+        nearest, confirmations, reply_s = math.inf, 0, FIRST_REPLY_S
+        self.unsafe, deadline = "it did not answer", time.perf_counter() + PATIENCE_S
 
-    def _try_for_safety(self) -> float:
+        def is_overdue() -> bool:
+            return waited_s() > reply_s or time.perf_counter() > deadline
+
+        while confirmations < CONFIRMATIONS:
+            if time.perf_counter() > deadline:
+                return
+            distance = math.inf
+            try:
+                distance = self._try_for_safety(is_overdue)
+                self.unsafe = "it does not obey" if distance else "it did not answer"
+            except Interlocked:
+                reply_s *= 1.25  # it may only be slow
+            except Exception as error:
+                self.unsafe = str(error)
+            confirmations = 0 if distance else confirmations + 1
+            if distance < nearest:
+                nearest, deadline = distance, time.perf_counter() + PATIENCE_S
+            time.sleep(POLL_S if 0 < distance < math.inf else LOOK_S)
+        self.unsafe = None
+
+    def _try_for_safety(self, is_overdue: Callable[[], bool]) -> float:
         """The safe command goes first, on whatever link there is. Reopening comes after it."""
         try:
-            with interlocked(self._is_too_late):
+            with interlocked(is_overdue):
                 distance = self._approach_safety()
         except Silent:
             raise
         except Exception:
             self._is_identified = False
-            self._reopen(interlocked(self._is_too_late))
+            self._reopen(interlocked(is_overdue))
             raise
         if not self._is_identified:  # it may be another device that has obeyed
-            self._reopen(interlocked(self._is_too_late))
+            self._reopen(interlocked(is_overdue))
         return distance
-
-    def _is_too_late(self) -> bool:
-        return time.perf_counter() > self._deadline_s
 
 
 class Motor(_Actuator[Drive]):

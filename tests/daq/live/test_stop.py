@@ -16,6 +16,7 @@ from daq.live.halt import Halt
 from daq.sim.bearing import SimulatedBearing
 from daq.sim.instruments.base import TextInstrument
 from daq.sim.instruments.modbus import DeltaDrive, LaumasTransmitter, Rs485, TcpGateway
+from daq.sim.instruments.scpi import Supply
 from daq.sim.machine import Machine
 from daq.sim.wire import Wire
 from daq.transports.addresses import host_and_port
@@ -132,6 +133,18 @@ def test_a_drive_that_never_confirms_is_given_up_whatever_its_time_out(monkeypat
         stop.set()
         eventually(lambda: motor.join(0))
     assert motor.unsafe == "it did not answer"
+
+
+def test_a_release_whose_reply_is_lost_is_sent_again():
+    volts = []
+    with Wire(Supply(volts.append)) as wire:
+        keys = {"resource": wire.address, "timeout_s": 60, "newtons_per_volt": 1, "max_volts": 9}
+        with working(Ram, make("scpi-supply", **keys), None) as (ram, stop):
+            ram.push(5)
+            eventually(lambda: ram.has_obeyed and 5 in volts)
+            wire.inject("lost-reply", 0)
+            stop.set()
+    assert (ram.unsafe, volts[-1]) == (None, 0)
 
 
 class Acme(TextInstrument):
