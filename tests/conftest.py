@@ -9,8 +9,13 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
 
-if sys.platform == "win32":
-    # Wine starts its desktop on first use. Started by a test's child, it would hold its pipes open.
+if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
+    import winreg
+
+    # Without a display, Wine makes no window unless it is told to draw nothing.
+    with winreg.CreateKey(winreg.HKEY_CURRENT_USER, r"Software\Wine\Drivers") as drivers:
+        winreg.SetValueEx(drivers, "Graphics", 0, winreg.REG_SZ, "null")
+    # Its desktop starts on first use. Started by a test's child, it would hold its pipes open.
     ctypes.windll.user32.GetDesktopWindow()
 
 
