@@ -72,12 +72,12 @@ KINDS = (
     *SIGNALS,
     *TRIPS,
     *("gone for good", "unit-change", "memory-overflow", "lost-stream", "stall", "drive-trip"),
-    *("broken-coupling", "no-load", "second process", "clock jump"),
+    *("broken-coupling", "no-load", "restart", "second process", "clock jump"),
     *(("full disk",) if os.name == "posix" else ()),
 )
 # These strike any of several devices, or at any moment, so they come up more often.
 DRAWS = (*KINDS, *OF_THE_WIRE, *SIGNALS)
-RIG_FOR = {"overheat": 2, "lost-stream": 2, "memory-overflow": 0, "unit-change": 1}
+RIG_FOR = {"overheat": 2, "lost-stream": 2, "memory-overflow": 0, "unit-change": 1, "restart": 4}
 AIM_S, SIGNAL_AIM_S = 0.1, 0.3
 ON_THE_WIRE_S = 0.05  # a command that arrives sooner after a signal had already left
 STOP = (0x2000, 0x0001)

@@ -3,7 +3,7 @@
 import math
 from typing import ClassVar, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from daq.devices import DriveState, Identity
 from daq.drivers.base import Driver
@@ -16,23 +16,25 @@ _STOPPING_REACTIONS = (1, 2)  # ramp, coast
 
 
 class _BusDriveSettings(ModbusSettings, DriveSettings):
-    rpm_per_hz: Positive  # at the bearing, so with any gearing
-    write_function: Literal[6, 16] = 6
+    rpm_per_hz: Positive = Field(description="The bearing's speed at 1 Hz, so with any gearing")
+    write_function: Literal[6, 16] = Field(
+        default=6, description="16 if the drive refuses function 06"
+    )
 
 
 class ModbusDriveSettings(_BusDriveSettings):
     """No word has a default: the value that stops one make starts another."""
 
-    control_register: Word
-    stop_word: Word
-    forward_word: Word
-    reverse_word: Word
-    setpoint_register: Word
-    output_register: Word
-    counts_per_hz: Positive
-    output_signed: bool = False
-    fault_register: Word | None = None
-    fault_mask: Word = 0xFFFF
+    control_register: Word = Field(description="Where start and stop commands are written")
+    stop_word: Word = Field(description="The command that stops it, from its manual")
+    forward_word: Word = Field(description="The command that runs it forward")
+    reverse_word: Word = Field(description="The command that runs it in reverse")
+    setpoint_register: Word = Field(description="Where the frequency is written")
+    output_register: Word = Field(description="Where its output frequency is read")
+    counts_per_hz: Positive = Field(description="100 if those registers count in 0.01 Hz")
+    output_signed: bool = Field(default=False, description="The output is negative in reverse")
+    fault_register: Word | None = Field(default=None, description="Where its fault code is read")
+    fault_mask: Word = Field(default=0xFFFF, description="The bits of it that mean a fault")
 
     @model_validator(mode="after")
     def _check_words(self) -> Self:
@@ -44,7 +46,7 @@ class ModbusDriveSettings(_BusDriveSettings):
 
 
 class DeltaVfdSettings(_BusDriveSettings):
-    stop_bits: Literal[1, 2] = 2  # Pr.09-04 = 3
+    stop_bits: Literal[1, 2] = Field(default=2, description="2 with Pr.09-04 set to 3")
 
 
 class ModbusDrive(Driver):

@@ -41,7 +41,7 @@ class SensorSettings(DeviceSettings):
 
 
 class DriveSettings(DeviceSettings):
-    max_rpm: Positive | None = None
+    max_rpm: Positive | None = Field(default=None, description="The most that it is ever set to")
 
 
 class LoaderSettings(DeviceSettings):
@@ -75,7 +75,8 @@ class SerialSettings(DeviceSettings):
 
 
 class ModbusSettings(SerialSettings):
-    address: int = Field(default=1, ge=0, le=255)
+    port: str = Field(min_length=1, description="Such as COM3, or modbus-tcp://HOST:502")
+    address: int = Field(default=1, ge=0, le=255, description="Its own number on the bus")
 
     @property
     def place_on_bus(self) -> str:

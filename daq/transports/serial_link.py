@@ -6,8 +6,8 @@ import select
 import socket
 import sys
 import time
-from collections.abc import Iterator
-from typing import Protocol
+from collections.abc import Callable, Iterator
+from typing import Protocol, cast
 
 import serial
 from serial.urlhandler import protocol_socket
@@ -87,8 +87,12 @@ class SerialLink:
     def open(self) -> None:
         self.close()
         settings = self._settings
+        make_port = cast(
+            Callable[..., serial.Serial],
+            _Socket if is_network(self.name) else serial.serial_for_url,
+        )
         try:
-            self._port = (_Socket if is_network(self.name) else serial.serial_for_url)(
+            self._port = make_port(
                 settings.port,
                 baudrate=settings.baud,
                 bytesize=settings.data_bits,

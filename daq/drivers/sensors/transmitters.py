@@ -28,18 +28,24 @@ _LAUMAS_FAULTS, _LAUMAS_OVERLOADS = 0b0011, 0b1100
 
 
 class _TransmitterSettings(ModbusSettings, SensorSettings):
-    rate_hz: Positive = Field(default=20.0, le=1000)
-    word_order: Literal["high-first", "low-first"] = "high-first"
+    rate_hz: Positive = Field(default=20.0, le=1000, description="Readings a second")
+    word_order: Literal["high-first", "low-first"] = Field(
+        default="high-first", description="Which of a value's two registers comes first"
+    )
 
 
 class ModbusRegisterSettings(_TransmitterSettings):
-    value_register: Word
-    type: Literal["int16", "uint16", "int32", "uint32", "float32"]
-    table: Literal["holding", "input"] = "holding"
-    status_register: Word | None = None
-    negative_mask: Word = 0
-    overload_mask: Word = 0
-    fault_mask: Word = 0
+    value_register: Word = Field(description="Its address on the wire: 40008 is 7")
+    type: Literal["int16", "uint16", "int32", "uint32", "float32"] = Field(
+        description="How the value is coded"
+    )
+    table: Literal["holding", "input"] = Field(
+        default="holding", description="Read by function 03 or 04"
+    )
+    status_register: Word | None = Field(default=None, description="Where its status bits are")
+    negative_mask: Word = Field(default=0, description="The status bits for a negative value")
+    overload_mask: Word = Field(default=0, description="The status bits for an overload")
+    fault_mask: Word = Field(default=0, description="The status bits for a fault")
 
     @model_validator(mode="after")
     def _check_registers(self) -> Self:
@@ -69,7 +75,7 @@ class ModbusRegisterSettings(_TransmitterSettings):
 
 
 class LaumasSettings(_TransmitterSettings):
-    weight: Literal["gross", "net"] = "gross"
+    weight: Literal["gross", "net"] = Field(default="gross", description="Net is less its own tare")
 
 
 class ModbusRegister(PolledSensor):

@@ -45,7 +45,7 @@ class RowHashes:
 
 def digest_of(nodes: dict[str, Node], hashed: Mapping[str, str] | None = None) -> str:
     """`hashed` gives the hashes of rows that need not be read."""
-    manifest = {
+    manifest: dict[str, list[Any]] = {
         path: [dict(node.attributes), (hashed or {}).get(path) or _hash(node.data)]
         for path, node in nodes.items()
     }
