@@ -15,7 +15,6 @@ ZERO_MISSING = Kind("zero-missing", "invalid", "the {which} zero is missing")
 ZERO_UNREADABLE = Kind(
     "zero-unreadable", "invalid", "a zero reading of {channel} is empty or overloaded"
 )
-TRACE_UNCLEAR = Kind("trace-unclear", "invalid", "{cause}")
 
 # Of one window or row
 SAMPLES_LOST = Kind("samples-lost", "invalid", "a gap in {channel} ({cause})")

@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from daq.storage.events import EndedEarly, Overloaded, Resumed, SamplesLost, Tripped
+from daq.storage.events import EndedEarly, Overloaded, Resumed, SamplesLost, TableRead, Tripped
 from daq.storage.run import Channel, Run
 from experiments.findings import measuring as found
+from experiments.findings import stretches
 from experiments.findings.finding import Finding
 from experiments.stretches.windows import Window
 
 LONGEST_SILENCE = 0.1  # of a window
+# Columns that a pass cannot do without, once the file has them.
+_UNCLEAR = {"radial": "radial load", "uncertainty": "uncertainty"}
 
 
 def run_faults(run: Run) -> list[Finding]:
@@ -34,6 +37,12 @@ def run_faults(run: Run) -> list[Finding]:
             for name, channel in run.channels.items()
             if channel.info.certificate and channel.info.certificate.expired_on(started.date())
         ]
+    faults += [
+        stretches.COLUMN_UNCLEAR(column=table.columns.get(name, name), meaning=_UNCLEAR[role])
+        for table in run.events_of(TableRead)
+        for name, role in table.unclear.items()
+        if role in _UNCLEAR and name in run.channels and np.nan_to_num(run.channels[name].raw).any()
+    ]
     return list(dict.fromkeys(faults))
 
 

@@ -1,34 +1,39 @@
 """What was measured, before any theory: readings gathered into points, with their errors."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from statistics import fmean
 
 from calibration.budget import combine
 from calibration.errors import InputError, Remedy
 from calibration.tare import Tare, parse_tare
-from calibration.uncertain import Uncertain
+from calibration.uncertain import Uncertain, uncertain
 from daq.storage.events import Planned
 from daq.storage.run import Run
 from experiments.findings import measuring as found
+from experiments.findings import stretches
 from experiments.findings.finding import Finding
+from experiments.findings.stretches import ZERO_CHOICES
+from experiments.points.averaging import window_readings
 from experiments.points.faults import run_faults
 from experiments.points.grouping import repeats_among
 from experiments.points.readings import (
     Reading,
-    row_readings,
     stated_conditions,
     unclear_conditions,
-    window_readings,
     with_conditions,
 )
-from experiments.points.uncertainty import SensorErrors, repeat_scatter
-from experiments.stretches.plateaus import found_layout
-from experiments.stretches.windows import Stretches, planned_layout
+from experiments.points.rows import row_readings
+from experiments.points.uncertainty import SensorErrors, pooled_scatter, repeat_scatter
+from experiments.stretches.found import found_layouts
+from experiments.stretches.planned import planned_layout
+from experiments.stretches.windows import Stretches
 
 ONE_SIDED = 0.8  # of the moment: more offset than this, after the zero, means no reversal
 MAX_ROWS = 20_000
+COARSE = 0.02  # of a reading: a last digit this large counts though nothing else is known
+NORMAL_95 = 1.96
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,7 @@ class MeasuredPoint:
     temperature_c: float | None
     viscosity_mm2_s: float | None
     tare_nmm: float | None
+    offset_nmm: float  # what its two directions show of an offset, after the zero
     steps: tuple[Repeat, ...]
     moment_errors: dict[str, Uncertain]
     load_errors: dict[str, Uncertain]
@@ -78,22 +84,58 @@ class Measurement:
 
 
 def measure(run: Run, speed_rpm: float | None = None, turns_unloaded: bool = False) -> Measurement:
-    """`speed_rpm` stands in where the run gives none. A preloaded bearing `turns_unloaded`."""
+    """The likeliest reading of a run. A preloaded bearing `turns_unloaded`."""
+    (choice, likeliest), *others = measurements(run, speed_rpm, turns_unloaded).items()
+    if not others:
+        return likeliest
+    notes = (*likeliest.layout.notes, stretches.ZERO_ASSUMED(choice=ZERO_CHOICES[choice]))
+    return replace(likeliest, layout=replace(likeliest.layout, notes=notes))
+
+
+def measurements(
+    run: Run, speed_rpm: float | None = None, turns_unloaded: bool = False
+) -> dict[str, Measurement]:
+    """One for each way in which the run's zero can be read, the likeliest first."""
     _require_channels(run)
-    speed_rpm = speed_rpm or stated_conditions(run).speed_rpm
+    stated = stated_conditions(run)
+    speed_rpm = speed_rpm or stated.speed_rpm
     if run.header.layout == "points":
-        layout, readings = Stretches((), ()), row_readings(run, speed_rpm)
+        return {"none": _measured(run, Stretches((), ()), row_readings(run, speed_rpm))}
+    if run.events_of(Planned):
+        layouts = {"both": planned_layout(run)}
     else:
-        planned = run.events_of(Planned)
-        layout = planned_layout(run) if planned else found_layout(run, turns_unloaded)
-        readings = window_readings(run, layout, speed_rpm)
+        layouts = found_layouts(run, speed_rpm, turns_unloaded, stated.zero)
+    return {
+        choice: _measured(run, layout, window_readings(run, layout))
+        for choice, layout in layouts.items()
+    }
+
+
+def _measured(run: Run, layout: Stretches, readings: list[Reading]) -> Measurement:
     text = run.header.files.get("tare")
     tare = parse_tare(text, "the run's tare") if text else None
     sensors = {name: SensorErrors(run.channels[name].info) for name in ("moment", "load")}
     groups = repeats_among(with_conditions(run, readings), unclear_conditions(run))
     points = [_point(group, sensors, tare) for group in groups]
     points.sort(key=lambda point: (math.isnan(point.load_n), point.load_n, point.speed_rpm or 0))
+    points = list(_with_repeat_scatter(run, points))
     return Measurement(tuple(points), layout, tare, (*run_faults(run), *layout.faults))
+
+
+def _with_repeat_scatter(run: Run, points: list[MeasuredPoint]) -> Iterator[MeasuredPoint]:
+    """The rig's steps each earn their own scatter. Other data pools that of its repeats."""
+    repeats = [[step.moment_nmm for step in point.steps] for point in points]
+    digit = run.channels["moment"].info.resolution or 0.0
+    apart = [not (point.load_n or point.radial_n) or run.events_of(Planned) for point in points]
+    pools = pooled_scatter([[] if a else r for a, r in zip(apart, repeats, strict=True)], digit)
+    for point, moments, pooled in zip(points, repeats, pools, strict=True):
+        errors = dict(point.moment_errors)
+        if (scatter := repeat_scatter(moments, errors.get("scatter"), pooled)) is not None:
+            errors["scatter"] = scatter
+        # A fine last digit says next to nothing of how well a lone reading is known.
+        if errors.keys() == {"resolution"} and digit < COARSE * abs(point.moment_nmm):
+            errors = {}
+        yield replace(point, moment_errors=errors)
 
 
 def _mean(values: Iterable[float | None]) -> float | None:
@@ -162,9 +204,12 @@ def _point(
         zip(forward, reverse, strict=True) if len(forward) == len(reverse) else zip(readings)
     )
     steps = tuple(_step(repeat, sign_of, offset, tare_nmm or 0.0) for repeat in repeats)
-    scatter = repeat_scatter([step.moment_nmm for step in steps], moment_errors.get("scatter"))
-    if scatter is not None:
-        moment_errors["scatter"] = scatter
+    if stated := _mean(reading.stated_nmm for reading in readings):
+        # It may all be the gauge's, which repeats do not lessen.
+        moment_errors["stated uncertainty"] = uncertain(0, abs(stated) / NORMAL_95)
+    if len(sides) == 2 and load_n:
+        loads = [fmean(reading.load_n for reading in side) for side in sides]
+        offset -= (means[0] - offset) * (loads[0] - loads[1]) / (2 * load_n)
     return MeasuredPoint(
         load_n=load_n,
         speed_rpm=speed_rpm,
@@ -173,6 +218,7 @@ def _point(
         viscosity_mm2_s=_mean(reading.viscosity_mm2_s for reading in readings),
         moment_nmm=gross - (tare_nmm or 0.0),
         tare_nmm=tare_nmm,
+        offset_nmm=offset,
         steps=steps,
         moment_errors=moment_errors,
         load_errors=load_errors,

@@ -34,7 +34,9 @@ class Steady:
     fault: Finding | None = None
 
 
-def steady_mean(values: Floats, turns: Floats | None = None) -> Steady:
+def steady_mean(
+    values: Floats, turns: Floats | None = None, drift_limit: float = DRIFT_LIMIT
+) -> Steady:
     """Drop the unsettled start and average the rest, over whole revolutions if `turns` is given.
 
     `turns` is the number of revolutions made at each sample.
@@ -48,13 +50,13 @@ def steady_mean(values: Floats, turns: Floats | None = None) -> Steady:
     half = (len(edges) - 1) // 2
     # MSER cannot tell ripple from settling in a few revolutions.
     start = _mser(_means(values, edges)) if half >= MIN_REVOLUTION_BATCHES else half
-    steady, drift = _batch_mean(values, edges[start:])
+    steady, drift = _batch_mean(values, edges[start:], drift_limit)
     if steady.fault and start < half:
         # Half the span hides any trend in noise, so it must show that the trend has died away.
-        later, later_drift = _batch_mean(values, edges[half:])
+        later, later_drift = _batch_mean(values, edges[half:], drift_limit)
         if (
             not later.fault
-            and abs(later_drift) < max(DRIFT_LIMIT * abs(later.mean), abs(drift) / 3) / 2
+            and abs(later_drift) < max(drift_limit * abs(later.mean), abs(drift) / 3) / 2
         ):
             return later
     return steady
@@ -116,7 +118,7 @@ def _mser(means: Floats) -> int:
     return int(np.argmin((squares / count**2)[::-1][: len(means) // 2 + 1]))
 
 
-def _batch_mean(values: Floats, blocks: Edges) -> tuple[Steady, float]:
+def _batch_mean(values: Floats, blocks: Edges, drift_limit: float) -> tuple[Steady, float]:
     """The mean over the blocks from batch means, and the change of a line through those."""
     first, stop = int(blocks[0]), int(blocks[-1])
     if len(blocks) > MIN_REVOLUTION_BATCHES:
@@ -135,7 +137,7 @@ def _batch_mean(values: Floats, blocks: Edges) -> tuple[Steady, float]:
     drift_u = math.sqrt(sizes @ (means - mean - drift * place) ** 2 / dof / spread)
 
     fault = None
-    if abs(drift) > max(DRIFT_LIMIT * abs(mean), student_t(DRIFT_CONFIDENCE, dof) * drift_u):
+    if abs(drift) > max(drift_limit * abs(mean), student_t(DRIFT_CONFIDENCE, dof) * drift_u):
         fault = found.NEVER_SETTLED()
     elif abs(drift) > student_t(LIKELY_CONFIDENCE, dof) * drift_u:
         u = math.hypot(u, drift / math.sqrt(12))

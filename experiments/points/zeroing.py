@@ -20,9 +20,14 @@ class ZeroAt:
 
 
 class Baseline:
-    """Windows between the same zeros share their errors, so a common offset cancels."""
+    """Windows between the same zeros share their errors, so a common offset cancels.
 
-    def __init__(self, channel: Channel, zeros: tuple[Zero, ...]) -> None:
+    The rig's drift may take any course between two zeros. A trace with no plan is `even`: its
+    drift is one smooth curve, which is known best near a zero. Each part of it is judged besides.
+    """
+
+    def __init__(self, channel: Channel, zeros: tuple[Zero, ...], even: bool = False) -> None:
+        self._even = even
         self._zeros: dict[Zero, Uncertain] = {}
         for zero in zeros:
             if (values := zero_values(channel, zero)) is not None:
@@ -30,24 +35,33 @@ class Baseline:
                 self._zeros[zero] = uncertain(mean.mean, mean.u, mean.dof)
         self._level, self._tilt = uncertain(0, 1), uncertain(0, 1)
 
-    def level(self, window: Window) -> float | None:
-        """The zero's value alone, which is quicker to find."""
-        if (around := self._around(window)) is None:
-            return None
-        first, last, share = around
-        return float(first.x * (1 - share) + last.x * share)
-
     def at(self, window: Window) -> ZeroAt:
         if (around := self._around(window)) is None:
             return ZeroAt()
         first, last, share = around
         zero = first
         if last is not first:
-            # The drift need not have been even: allow for any course between the two readings.
             wander = (last.x - first.x) / math.sqrt(12)
             uneven = self._level * wander + self._tilt * (wander * (2 * share - 1))
+            if self._even:
+                uneven = self._level * (2 * wander * share * (1 - share))
             zero = first * (1 - share) + last * share + uneven
         return ZeroAt(zero.x, zero - zero.x)
+
+    def step_across(self, window: Window, time_s: float) -> float | None:
+        """How far the zero moved across an instant, between the readings on either side of it.
+
+        None if a reading parts the window from that instant, and infinite if a side has none.
+        """
+        own = [zero for zero in self._zeros if zero.session == window.session]
+        early_s, late_s = sorted((time_s, _middle(window)))
+        if any(early_s < _middle(zero) < late_s for zero in own):
+            return None
+        around = self._around(window)
+        if around is None or around[0] is around[1]:
+            return math.inf
+        change = around[1] - around[0]
+        return float(max(abs(change.x) - 3 * change.u, 0))
 
     def _around(self, window: Window) -> tuple[Uncertain, Uncertain, float] | None:
         """The zeros before and after, and how far along between them the window lies."""

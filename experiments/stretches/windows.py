@@ -1,15 +1,18 @@
-"""Where in a trace the measuring was done, as the rig's own events tell it."""
+"""The stretches of a trace: its windows, its zeros, and what the shaft did in between."""
 
-import bisect
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from daq.storage.events import Planned, Resumed, WindowMeasured, ZeroRead
-from daq.storage.run import Channel, Run
-from experiments.findings import measuring as found
+from daq.storage.run import Channel
 from experiments.findings.finding import Finding
+from experiments.stretches.bins import Bins
+from experiments.stretches.series import Mask
 from models.arrays import Floats
+
+WindowKind = Literal["hold", "oscillation", "sweep"]
 
 
 @dataclass(frozen=True)
@@ -28,10 +31,27 @@ class Window:
     unloaded: bool = False
     target_pct: float = 0.0  # of an early stop
     session: int = 0  # a resumed run has several, each with its own zeros
+    kind: WindowKind = "hold"
+    parts: tuple[tuple[float, float], ...] = ()  # the strokes or passes that it pools
+
+    @property
+    def spans(self) -> tuple[tuple[float, float], ...]:
+        return self.parts or ((self.start_s, self.end_s),)
 
     @property
     def length_s(self) -> float:
-        return self.end_s - self.start_s
+        return sum(end_s - start_s for start_s, end_s in self.spans)
+
+    def of(self, channel: Channel) -> Channel:
+        """A channel's samples in the window. A slower one gives the nearest, where it has none."""
+        whole = channel.between(self.start_s, self.end_s) if len(self.spans) == 1 else None
+        if whole is not None and (len(whole.raw) or self.kind == "hold"):
+            return whole
+        starts_s, ends_s = np.transpose(self.spans)
+        firsts = channel.time_s.searchsorted(starts_s).clip(max=len(channel.raw) - 1)
+        stops = np.maximum(channel.time_s.searchsorted(ends_s, "right"), firsts + 1)
+        places = np.concatenate([np.arange(*each) for each in zip(firsts, stops, strict=True)])
+        return Channel(channel.info, channel.time_s[places], channel.raw[places])
 
 
 @dataclass(frozen=True)
@@ -42,73 +62,33 @@ class Zero:
 
 
 @dataclass(frozen=True)
-class Glimpse:
-    """Turning under a load that no window measured."""
+class Motion:
+    """What the shaft did in each bin of a trace."""
 
-    start_s: float
-    end_s: float
-    load_n: float
-    speed_rpm: float | None
-    least_nmm: float
-    most_nmm: float
+    bins: Bins
+    sense: Floats  # 1 or -1 as it turned, 0 at rest
+    zero_nmm: Floats
+    load_n: Floats  # axial, less its zero
+    rpm: Floats  # NaN if it is not known
+    starting: Floats  # the share of the moment that a start may add or take away
+    stopping: Floats
+
+    def inside(self, windows: Iterable[Window]) -> Mask:
+        marked = np.zeros(len(self.sense), bool)
+        for window in windows:
+            for span in window.spans:
+                marked[self.bins.between(*span)] = True
+        return marked
 
 
 @dataclass(frozen=True)
 class Stretches:
     windows: tuple[Window, ...]
-    zeros: tuple[Zero, ...]
+    zeros: tuple[Zero, ...]  # of the moment
     faults: tuple[Finding, ...] = ()
     notes: tuple[Finding, ...] = ()
-    offset_nmm: float = 0.0  # a guess at the sensor's offset, for a trace with no zero
-    glimpses: tuple[Glimpse, ...] = ()
-
-
-def planned_layout(run: Run) -> Stretches:
-    """The windows of each finished step of the plan. An unfinished one is a fault."""
-    resumed_s = [event.time_s for event in run.events_of(Resumed)]
-    latest = {(e.step, e.direction): e for e in run.events_of(WindowMeasured)}
-    windows: list[Window] = []
-    missing: list[str] = []
-    plan = run.events_of(Planned)[-1]
-    for step in plan.steps:
-        done = [latest.get((step.step, direction)) for direction in step.directions]
-        if None in done:
-            missing.append(f"{step.load_n:g} N")
-            continue
-        windows += [
-            Window(
-                start_s=measured.start_s,
-                end_s=measured.end_s,
-                direction=measured.direction,
-                turn_s=measured.turn_s,
-                speed_rpm=abs(measured.speed_rpm),
-                step=step.step,
-                point=step.point,
-                planned_n=step.load_n,
-                unloaded=step.load_n == 0,
-                target_pct=plan.target_pct or 0.0,
-                session=bisect.bisect(resumed_s, measured.start_s),
-            )
-            for measured in done
-            if measured
-        ]
-    zeros = [
-        Zero(e.start_s, e.end_s, bisect.bisect(resumed_s, e.time_s))
-        for e in run.events_of(ZeroRead)
-    ]
-    faults = []
-    if missing:
-        faults.append(found.STEPS_MISSING(steps=missing))
-    elif not zeros or zeros[-1].start_s < max((window.end_s for window in windows), default=0):
-        faults.append(found.ZERO_MISSING(which="closing"))
-    if any(
-        not any(z.session == w.session and z.end_s <= w.start_s for z in zeros) for w in windows
-    ):
-        faults.append(found.ZERO_MISSING(which="opening"))
-    for channel in (run.channels["moment"], run.channels["load"]):
-        if any(zero_values(channel, zero) is None for zero in zeros):
-            faults.append(found.ZERO_UNREADABLE(channel=channel.info.name))
-    return Stretches(tuple(windows), tuple(zeros), tuple(faults))
+    load_zeros: tuple[Zero, ...] = ()
+    motion: Motion | None = None  # of a trace with no plan
 
 
 def zero_values(channel: Channel, zero: Zero) -> Floats | None:

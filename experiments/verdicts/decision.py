@@ -14,6 +14,7 @@ _REMEDIES = {
     "zero drift": "let the sensor warm up, or turn both ways",
     "calibration": "calibrate the sensor against a better reference",
     "stated accuracy": "calibrate the sensor, or use one of a smaller range",
+    "stated uncertainty": "measure with a better gauge",
     "resolution": "use a sensor of a smaller range",
     "tare": "measure the rig's tare again with more points",
 }

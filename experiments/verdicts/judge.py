@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,18 +10,23 @@ from calibration.errors import InputError, Remedy
 from daq.storage.events import Imported, Resumed, TableRead
 from daq.storage.run import Run
 from experiments.findings import specification as found
+from experiments.findings import stretches
 from experiments.findings.finding import Finding, notes_in, reasons_in, verdict_of
+from experiments.findings.stretches import ZERO_CHOICES
 from experiments.findings.wording import conditions_text
 from experiments.points.faults import tripped_on_moment
 from experiments.points.grouping import varying
-from experiments.points.measurement import Measurement, measure
+from experiments.points.measurement import Measurement, measurements
 from experiments.specification.bearing_file import BearingFile, FitSource, parse_bearing
 from experiments.specification.specification import Specification
 from experiments.verdicts.comparison import Comparison, OtherModel, Point
-from experiments.verdicts.glimpses import glimpse_faults
+from experiments.verdicts.directions import direction_findings
 from experiments.verdicts.notes import notes_on
+from experiments.verdicts.parts import part_findings
 from experiments.verdicts.point_verdict import deviation_pct, judge_points
 from models.conditions import Conditions
+
+_MILDEST_FIRST = ("pass", "inconclusive", "fail", "invalid")
 
 
 def own_bearing(run: Run) -> BearingFile:
@@ -38,8 +44,28 @@ def compare_run(
     """Judge a run against a bearing file, by default the one that it was run with."""
     bearing = bearing or own_bearing(run)
     bearing.require_reference(bearing.name)
+    judged = {
+        choice: _compared(run, measurement, bearing)
+        for choice, measurement in measurements(run, speed_rpm, bearing.turns_unloaded).items()
+    }
+    mildest = min(judged.values(), key=lambda each: _MILDEST_FIRST.index(each.verdict))
+    harshest = max(judged.values(), key=lambda each: _MILDEST_FIRST.index(each.verdict))
+    if mildest.verdict in (harshest.verdict, "fail"):
+        return harshest
+    outcomes = [f"{ZERO_CHOICES[choice]} gives {each.verdict}" for choice, each in judged.items()]
+    open_still = (each for each in mildest.findings if each.severity in ("inconclusive", "note"))
+    findings = (stretches.ZERO_AMBIGUOUS(outcomes=outcomes), *open_still)
+    return replace(
+        mildest,
+        verdict="inconclusive",
+        findings=findings,
+        reasons=reasons_in(findings),
+        counts_against_bearing=tripped_on_moment(run),
+    )
+
+
+def _compared(run: Run, measurement: Measurement, bearing: BearingFile) -> Comparison:
     specification, acceptance = Specification.of(bearing), bearing.acceptance
-    measurement = measure(run, speed_rpm, bearing.turns_unloaded)
     points = tuple(judge_points(measurement.points, specification))
     used_in_fit = _took_part(run, bearing.fit.runs) if bearing.fit else False
     findings = [*measurement.faults, *findings_at(points)]
@@ -47,7 +73,9 @@ def compare_run(
     if not findings and not any(point.verdict for point in points):
         findings.append(found.NOTHING_JUDGED())
     if not findings:
-        findings += glimpse_faults(measurement, specification)
+        findings += direction_findings(run, measurement, points)
+    if not findings and run.header.layout == "trace":
+        findings += part_findings(run, measurement, specification)
     findings += notes_on(run, measurement, points, specification, used_in_fit)
     valid = [point for point in points if point.verdict not in (None, "invalid")]
     unguarded = bool(valid) and all(point.uncertainty_pct is None for point in valid)

@@ -5,10 +5,11 @@ from math import inf
 
 from daq.storage.events import TableRead
 from daq.storage.run import Run
-from experiments.findings import fitting, measuring
+from experiments.findings import fitting, measuring, stretches
 from experiments.findings import specification as found
 from experiments.findings.finding import Finding
 from experiments.findings.wording import CONDITION_WORDS
+from experiments.points.links import link_notes
 from experiments.points.measurement import Measurement
 from experiments.points.readings import CONDITION_CHANNELS, stated_conditions
 from experiments.specification.specification import Specification
@@ -43,6 +44,18 @@ def measurement_notes(run: Run, measurement: Measurement) -> Iterator[Finding]:
     for table in run.events_of(TableRead):
         yield from (measuring.HOW_READ(text=note) for note in table.notes)
     yield from measurement.layout.notes
+    yield from link_notes(run)
+    for kind, what in (
+        ("sweep", "parts of a sweep"),
+        ("oscillation", "the strokes of an oscillation"),
+    ):
+        pooled = [
+            p
+            for p in measurement.points
+            if any(r.window and r.window.kind == kind for r in p.readings)
+        ]
+        if pooled:
+            yield stretches.POOLED(loads_n=[float(f"{p.load_n:.4g}") for p in pooled], what=what)
     stated = stated_conditions(run)
     for channel, name in CONDITION_CHANNELS.items():
         if channel not in run.channels and (value := getattr(stated, name, None)) is not None:
@@ -109,7 +122,9 @@ def _on_offsets(measurement: Measurement) -> Iterator[Finding]:
     for point in measurement.points:
         first = point.readings[0]
         if len({reading.direction for reading in point.readings}) == 1:
-            one_way |= bool(first.window) and not first.moment.zero.taken
+            one_way |= bool(first.window) and not (
+                first.moment.zero.taken or first.moment.zero.value
+            )
         elif not point.faults and point.load_n:
             sizes = [abs(reading.moment.net) for reading in point.readings]
             unlike |= max(sizes) - min(sizes) > 2 * UNLIKE_DIRECTIONS * max(sizes)

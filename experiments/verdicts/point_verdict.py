@@ -120,7 +120,7 @@ def _judged(
     if curve:
         deviation = deviation_pct(point.measured_nmm, curve.moment_nmm, acceptance.relative_to)
         point = replace(point, deviation_pct=deviation)
-    elif point.theory_nmm == 0 and not applying:
+    elif point.theory_nmm == 0 and not (applying or _has_caps(acceptance, point)):
         return point
     low = max((each.low_nmm for each in applying), default=-math.inf)
     high = min((each.high_nmm for each in applying), default=math.inf)
@@ -216,6 +216,12 @@ def _against_limits(
     floor = max(budget.expanded if budget else 0.0, _NO_MOMENT * limits.high_nmm)
     if least_of_all <= 0 and moment <= floor:
         yield found.TURNING_UNPROVEN(value_nmm=moment)
+
+
+def _has_caps(acceptance: Acceptance, point: Point) -> bool:
+    """Whether a cap can be held against a point that nothing else applies to."""
+    of_shape = acceptance.max_peak_nmm or acceptance.max_starting_nmm or acceptance.max_hash_nmm
+    return bool(acceptance.max_moment_nmm or (of_shape and point.peak_nmm is not None))
 
 
 def _against_caps(point: Point, budget: Budget | None, acceptance: Acceptance) -> Iterator[Finding]:

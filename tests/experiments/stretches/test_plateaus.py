@@ -68,17 +68,18 @@ def test_a_long_running_in_does_not_hide_the_short_steps():
     assert [point.verdict for point in comparison.points] == ["fail", "pass", "pass"]
 
 
-def test_an_overshoot_is_left_out_and_named():
-    load = np.repeat([500.0, 1300, 1000], [2000, 20, 2000])
-    comparison = compare_run(as_run(np.arange(4020), {"load": load, "moment": load / 32}), BEARING)
-    assert [point.load_n for point in comparison.points] == [500, 1000]
-    assert any("1300 N" in note for note in comparison.notes)
+@pytest.mark.parametrize(("moment", "verdict"), [(43, "pass"), (60, "inconclusive")])
+def test_an_overshoot_is_judged_and_is_no_point(moment, verdict):
+    load, moments = np.repeat([[500, 1300, 1000], [14.8, moment, 32]], [2000, 40, 2000], axis=1)
+    comparison = compare_run(
+        as_run(np.arange(4040) / 20, {"load": load, "moment": moments}), BEARING
+    )
+    assert [point.load_n for point in comparison.points] == pytest.approx([500, 1000], rel=0.01)
+    assert comparison.verdict == verdict
 
 
-@pytest.mark.parametrize(
-    "load", [np.linspace(0, 2000, 3000), np.zeros(3000), np.full(3000, np.nan), np.ones(3), []]
-)
-def test_a_trace_with_no_plateau_is_invalid(load):
+@pytest.mark.parametrize("load", [np.zeros(3000), np.full(3000, np.nan), np.ones(3), []])
+def test_a_trace_with_nothing_to_measure_is_invalid(load):
     run = as_run(np.arange(len(load)), {"load": load, "moment": np.divide(load, 32)})
     assert compare_run(run, BEARING).verdict == "invalid"
 
@@ -100,13 +101,15 @@ GOOD = [(30, 500, 14.8, 30), (30, 500, -14.8, -30), (30, 1000, 32, 30), (30, 100
     [
         pytest.param([(30, 2000, 70, 30)], "pass", id="sound"),
         pytest.param([(30, 2000, 400, 0)], "invalid", id="seized"),
-        pytest.param([(1.2, 2000, 400, 30)], "invalid", id="stopped at once"),
-        pytest.param([(30, 2000, 70, 30), (2, 2000, -210, -30)], "invalid", id="jam in reverse"),
+        pytest.param([(1.2, 2000, 400, 30)], "inconclusive", id="stopped at once"),
+        pytest.param(
+            [(30, 2000, 70, 30), (2, 2000, -210, -30)], "inconclusive", id="jam in reverse"
+        ),
         pytest.param([(30, 2000, 70, 30), (30, 2000, np.nan, -30)], "invalid", id="overload"),
         pytest.param([(30, np.nan, 20, 30)], "invalid", id="load overloaded"),
-        pytest.param([(1, 2000 - 15 * s, 98 - s, 30) for s in range(30)], "invalid", id="sagging"),
+        pytest.param([(1, 2000 - 15 * s, 98 - s, 30) for s in range(30)], "fail", id="sagging"),
         pytest.param(
-            [(0.2, 900 - 2 * s, 40 - s / 10, 30) for s in range(99)], "invalid", id="sweep"
+            [(0.2, 900 - 2 * s, 40 - s / 10, 30) for s in range(99)], "inconclusive", id="sweep"
         ),
         pytest.param([(60, 2000, 70, 30), (10, 2000, -112, -30)], "fail", id="short reverse"),
         pytest.param([(12, 2000, 70, 30), (48, 2000, 280, 20)], "fail", id="dragged down"),

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from experiments.points.measurement import measure
 from experiments.verdicts.judge import compare_run
 from tests.traces import BEARING, THEORY, as_run
 
@@ -20,7 +21,7 @@ def ramped(holds, ramp_s=10, turns_on_ramps=False, speed=False, load_noise=1.0, 
         pieces.append(np.full((2, round(seconds * RATE_HZ)), [[load], [factor]]))
         last = load
     load, factor = np.concatenate(pieces, axis=1)
-    moment = factor * np.interp(load, [0, *THEORY], [0, *THEORY.values()])
+    moment = factor * np.interp(load, [0, 50, *THEORY], [0, 1.26, *THEORY.values()])
     random = np.random.default_rng(seed)
     columns = {
         "load": load + random.normal(0, load_noise, len(load)),
@@ -45,13 +46,12 @@ def test_a_short_bad_step_never_passes(short_n, short_s, factor, **way):
 
 
 @pytest.mark.parametrize("speed", [False, True])
-@pytest.mark.parametrize(("factor", "verdict"), [(1.05, "pass"), (1.2, "invalid")])
-def test_a_step_beside_two_long_ones_is_named_and_checked(speed, factor, verdict):
+@pytest.mark.parametrize(("factor", "verdict"), [(1.05, "pass"), (1.2, "fail")])
+def test_a_step_beside_two_long_ones_is_a_point(speed, factor, verdict):
     run = ramped([(900, 500, 1), (20, 1000, factor), (900, 2000, 1)], speed=speed)
     comparison = compare_run(run, BEARING)
     assert comparison.verdict == verdict
-    assert any("long enough: 1000 N" in note for note in comparison.notes)
-    assert all("1000 N is beyond the limit" in reason for reason in comparison.reasons)
+    assert [p.load_n for p in comparison.points] == pytest.approx([500, 1000, 2000], rel=0.01)
 
 
 def test_a_short_step_does_not_turn_a_fail_into_an_invalid():
@@ -68,4 +68,5 @@ def test_a_starting_torque_on_the_way_to_a_step_bars_no_pass():
 def test_a_short_zero_before_a_slow_ramp_takes_the_offset_off(seed):
     holds = [(60, 200, 0.8), (60, 500, 1)]
     run = ramped(holds, ramp_s=60, turns_on_ramps=True, load_noise=3, seed=seed)
-    assert compare_run(run, BEARING).points[0].deviation_pct == pytest.approx(-20, abs=3)
+    assert measure(run).points[0].moment_nmm == pytest.approx(0.8 * THEORY[200], rel=0.03)
+    assert compare_run(run, BEARING).verdict != "pass"

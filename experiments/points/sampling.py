@@ -1,0 +1,70 @@
+"""Samples that cannot give the mean: those of a clipped sensor, or in step with the shaft."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from daq.storage.run import Run
+from experiments.findings import stretches as found
+from experiments.findings.finding import Finding
+from experiments.points.readings import Reading
+from experiments.stretches.series import ORDERS, noise, spread
+from models.arrays import Floats
+
+LOOKED_AT = 2_000  # samples of a window
+# The share of a ripple that the samples' mean keeps. Ripples reach some 30 % of the moment.
+IN_STEP = 0.4
+PILED = 0.1  # of the samples, on the very greatest value
+FEWEST_VALUES = 4  # a gauge that shows fewer is too coarse to show a ripple
+SILENCED = 0.2  # of the ripple at lighter loads, which grows with the moment and never shrinks
+
+
+def in_step_faults(time_s: Floats, speed_rpm: float | None) -> list[Finding]:
+    if len(time_s) < 2 or not speed_rpm:
+        return []
+    intervals_s = np.diff(time_s[: 50 * LOOKED_AT])
+    turns = float(intervals_s[intervals_s <= 1.5 * np.median(intervals_s)].mean()) * speed_rpm / 60
+    if turns < 0.5 / (max(ORDERS) + 1):
+        return []
+    # A few samples that would go round the shaft, if there were more, show it in their scatter.
+    phases = 2j * np.pi * turns * np.arange(min(max(len(time_s), 12), 50 * LOOKED_AT))
+    kept = max(abs(np.exp(order * phases).mean()) for order in ORDERS)
+    return [found.IN_STEP(turns=turns)] if kept > IN_STEP else []
+
+
+def clipping_faults(run: Run, readings: Sequence[Reading]) -> list[list[Finding]]:
+    """For each reading. A sensor clips at its greatest value, in either direction."""
+    faults: list[list[Finding]] = [[] for _ in readings]
+    sound = [(place, r, r.window) for place, r in enumerate(readings) if r.shape and r.window]
+    for name, unit in (("moment", "N·mm"), ("load", "N")):
+        samples = [window.of(run.channels[name]).values for _, _, window in sound]
+        samples = [each[:: len(each) // LOOKED_AT | 1].copy() for each in samples]
+        held = [each for each, (_, _, w) in zip(samples, sound, strict=True) if w.kind != "sweep"]
+        # Made-up data and set values do not ripple at all, and may rightly be flat.
+        if not any(_is_lively(each) for each in held or samples):
+            continue
+        for way in (1, -1):
+            top = max(float((way * each).max()) for each in samples)
+            for (place, reading, _), values in zip(sound, samples, strict=True):
+                if way * getattr(reading, name).net <= 0 or (way * values).max() < top:
+                    continue
+                lighter = [
+                    spread(np.diff(each))
+                    for each, (_, other, _) in zip(samples, sound, strict=True)
+                    if np.isclose(other.speed_rpm or 0, reading.speed_rpm or 0, rtol=0.1)
+                    if each is not values and name == "moment" and _is_lively(each)
+                ]
+                silenced = lighter and np.diff(values).std() < SILENCED * np.median(lighter)
+                if silenced or _is_piled(way * values):
+                    faults[place].append(found.CLIPPED(channel=name, value=way * top, unit=unit))
+    return faults
+
+
+def _is_lively(values: Floats) -> bool:
+    return len(np.unique(values)) >= FEWEST_VALUES and noise(values) > 1e-5 * np.abs(values).max()
+
+
+def _is_piled(values: Floats) -> bool:
+    """Noise and ripple thin out towards their greatest value. Only a stop piles them up there."""
+    counts = np.unique(np.round(values / (np.abs(values).max() or 1), 7), return_counts=True)[1]
+    return bool(counts[-1] >= max(PILED * len(values), 4 * counts[-4:-1].max(initial=1)))
