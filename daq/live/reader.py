@@ -65,7 +65,7 @@ class Reader(Worker[Sensor]):
                 self._gaps.append(Gap(self._last_sample_s, end_s, "the PC was frozen"))
 
     def _link_lost(self, error: LinkError) -> None:
-        self._lost = self._lost or str(error)
+        self._lost = self._lost or str(error).rstrip(".")
 
     def _reopened(self) -> None:
         for listener in tuple(self._listeners):
