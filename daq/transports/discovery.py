@@ -12,7 +12,7 @@ from pyvisa_py.highlevel import PyVisaLibrary
 from pyvisa_py.sessions import Session
 from serial.tools.list_ports import comports
 
-from daq.transports.scpi import resource_manager
+from daq.transports.visa import resource_manager
 
 _STABLE_NAMES = Path("/dev/serial/by-id")
 

@@ -86,6 +86,25 @@ def test_siglent_s_own_words():
     ]
 
 
+@pytest.mark.skipif(not HAS_TERMINALS, reason="no pseudo-terminals here")
+def test_on_a_serial_line_the_answer_that_a_stop_cut_short_confirms_no_release():
+    volts = []
+    supply = Supply(volts.append)
+    supply.is_serial = True
+    with Wire(supply, pty=True) as wire:
+        resource = f"ASRL{wire.address}::INSTR"
+        with closing(make("scpi-supply", resource=resource, timeout_s=5, **SUPPLY)) as loader:
+            loader.open()
+            loader.push(100)
+            wire.inject("late-reply", 0.4)
+            with pytest.raises(Interlocked), interlocked(lambda: bool(wire._outbox)):
+                loader.push(250)
+            loader.release()
+            assert volts[-1] == 0
+            loader.push(300)
+    assert volts[-1] == 3
+
+
 def test_a_stop_ends_the_wait_for_a_supply_and_its_output_is_never_switched_on():
     volts = []
     with wired("scpi-supply", Supply(volts.append), timeout_s=60, **SUPPLY) as (loader, wire):
