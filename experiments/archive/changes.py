@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 from calibration.errors import InputError
 from daq.storage.run import Run
 from daq.version import __version__
+from experiments.findings.finding import Verdict
+from experiments.findings.wording import conditions_text
 from experiments.specification.bearing_file import BearingFile
-from experiments.verdicts.comparison import Comparison, Verdict
-from experiments.verdicts.judge import own_bearing
+from experiments.verdicts.comparison import Comparison
+from experiments.verdicts.judge import own_bearing, places_of
 from experiments.verdicts.overrides import Overrides
 
 
@@ -40,7 +42,9 @@ def _deciding_reason(now: Comparison) -> str:
     if now.verdict == "invalid" or not deciding:
         return now.reasons[0]
     worst = max(deciding, key=lambda point: abs(point.deviation_pct or 0))
-    return f"at {worst.load_n:.5g} N: {worst.reasons[0]}"
+    return (
+        f"at {conditions_text(places_of(now.points)[now.points.index(worst)])}: {worst.reasons[0]}"
+    )
 
 
 def _other_settings(run: Run, overrides: Overrides, bearing: BearingFile) -> Iterator[str]:
@@ -59,18 +63,23 @@ def _other_settings(run: Run, overrides: Overrides, bearing: BearingFile) -> Ite
         yield "another tare"
     if overrides.rpm:
         yield f"{overrides.rpm:g} rpm where the run gives no speed"
+    for key in ("temperature_c", "radial_n", "zero"):
+        if (value := getattr(overrides, key)) is not None:
+            yield f"{key} {_shown(value)} where the run does not say"
 
 
 def _settings(bearing: BearingFile) -> dict[str, Any]:
     return dict(_flattened(bearing.model_dump(exclude={"name", "fit"}, exclude_none=True)))
 
 
-def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _flattened(table: dict[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in table.items():
         if isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{key}.")
+        elif isinstance(value, tuple | list) and all(isinstance(row, dict) for row in value):
+            yield from _flattened(dict(enumerate(value, start=1)), f"{prefix}{key}.")
         else:
-            yield prefix + key, value
+            yield f"{prefix}{key}", value
 
 
 def _shown(value: Any) -> str:

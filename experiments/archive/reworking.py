@@ -13,9 +13,10 @@ from daq.storage.run import Header, Run
 from daq.storage.runfile import RunHeader, read_header, read_run
 from experiments.archive.changes import Previous, why_changed
 from experiments.archive.selection import Selection
+from experiments.findings.finding import Verdict
 from experiments.records.chain import RECORDS_NAME, each_line
 from experiments.records.kinds import CorrectionRecord, VerdictRecord
-from experiments.verdicts.comparison import Comparison, Verdict
+from experiments.verdicts.comparison import Comparison
 from experiments.verdicts.judge import compare_run
 from experiments.verdicts.overrides import Overrides
 from models.errors import ModelError
@@ -87,7 +88,7 @@ class ArchiveTask:
         row = replace(row, digest=run.digest)
         previous = recorded.verdicts.get(run.digest)
         try:
-            now = self.overrides.judge(run, diagnose=False)
+            now = self.overrides.judge(run)
             previous = previous or self._under_own_settings(run, now)
         except (InputError, ModelError) as error:
             return replace(_with_previous(row, previous), error=str(error))
@@ -102,7 +103,7 @@ class ArchiveTask:
             verdict=now.verdict,
             changed=changed,
             max_deviation_pct=now.max_deviation_pct,
-            limit_pct=now.limit_pct,
+            limit_pct=now.limit_pct if now.model else None,
             bearing_name=now.bearing.name,
             model=now.model,
             rule=now.rule,
@@ -114,7 +115,7 @@ class ArchiveTask:
 
     def _under_own_settings(self, run: Run, now: Comparison) -> Previous | None:
         try:
-            own = now if self.overrides == Overrides() else compare_run(run, diagnose=False)
+            own = now if self.overrides == Overrides() else compare_run(run)
         except (InputError, ModelError):
             return None  # such as a table imported without a bearing file
         return Previous(own.verdict, own.max_deviation_pct, None)

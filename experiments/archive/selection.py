@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Self
 
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 from daq.storage.run import Header
 from experiments.records.names import name_key
 
@@ -25,9 +25,9 @@ class Selection:
         since: date | str | None,
         until: date | str | None,
     ) -> Self:
-        first, last = _day("--since", since), _day("--until", until)
+        first, last = _day("since", since), _day("until", until)
         if first and last and first > last:
-            raise InputError(f"--since {first} is after --until {last}. Swap them.")
+            raise InputError(f"The first day, {first}, is after the last, {last}. Swap them.")
         return cls(_keys(lot), _keys(serial), first, last)
 
     @property
@@ -53,4 +53,6 @@ def _day(option: str, day: date | str | None) -> date | None:
     try:
         return date.fromisoformat(day) if isinstance(day, str) else day
     except ValueError as error:
-        raise InputError(f"{option} {day}: write a date as year-month-day: 2026-03-31.") from error
+        raise InputError(
+            f"{day} is no date.", Remedy("Write it as year-month-day", option, "2026-03-31")
+        ) from error

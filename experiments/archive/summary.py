@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, get_args
 
 from daq.storage.folders import Problem
 from experiments.archive.reworking import SummaryRow
+from experiments.findings.finding import Verdict
 from experiments.results import HIDDEN, Result
-from experiments.verdicts.comparison import Verdict
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -47,7 +47,7 @@ class Workers:
                 yield result
         except (BrokenExecutor, CancelledError) as error:
             raise RigError(
-                "a worker was lost, perhaps for want of memory. Try again, with fewer --jobs."
+                "a worker was lost, perhaps for want of memory. Try again, with fewer jobs."
             ) from error
 
 
@@ -90,7 +90,7 @@ def dask_workers(scheduler: str) -> Iterator[Workers]:
         distributed = import_module("distributed")
     except ImportError as error:
         raise InputError(
-            "--scheduler needs Dask. Install frictionrig with its extra: frictionrig[dask]."
+            "A scheduler needs Dask. Install frictionrig with its extra: frictionrig[dask]."
         ) from error
     try:
         client = distributed.Client(scheduler, timeout=SCHEDULER_TIMEOUT_S, set_as_default=False)

@@ -103,6 +103,9 @@ OTHER_BEARING_FILE = Kind(
     "note",
     "The bearing file that judges this lot differs from what was recorded with the runs ({names}).",
 )
+OTHER_SETTINGS = Kind(
+    "other-settings", "note", "Judged with {settings}, whatever the specification says."
+)
 
 # The sample
 REJECTED = Kind("lot-rejected", "fail", "{failed} of {tested} failed, and {allowed}: {serials}.")

@@ -9,6 +9,7 @@ from calibration.decoding import decode
 from calibration.errors import InputError
 from daq.storage import journal
 from daq.storage.runfile import is_run_file
+from experiments.inputs.loading import is_foreign
 from experiments.tables.reader import TABLE_SUFFIXES, read_table
 
 FileKind = Literal[
@@ -47,13 +48,13 @@ _MOMENT = re.compile(r"\d\s*(m?N|м?Н|[kк]?[gг][fс]?|oz|lb)f?[ ·*.-]?([mc]?
 
 def kind_of(path: Path) -> FileKind:
     """By its content, since a bad bearing's table is no less one for being named `.log`."""
-    if _HOUSEKEEPING.fullmatch(path.name):
+    if is_housekeeping(path.name):
         return "housekeeping"
     suffix = path.suffix.lower()
     if suffix == journal.SUFFIX:
         return "journal"
     if suffix not in TABLE_SUFFIXES and is_run_file(path):
-        return "run"
+        return "data" if is_foreign(path) else "run"
     if not path.is_file():
         return "data"  # a broken link, or a device that must not be opened
     try:
@@ -80,9 +81,13 @@ def kind_of(path: Path) -> FileKind:
     return "data" if _holds_readings(text) or holds_bearings(path) else "document"
 
 
+def is_housekeeping(name: str) -> bool:
+    return bool(_HOUSEKEEPING.fullmatch(name.rpartition("/")[2]))
+
+
 def is_tools_folder(name: str) -> bool:
     """Whether a hidden folder is one that a program keeps for itself."""
-    return bool(_TOOLS_FOLDER.fullmatch(name.rpartition("/")[2]))
+    return bool(_TOOLS_FOLDER.fullmatch(name.rpartition("/")[2])) or is_housekeeping(name)
 
 
 def holds_bearings(path: Path) -> bool:

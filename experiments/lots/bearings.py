@@ -104,6 +104,7 @@ def _recorded_only(
             *index.runs(lot="", gone=True),
         )
         if run.verdict
+        and not run.check_standard
         and run.digest not in at_hand
         and (not simulated or run.simulated in simulated)
     }.values()

@@ -74,11 +74,14 @@ class Evidence:
         return [replace(attempt, corrected=True)]
 
     def _candidates(self, index: Index) -> list[IndexedRun]:
+        lotless = [run for run in index.runs(lot="" if self.lot else None) if run.status]
+        checks = [run.name for run in lotless if run.check_standard]
+        self._left_out("runs of the check standard", checks)
+        lotless = [run for run in lotless if not run.check_standard]
         if self.lot is None:
-            return [run for run in reversed(index.runs()) if run.status]
+            return lotless[::-1]
         wanted = name_key(self.lot)
         self.other_lots += (it.lot for it in index.lots() if it.runs and name_key(it.lot) != wanted)
-        lotless = [run for run in index.runs(lot="") if run.status]
         self.lotless += (run for run in lotless if run.started_utc)
         moved = (run for run in index.corrected_runs() if name_key(run.sealed_lot) == wanted)
         runs = [*index.runs(lot=self.lot), *(run for run in lotless if not run.started_utc), *moved]
@@ -97,7 +100,7 @@ class Evidence:
         if not self._is_new(run.file):
             return
         try:
-            self._take(self.judge(run.file, None))  # another program's HDF5 file is a table
+            self._take(self.judge(run.file, None))  # for its message, or it was only in use
         except (InputError, ModelError) as error:
             lots = [name_key(each.lot) for each in index.recorded_as(run.name)]
             if self.lot and lots and all(lots) and name_key(self.lot) not in lots:

@@ -45,6 +45,9 @@ def judge_lot(
     if judge.clearances is not None:
         nominal = (it for it in evidence.attempts if it.serial and it.contact_angle_deg is None)
         findings += (found.NOMINAL_ANGLE(serial=attempt.serial) for attempt in nominal)
+    given = {key: getattr(judge.overrides, key) for key in ("limit_pct", "rule", "model")}
+    if settings := [f"{key} = {value}" for key, value in given.items() if value is not None]:
+        findings.append(found.OTHER_SETTINGS(settings=settings))
     recorded = Sampling(**opened.sampling).plan() if opened else None
     if plan and recorded and plan != recorded:
         terms = ("sample_size", "lot_size", "accept")

@@ -17,9 +17,10 @@ from daq.storage.folders import Listing, list_folder, stamp_of
 from daq.storage.runfile import read_run
 from daq.version import __version__
 from experiments.findings.finding import Verdict
+from experiments.inputs.file_kinds import is_housekeeping
 from experiments.records import indexing
 from experiments.records.chain import RECORDS_NAME, ChainHead, Line
-from experiments.records.indexing import instant, key, packed, unpacked
+from experiments.records.indexing import BY_NAME, instant, key, packed, unpacked
 from experiments.records.kinds import LotRecord, R
 from experiments.records.snapshot import empty_database, load_snapshot, store_snapshot
 from experiments.verdicts.judge import compare_run
@@ -52,6 +53,8 @@ class IndexedRun:
     verdict: Verdict | None = None  # as it was issued at the rig
     max_deviation_pct: float | None = None
     failed: bool | None = None  # whether it counts against its bearing, where that is known
+    measured_only: bool = False
+    check_standard: bool = False
     gone: bool = False  # known only from the records
     certificates: dict[str, str] = field(default_factory=dict)  # `certificate_id` by channel
 
@@ -78,7 +81,8 @@ class Index:
         if stored is None:
             self._database.executescript(indexing.SCHEMA)
         self._lock = threading.RLock()
-        self._listing, self._swept_s, self._held, self._revision = Listing(), -math.inf, False, 0
+        self._listing, self._swept_s, self._held = Listing(), -math.inf, False
+        self._revision = time.time_ns()
 
     @contextmanager
     def current(self, thorough: bool = False) -> Iterator[Listing]:
@@ -244,7 +248,7 @@ class Index:
             ]
 
     def _entry(self, run: dict[str, Any]) -> IndexedRun:
-        del run["imported"], run["measured_only"]
+        run.pop("imported", None)
         run |= {"file": self.folder / run["name"], "started_utc": _time(run["started_utc"])}
         return IndexedRun(**run)
 
@@ -265,15 +269,16 @@ class Index:
         changed = {
             name: stamp
             for name, stamp in listing.files.items()
-            if stamp is None or known.get(name) != stamp
+            if (old := known.get(name)) != BY_NAME and (stamp is None or old != stamp)
         }
         gone = known.keys() - listing.files.keys()
         if changed or gone:
             with self._database:
                 indexing.update(self._database, self.folder, changed, gone)
-            self._store()
+            self._revision += 1
+            if not all(map(is_housekeeping, (*changed, *gone))):
+                self._store()
         self._listing, self._swept_s = listing, time.monotonic()
-        self._revision = sum(stamp or time.time_ns() for stamp in listing.files.values())
 
     def _store(self) -> None:
         if self._only is None and self._database.execute("SELECT 1 FROM runs").fetchone():

@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from calibration.errors import InputError
-from daq.storage.events import Imported, MeasuredOnly
+from daq.storage.events import CheckStandardRun, Imported, MeasuredOnly
 from daq.storage.run import Run
 from daq.storage.runfile import read_run
 from experiments.inputs.file_kinds import kind_of
@@ -41,6 +41,14 @@ CREATE INDEX runs_by_sealed_lot ON runs (sealed_lot) WHERE sealed_lot IS NOT NUL
 CREATE TABLE lots (lot PRIMARY KEY, latest, about, text);
 CREATE INDEX lots_by_time ON lots (latest);
 """
+BY_NAME = 0  # the stamp of a file whose content does not matter, and may change all the time
+# What a run's description leaves out, to keep the index small.
+_UNKNOWN: dict[str, Any] = {
+    **dict.fromkeys(("serial", "lot", "bearing", "started_utc", "verdict", "failed")),
+    "simulated": False,
+    "gone": False,
+    "certificates": {},
+}
 
 
 def packed(text: str) -> bytes:
@@ -89,6 +97,7 @@ def update(
             kind, digest, about = _describe(folder / name, name)
         if name in changed:
             stamp = None if about.pop("try_again", False) else changed[name]
+            stamp = BY_NAME if kind in ("journal", "housekeeping") else stamp
             row = stored, stamp, kind, digest, json.dumps(about) if about or digest else None
             database.execute("INSERT INTO files VALUES (?, ?, ?, ?, ?)", row)
         digests |= {old_digest, digest}
@@ -111,7 +120,7 @@ def derive(database: sqlite3.Connection, digests: Iterable[str], lots: set[bytes
                 *(serial, lot, *(sealed if sealed != (serial, lot) else (None, None))),
                 *(
                     key(run["bearing"]),
-                    "" if run["measured_only"] else run["verdict"],
+                    "" if run.get("measured_only") else run["verdict"],
                     run["failed"],
                     run["simulated"],
                 ),
@@ -150,16 +159,6 @@ def runs_of(database: sqlite3.Connection, digest: str) -> list[dict[str, Any]]:
     return runs
 
 
-_UNKNOWN: dict[str, Any] = dict.fromkeys(
-    ("serial", "lot", "operator", "bearing", "started_utc", "status", "imported", "measured_only")
-) | {
-    **dict.fromkeys(("verdict", "max_deviation_pct", "failed")),
-    "simulated": False,
-    "gone": False,
-    "certificates": {},
-}
-
-
 def _describe(path: Path, name: str) -> tuple[str, str | None, dict[str, Any]]:
     kind = kind_of(path)
     try:
@@ -181,6 +180,7 @@ def _about(run: Run) -> dict[str, Any]:
         **{name: getattr(header, name) for name in ("serial", "lot", "operator", "simulated")},
         "started_utc": instant(header.started_utc),
         "status": run.status,
+        "check_standard": bool(run.events_of(CheckStandardRun)),
         "measured_only": bool(run.events_of(MeasuredOnly)),
         "bearing": name_in(header.files.get("bearing", "")),
         "certificates": {name: certificate_id(text) for name, text in texts.items() if text},

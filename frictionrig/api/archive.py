@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from pathlib import Path
 
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 from daq.storage.folders import Contents, survey_folder
 from experiments.archive.reworking import ArchiveTask, SummaryRow
 from experiments.archive.selection import Selection
@@ -32,6 +32,9 @@ def reanalyze(
     rpm: float | None = None,
     certificates: Mapping[str, str | Path] | None = None,
     tare: str | Path | None = None,
+    temperature_c: float | None = None,
+    radial_n: float | None = None,
+    zero: str | None = None,
     lot: str | Iterable[str] | None = None,
     serial: str | Iterable[str] | None = None,
     since: date | str | None = None,
@@ -52,6 +55,9 @@ def reanalyze(
         rpm=rpm,
         certificates=certificates,
         tare=tare,
+        temperature_c=temperature_c,
+        radial_n=radial_n,
+        zero=zero,
     )
     job = ArchiveTask(Path(folder).absolute(), overrides, Selection.of(lot, serial, since, until))
     found = survey_folder(Path(folder))
@@ -108,11 +114,16 @@ def _workers(
     jobs: int | None, scheduler: str | None, runs: int
 ) -> contextlib.AbstractContextManager[Workers]:
     if jobs is not None and not 1 <= jobs <= MAX_JOBS:
-        raise InputError(f"--jobs {jobs}: give a number from 1 to {MAX_JOBS}.")
+        raise InputError(
+            f"{jobs} processes cannot be started.",
+            Remedy(f"Give a number from 1 to {MAX_JOBS}", "jobs"),
+        )
     if scheduler is None:
         return local_workers(min(jobs, runs) if jobs else 1 if runs < _POOL_FROM_RUNS else None)
     if jobs:
-        raise InputError("--jobs is for this computer and --scheduler for a cluster. Keep one.")
+        raise InputError(
+            "A number of jobs is for this computer, and a scheduler for a cluster. Keep one."
+        )
     return dask_workers(scheduler)
 
 

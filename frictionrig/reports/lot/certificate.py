@@ -43,6 +43,7 @@ HEADING = ParagraphStyle(
     "heading", BOLD, fontSize=11, spaceBefore=12, spaceAfter=6, keepWithNext=True
 )
 CELL = ParagraphStyle("cell", BODY, fontSize=7.5, leading=9.5)
+CAPTION = ParagraphStyle("caption", CELL, textColor=QUIET.textColor, spaceBefore=3)
 _CELLS = {
     "text": CELL,
     "verdict": CELL,
@@ -62,9 +63,9 @@ def lot_certificate(lot: Lot) -> bytes:
         story += [_text("Notes", HEADING), *(_text(f"• {note}") for note in notes)]
     story.append(_signatures())
     for grid in grids(lot):
-        story += [_text(grid.title, HEADING), _table(grid), _text(grid.caption, QUIET)]
+        story += [_text(grid.title, HEADING), _table(grid), _text(grid.caption, CAPTION)]
     for caption, figure in lot_figures(lot):
-        story.append(KeepTogether([_picture(figure), _text(caption, QUIET)]))
+        story.append(KeepTogether([_picture(figure), _text(caption, CAPTION)]))
 
     made = f"{when(datetime.now(UTC))} UTC, frictionrig {__version__}"
     number = f"No. {lot.certificate.number}" if lot.certificate else "NOT ISSUED"

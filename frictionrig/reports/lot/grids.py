@@ -31,7 +31,7 @@ class _Column(NamedTuple):
 
 
 def grids(lot: Lot) -> list[Grid]:
-    every = (_sensors(lot), _bearings(lot), _values(lot), _capability(lot), _runs(lot))
+    every = (each(lot) for each in (_sensors, _setups, _bearings, _values, _capability, _runs))
     return [grid for grid in every if grid.rows]
 
 
@@ -57,7 +57,7 @@ def _sensors(lot: Lot) -> Grid:
         return "No certificate" + (f"; stated ±{it.accuracy_pct:g} %" if it.accuracy_pct else "")
 
     columns = [
-        _Column("Set-up", "text", 7, used.get),
+        _Column("Set-up", "text", 9, used.get),
         _Column("Channel", "text", 12, lambda it: it.channel),
         _Column("Sensor", "text", 12, lambda it: it.sensor_serial),
         _Column("Read by", "text", 19, lambda it: _joined(it.instrument, it.instrument_serial)),
@@ -68,6 +68,26 @@ def _sensors(lot: Lot) -> Grid:
     ]
     caption = "A sensor's certificate is known by the start of the check in its file."
     return _grid("Sensors", used, columns, caption)
+
+
+def _setups(lot: Lot) -> Grid:
+    """Only where there are several, which the facts at the top cannot tell apart."""
+    used = {setup: number for setup, number in tracing.setups(lot).items() if setup}
+
+    def short(name: str) -> Callable[[Any], object]:
+        return lambda it: (getattr(it, f"{name}_digest") or "")[:12]
+
+    columns = [
+        _Column("Set-up", "text", 9, used.get),
+        _Column("Rig", "text", 18, lambda it: it.rig, True),
+        _Column("Rig file", "digest", 14, short("rig"), True),
+        _Column("Procedure", "text", 18, lambda it: it.procedure, True),
+        _Column("Procedure file", "digest", 14, short("procedure"), True),
+        _Column("Specification", "digest", 14, short("specification")),
+        _Column("Tare", "digest", 14, short("tare"), True),
+    ]
+    caption = "Each file is known by the start of its SHA-256."
+    return _grid("Set-ups", used if len(used) > 1 else (), columns, caption)
 
 
 def _bearings(lot: Lot) -> Grid:
@@ -107,10 +127,7 @@ def _values(lot: Lot) -> Grid:
         _Column("Verdict", "verdict", 14, lambda point: point["verdict"]),
     ]
     points = ({"serial": it.serial, **point} for it in lot.bearings for point in it.points)
-    caption = (
-        "Of each bearing's run that stands. U is the expanded uncertainty at 95 %; "
-        "a dash means that nothing is known of it."
-    )
+    caption = "Of the run that stands. U is the expanded uncertainty at 95 %, or a dash if unknown."
     return _grid("Measured values", points, columns, caption)
 
 

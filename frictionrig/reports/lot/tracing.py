@@ -1,7 +1,6 @@
 """The part of a lot's report that says which instrument, which calibration, and who."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
 from datetime import UTC, datetime
 
 from experiments.lots.history import Attempt
@@ -71,13 +70,13 @@ def method_facts(lot: Lot) -> Facts:
                 ", ".join(dict.fromkeys(filter(None, (bearing.name, bearing.designation)))),
             )
         )
-        facts += _by_setup(lot, "Specification", lambda it: (None, it.specification_digest))
+        facts.append(_file_fact(lot, "Specification", None, "specification_digest"))
         facts.append(("Limit", "; ".join(limits)))
         facts += [("Decision rule", _RULES[rule]) for rule in sorted({it.rule for it in judged})]
-        facts += _by_setup(lot, "Procedure", lambda it: (it.procedure, it.procedure_digest))
-        facts += _by_setup(lot, "Rig", lambda it: (it.rig, it.rig_digest))
+        facts.append(_file_fact(lot, "Procedure", "procedure", "procedure_digest"))
+        facts.append(_file_fact(lot, "Rig", "rig", "rig_digest"))
         if any(run.provenance and run.provenance.tare_digest for run in runs):
-            facts += _by_setup(lot, "Rig's tare", lambda it: (None, it.tare_digest))
+            facts.append(_file_fact(lot, "Rig's tare", None, "tare_digest"))
         if not sensors(lot):
             facts.append(("Sensors", UNKNOWN))
     if times := sorted(run.started_utc for run in runs if run.started_utc):
@@ -97,25 +96,21 @@ def chain_facts(lot: Lot) -> Facts:
 
 def correction_text(it: Correction) -> str:
     pairs = (("serial number", it.old_serial, it.serial), ("lot", it.old_lot, it.lot))
-    changes = (f"{what} {old or 'none'} is now {new}" for what, old, new in pairs if old != new)
-    return f"{it.file}: {' and '.join(changes)} ({it.operator}, {when(it.utc)} UTC): {it.reason}"
+    changes = (f"{what} {new} (was {old or 'none'})" for what, old, new in pairs if old != new)
+    return f"{it.file}: {' and '.join(changes)}, by {it.operator}, {when(it.utc)} UTC: {it.reason}"
 
 
 def when(time: datetime | None) -> str:
     return "–" if time is None else f"{time.astimezone(UTC):%Y-%m-%d %H:%M}"
 
 
-def _by_setup(
-    lot: Lot, label: str, file_of: Callable[[Provenance], tuple[str | None, str | None]]
-) -> Iterator[tuple[str, str]]:
-    numbers = defaultdict(list)
-    for setup, number in setups(lot).items():
-        if setup:
-            numbers[file_of(setup)].append(number)
-    for (name, digest), each in numbers.items():
-        which = f", set-up {', '.join(each)}" if len(numbers) > 1 else ""
-        text = "\n".join(filter(None, (name, digest and f"SHA-256 {digest}")))
-        yield label + which, text or UNKNOWN
+def _file_fact(lot: Lot, label: str, name: str | None, digest: str) -> tuple[str, str]:
+    """One of the files that the runs hold, by the fields of `Provenance` that tell of it."""
+    used = [setup for setup in setups(lot) if setup]
+    names = dict.fromkeys(getattr(setup, name) for setup in used) if name else {}
+    first, *others = dict.fromkeys(getattr(setup, digest) for setup in used)
+    which = "Not the same file in all runs: see Set-ups" if others else first and f"SHA-256 {first}"
+    return label, "\n".join(filter(None, (", ".join(filter(None, names)), which))) or UNKNOWN
 
 
 def _span(low: str, high: str) -> str:

@@ -4,7 +4,7 @@ from dataclasses import astuple, fields
 from pathlib import Path
 
 from experiments.lots.history import POINT_KEYS
-from experiments.lots.provenance import SensorUsed
+from experiments.lots.provenance import Provenance, SensorUsed
 from experiments.lots.spread import Capability
 from experiments.lots.verdict import Correction, Lot
 from experiments.tables.writing import write_workbook
@@ -15,6 +15,7 @@ _BEARING = ("serial", "verdict", "max_deviation_pct", "in_sample", "digest")
 # A script may count on the order of the first of them.
 _FIRST = ("load_n", "speed_rpm", "measured_nmm", "theory_nmm", "deviation_pct", "uncertainty_pct")
 _POINT = tuple(dict.fromkeys((*_FIRST, "verdict", *POINT_KEYS)))
+_SETUP = tuple(each.name for each in fields(Provenance) if each.name != "sensors")
 _RUN = (
     "serial",
     "started_utc",
@@ -56,6 +57,10 @@ def write_lot_workbook(lot: Lot, path: Path) -> None:
             "Runs": ((*_RUN, "file", "setup"), runs),
             "Capability": (_names(Capability), list(map(astuple, lot.capability))),
             "Sensors": (("setups", *_names(SensorUsed)), sensors),
+            "Set-ups": (
+                ("setup", *_SETUP),
+                [(n, *_cells(it, _SETUP)) for it, n in setups.items() if it],
+            ),
             "Corrections": (_names(Correction), list(map(astuple, lot.corrections))),
         },
     )

@@ -1,0 +1,310 @@
+"""A lot passes only on its evidence."""
+
+import gzip
+import json
+import shutil
+import signal
+import subprocess
+import sys
+
+import h5py
+import pytest
+
+import frictionrig as api
+from calibration.errors import InputError
+from daq.storage.events import CheckStandardRun
+from experiments.records.chain import append_record
+from experiments.records.index import INDEX_NAME
+from experiments.records.kinds import LotRecord
+from frictionrig import batch
+from tests.experiments.lots.trays import BAD, BEARING, BEARING_TEXT, BORDERLINE, GOOD
+
+# The theory gives 29.6, 63.9 and 140.0 N*mm.
+LOADS = (500, 1000, 2000)
+BAD_ROWS = "500,45.1\n1000,96.2\n2000,210.7\n"
+
+
+def codes(lot):
+    return {finding.code for finding in lot.findings if finding.severity != "note"}
+
+
+def table(path, moments, loads=LOADS, header="Load (N),Moment (N*mm)"):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    rows = "".join(f"{load},{moment}\n" for load, moment in zip(loads, moments, strict=False))
+    path.write_text(f"{header}\n{rows}")
+    return path
+
+
+def good_tables(folder, count=3):
+    return [
+        table(folder / f"A{n}.csv", [f"{m + 0.113 * n:.3f}" for m in (29.61, 63.93, 140.07)])
+        for n in range(count)
+    ]
+
+
+@pytest.mark.parametrize("name", ["B.log", "B", "B.toml", "B.pdf", ".B.csv", "B.csv.bak", "B.html"])
+def test_a_bad_table_counts_under_any_name(tmp_path, name):
+    good_tables(tmp_path)
+    (tmp_path / name).write_text(f"Load (N),Moment (N*mm)\n{BAD_ROWS}")
+    assert batch(tmp_path, bearing=BEARING).verdict == "fail"
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("B.csv", f"CH1,CH2\n{BAD_ROWS}".encode()),
+        ("B.log", "CH1\tCH2\r\n500\t45,1\r\n".encode("utf-16")),
+        ("B.txt", b"B7 gave 45 Nmm at the first load"),
+        ("B.json", json.dumps({"verdict": "bad", "ch1": 500, "ch2": 45.1}, indent=1).encode()),
+        ("B.out", b"Ann,B7,first shift,cold,500,45.1\n"),
+        ("B.gz", gzip.compress(BAD_ROWS.encode())),
+        ("B.csv", b""),
+    ],
+)
+def test_what_may_hold_a_measurement_bars_a_pass_and_is_named(tray, tmp_path, name, content):
+    tray.add("S1")
+    good_tables(tmp_path / "tables")
+    for folder in (tray.folder, tmp_path / "tables"):
+        (folder / name).write_bytes(content)
+        lot = batch(folder, bearing=BEARING)
+        assert (lot.verdict, codes(lot)) == ("inconclusive", {"file-not-judged"})
+        assert name in lot.faults[0]
+
+
+def test_a_folder_that_is_not_entered_bars_a_pass_until_it_is_named(tmp_path):
+    good_tables(tmp_path / "lot")
+    hidden = table(tmp_path / "lot/.rejects/B.csv", [45, 96, 210]).parent
+    (tmp_path / "lot/.git").mkdir()
+    assert codes(batch(tmp_path / "lot", bearing=BEARING)) == {"folder-not-entered"}
+    assert codes(batch([tmp_path / "lot", hidden], bearing=BEARING)) == {"lot-rejected"}
+
+
+def test_our_own_reports_and_settings_block_nothing_and_are_named(tray, tmp_path):
+    run, _ = tray.fill(2)
+    api.export(run, out=tray.folder / "moment.xlsx")
+    api.export(run, out=tray.folder / "load.csv", channel="load")
+    good_tables(tmp_path / "tables")
+    own = tmp_path / "own"
+    api.compare(run, report=own / "run.html", plot=own / "run.svg")
+    for suffix in ("csv", "xlsx"):
+        api.reanalyze(tray.folder, out=own / f"summary.{suffix}")
+    batch(run, reports=[own / f"lot.{form}" for form in ("html", "pdf", "json", "xlsx", "xml")])
+    shutil.copy(BEARING, own)
+    (own / "README.txt").write_text("Lot 24-117, tested on 2025-03-03 at 10:30 by shift 2.")
+    for folder in (tray.folder, tmp_path / "tables"):
+        shutil.copytree(own, folder, dirs_exist_ok=True)
+        for data in (folder, folder / "*"):
+            lot = batch(data, bearing=BEARING)
+            assert (lot.verdict, lot.faults) == ("pass", ())
+        named = {name for it in lot.findings for name in it.params.get("names", ())}
+        assert {"README.txt", BEARING.name, "lot.pdf", "summary.xlsx"} <= named
+
+
+@pytest.mark.parametrize(("full", "short"), [(3, 1), (1, 1), (1, 4)])
+def test_a_bearing_tested_at_the_lightest_load_alone_does_not_count(tmp_path, full, short):
+    good_tables(tmp_path, full)
+    for number in range(short):
+        table(tmp_path / f"B{number}.csv", [29.3 + 0.021 * number])
+    lot = batch(tmp_path, bearing=BEARING)
+    assert (lot.verdict, lot.tested, len(lot.to_retest)) == ("inconclusive", full, short)
+    assert "2000 N" in lot.bearings[-1].reasons[0]
+
+
+def test_a_missing_middle_load_is_short_but_an_extra_or_inexact_one_is_not(tmp_path):
+    good_tables(tmp_path)
+    table(tmp_path / "extra.csv", [29.3, 63.1, 139.2, 222.4], (*LOADS, 3000))
+    table(tmp_path / "weights.csv", [28.7, 66.3, 136.9], (482, 1041, 1963))
+    assert batch(tmp_path, bearing=BEARING).verdict == "pass"
+    table(tmp_path / "gap.csv", [29.37, 139.11], (500, 2000))
+    assert batch(tmp_path, bearing=BEARING).to_retest == ("gap",)
+
+
+def test_the_procedure_that_a_lot_was_opened_with_sets_its_conditions(tray):
+    tray.fill(2)
+    files = {"bearing_file": "b", "bearing_text": BEARING_TEXT, "procedure_file": "p"}
+    text = "loads_n = [500, 1500]\nspeed_rpm = 30\n"
+    opened = LotRecord(lot="L1", simulated=False, procedure_text=text, sampling={}, **files)
+    append_record(tray.folder, opened)
+    lot = batch(tray.folder)
+    assert lot.to_retest == ("S1", "S2")
+    assert "not tested at 1500 N and 30 rpm" in lot.bearings[0].reasons[0]
+
+
+def test_a_retest_must_cover_the_load_at_which_the_bearing_failed(tmp_path):
+    good_tables(tmp_path)
+    header = "Serial,Load (N),Moment (N*mm)"
+    loads = [f"B,{load}" for load in (*LOADS, 3000)]
+    table(tmp_path / "first.csv", [29.3, 63.1, 139.2, 300], loads, header)
+    batch(tmp_path, bearing=BEARING, retest={"B": "washed"})
+    table(tmp_path / "second.csv", [29.2, 63.3, 139.4], loads, header)
+    assert batch(tmp_path, bearing=BEARING).verdict == "fail"
+
+
+@pytest.mark.parametrize("how", ["whole", "reordered, in another unit", "imported"])
+def test_a_copy_under_another_serial_number_fills_no_sample(tmp_path, how):
+    first, *_ = tables = good_tables(tmp_path, 7)
+    copy = shutil.copy(first, tmp_path / "B.csv")
+    if how == "imported":
+        copy = api.import_table(first, serial="B", out=tmp_path / "B.h5") and tmp_path / "B.h5"
+    elif how != "whole":
+        table(copy, [14.007, 6.393, 2.961], LOADS[::-1], "Load (N),Moment (N*cm)")
+    lot = batch([*tables, copy], bearing=BEARING, lot_size=50, aql=6.5)  # test 8, accept 1
+    assert (lot.verdict, lot.tested, lot.to_retest) == ("inconclusive", 6, ("A0", "B"))
+    assert "copied-readings" in codes(lot)
+
+
+@pytest.mark.parametrize("moments", [(30, 64, 140), (29.5, 64.0, 140.5), (29.61, 64.155, 141.705)])
+def test_equal_readings_from_a_coarse_gauge_are_no_copy(tmp_path, moments):
+    """In steps of 1, of 0.5, and of 0.705, which is a tenth of an ounce-inch."""
+    for name in "AB":
+        table(tmp_path / f"{name}.csv", moments)
+    simple = {"rule": "simple", "bearing": BEARING}
+    assert batch(tmp_path, lot_size=2, **simple).verdict == "pass"
+
+
+@pytest.mark.parametrize("named", ["L1", None])
+@pytest.mark.parametrize("deleted", [False, True])
+def test_a_failed_run_with_no_serial_number_bars_a_pass_until_it_has_one(tray, named, deleted):
+    tray.add("S1")
+    tray.add(None)
+    assert batch(tray.folder, lot="L1").verdict == "pass"
+    run = tray.add(None, BAD, lot=named)
+    if deleted:
+        run.unlink()
+    assert codes(batch(tray.folder, lot="L1")) == {"failed-run-without-serial"}
+    api.correct(run, serial="S1", operator="Ann", reason="not scanned")
+    assert batch(tray.folder, lot="L1").verdict == "fail"
+
+
+@pytest.mark.parametrize("how", ["recorded", "not recorded", "deleted"])
+def test_a_bearing_that_failed_in_another_lot_counts_only_with_a_reason(tray, how):
+    failed = tray.add("S1", BAD, lot="L0", issue=how != "not recorded")
+    tray.add("S1", lot="L0")
+    tray.add("s1")
+    if how == "deleted":
+        failed.unlink()
+    lot = batch(tray.folder, lot="L1")
+    assert (lot.verdict, lot.bearings[0].needs_retest_reason) == ("inconclusive", True)
+    assert "failed-in-another-lot" in codes(lot)
+    lot = batch(tray.folder, lot="L1", retest={"S1": "another bearing"}, operator="Ann")
+    assert lot.verdict == "pass"
+    assert "A bearing numbered S1 failed in lot L0. Reason (Ann): another bearing" in lot.notes
+    assert batch(tray.folder, lot="L0").verdict == "fail"
+
+
+def test_a_fail_in_another_lot_s_table_is_seen_and_one_of_another_type_is_noted(tray, tmp_path):
+    header = "Lot,Serial,Load (N),Moment (N*mm)"
+    data = [
+        table(tmp_path / f"{lot}.csv", [moment], [f"{lot},S1,500"], header)
+        for lot, moment in (("L0", 45), ("L1", 30))
+    ]
+    assert "failed-in-another-lot" in codes(batch(data, bearing=BEARING, lot="L1"))
+    tray.add("S1", BAD, lot="L0", bearing=BEARING_TEXT.replace('name = "', 'name = "Other '))
+    tray.add("S1")
+    assert batch(tray.folder, lot="L1").verdict == "pass"
+
+
+def test_a_run_of_the_check_standard_is_no_part_of_a_lot(tray):
+    tray.add("S1")
+    tray.add("S1", BAD, lot=None, events=[CheckStandardRun().at(0.0)])
+    for lot in (batch(tray.folder), batch(tray.folder, lot="L1")):
+        assert lot.verdict == "pass"
+        assert "Left out, runs of the check standard: run1.h5." in lot.notes
+
+
+def test_a_run_edited_to_leave_its_lot_is_not_lost(tray):
+    tray.add("S1")
+    run = tray.add("S2", BAD, issue=False)
+    assert batch(tray.folder, lot="L1").verdict == "fail"
+    with h5py.File(run, "r+") as file:
+        file.attrs["lot"] = "L2"
+    assert codes(batch(tray.folder, lot="L1")) == {"damaged-run"}
+
+
+def test_a_wrong_scan_is_corrected_in_the_open_and_the_run_stays_sealed(tray):
+    tray.add("S1")
+    run = tray.add("5Z", lot="L7")
+    tray.add("T1", lot="L7")
+    before = run.read_bytes()
+    api.correct(run, serial="S2", lot="L1", operator="Ann", reason="scanned the box")
+    joined, left = (batch(tray.folder, lot=name) for name in ("L1", "L7"))
+    assert [[it.serial for it in lot.bearings] for lot in (joined, left)] == [["S1", "S2"], ["T1"]]
+    for lot in (joined, left):
+        (it,) = lot.corrections
+        assert (lot.verdict, it.old_serial, it.operator) == ("pass", "5Z", "Ann")
+    assert list(api.reanalyze(tray.folder, lot="L1").to_frame()["serial"]) == ["S1", "S2"]
+    assert run.read_bytes() == before
+
+
+@pytest.mark.parametrize("issue", [True, False])
+@pytest.mark.parametrize("names", [{"serial": "S9"}, {"lot": "L9"}])
+def test_a_fail_cannot_be_corrected_away(tray, issue, names):
+    run = tray.add("S1", [GOOD, BAD, GOOD], status="aborted", issue=issue)
+    with pytest.raises(InputError, match="counts as a fail"):
+        api.correct(run, **names, operator="Ann", reason="unwanted")
+
+
+def test_a_correction_of_a_run_never_judged_sheds_no_fail_either(tmp_path):
+    for source in (*good_tables(tmp_path, 1), table(tmp_path / "B.csv", [45, 96, 210])):
+        api.import_table(source, lot="L1", out=source.with_suffix(".h5"))
+    api.correct(tmp_path / "B.h5", lot="L2", operator="Ann", reason="unwanted")
+    assert batch(tmp_path, lot="L1", bearing=BEARING).verdict == "fail"
+
+
+def test_another_bearing_s_pass_cannot_be_corrected_into_a_retest(tray):
+    tray.add("S1", BAD)
+    batch(tray.folder, retest={"S1": "washed"})
+    api.correct(tray.add("S2"), serial="S1", operator="Ann", reason="it was the retest")
+    lot = batch(tray.folder)
+    assert (lot.verdict, "corrected-onto-a-fail" in codes(lot)) == ("fail", True)
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"reason": " "}, "reason is empty"),
+        ({"serial": "S1"}, "already has"),
+        ({"lot": ""}, "empty"),
+    ],
+)
+def test_a_correction_needs_a_change_and_a_reason(tray, given, words):
+    with pytest.raises(InputError, match=words):
+        api.correct(tray.add("S1"), **{"serial": "S2", "operator": "A", "reason": "why"} | given)
+
+
+KILLED_WHILE_STORING = """
+import os, sys, frictionrig
+from calibration import userfiles
+from contextlib import contextmanager
+from experiments.records import snapshot
+
+@contextmanager
+def cut_short(path, suffixes):
+    with userfiles.derived_file(path, suffixes) as temporary:
+        yield temporary
+        os.truncate(temporary, 5000)
+        os.kill(os.getpid(), int(sys.argv[2]))
+
+snapshot.derived_file = cut_short
+frictionrig.batch(sys.argv[1], lot="L1")
+"""
+
+
+def test_deleting_the_index_or_a_kill_while_it_is_written_changes_no_verdict(tray):
+    def verdicts():
+        return [batch(tray.folder, lot=name).to_dict() for name in ("L1", "L2", "L3")]
+
+    tray.fill(2)
+    tray.add("T1", BORDERLINE, lot="L2")
+    tray.add("U1", lot="L3")
+    verdicts()
+    tray.add("S3", BAD, issue=False)
+    kill = getattr(signal, "SIGKILL", signal.SIGTERM)
+    command = [sys.executable, "-c", KILLED_WHILE_STORING, tray.folder, str(int(kill))]
+    assert subprocess.run(command, check=False).returncode
+    assert list(tray.folder.glob("*.partial"))
+    after_the_kill = verdicts()
+    assert [lot["verdict"] for lot in after_the_kill] == ["fail", "inconclusive", "pass"]
+    assert not list(tray.folder.glob("*.partial"))
+    (tray.folder / INDEX_NAME).unlink()
+    assert verdicts() == after_the_kill
