@@ -1,17 +1,16 @@
 """Where runs come from: run files, tables, and folders of either."""
 
-import contextlib
 import glob
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 from daq.storage.events import Imported
 from daq.storage.run import Run
+from experiments.findings.lots import TABLES_BESIDE_RUNS
 from experiments.findings.wording import listed
-from experiments.inputs.loading import load_runs as load_runs
-from experiments.tables.reader import TABLE_SUFFIXES, read_table
+from experiments.tables.reader import TABLE_SUFFIXES
 from experiments.tables.table import file_digest
 
 
@@ -49,54 +48,42 @@ def one_of(runs: list[Run], serial: str | None) -> Run:
     problem = f"holds {len(runs)} bearings" if serial is None else f"holds no serial {serial}"
     raise InputError(
         f"{runs[0].source} {problem} ({listed([str(run.header.serial) for run in runs])}). "
-        "Choose one with --serial, or judge them all with `frictionrig batch`."
+        "`frictionrig batch` judges them all.",
+        Remedy("Or choose one", "serial", choices=tuple(str(run.header.serial) for run in runs)),
     )
+
+
+def wholly_imported(origins: Iterable[tuple[str, int, str]]) -> set[str]:
+    """The digests of the table files from which every bearing was made a run.
+
+    Each origin is that digest, the number of bearings in the table, and the digest of one.
+    """
+    parts = defaultdict(set)
+    for table, bearings, digest in origins:
+        parts[table, bearings].add(digest)
+    return {table for (table, bearings), made in parts.items() if len(made) >= bearings}
 
 
 def _in_folder(folder: Path) -> list[Path]:
-    from daq.storage.folders import survey_folder
-
-    contents = survey_folder(folder)
-    if contents.unreadable:  # a failed bearing could be in there
-        raise InputError(contents.unreadable[0].message)
-    runs = [folder / name for name in contents.runs]
-    tables = sorted(
-        path
-        for path in folder.rglob("*")
-        if path.suffix.lower() in TABLE_SUFFIXES
-        # Excel and macOS leave files that begin with ~$ and ._ beside the real ones.
-        and not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
-    )
-    if not (runs or tables):
-        raise InputError(f"{folder} holds no run files and no tables. Check the path.")
-    if runs and (passed_over := _not_imported(list(filter(_holds_bearings, tables)), runs)):
-        raise InputError(
-            f"{folder} holds run files, and also tables of load and moment "
-            f"({listed([table.name for table in passed_over])}). Name the files to use, "
-            f"as in {folder / '*.h5'}, or move those tables."
-        )
-    return runs or tables
-
-
-def _holds_bearings(path: Path) -> bool:
-    try:
-        table = read_table(path)
-    except InputError:
-        return False
-    return all(table.candidates(role) for role in ("load", "moment"))
-
-
-def _not_imported(tables: list[Path], runs: list[Path]) -> list[Path]:
-    """Tables are known by their bytes as well: one may have grown since, or have a namesake."""
+    # h5py is slow to import.
+    from daq.storage.folders import list_folder
     from daq.storage.runfile import read_run
+    from experiments.inputs.file_kinds import holds_bearings, kind_of
 
-    digests: dict[tuple[str, str], set[str]] = defaultdict(set)
-    whole = set()
-    for path in runs if tables else []:
-        with contextlib.suppress(InputError):  # the caller names a damaged run
-            for event in read_run(path).events_of(Imported):
-                origin = event.file, event.file_digest
-                digests[origin].add(event.digest)
-                if len(digests[origin]) >= event.bearings:
-                    whole.add(origin)
-    return [table for table in tables if (table.name, file_digest(table)) not in whole]
+    listing = list_folder(folder)
+    if listing.unreadable:  # a failed bearing could be in there
+        raise InputError(listing.unreadable[0].message)
+    kinds = {path: kind_of(path) for path in sorted(folder / name for name in listing.files)}
+    runs = [path for path, kind in kinds.items() if kind == "run"]
+    data = [path for path, kind in kinds.items() if kind == "data"]
+    if not runs:
+        tables = [it for it in data if it.suffix.lower() in TABLE_SUFFIXES or holds_bearings(it)]
+        if not tables:
+            raise InputError(f"{folder} holds no run files and no tables. Check the path.")
+        return tables
+    if tables := list(filter(holds_bearings, data)):
+        events = (event for path in runs for event in read_run(path).events_of(Imported))
+        done = wholly_imported((it.file_digest, it.bearings, it.digest) for it in events)
+        if others := [table.name for table in tables if file_digest(table) not in done]:
+            raise InputError(TABLES_BESIDE_RUNS(folder=str(folder), files=others).message)
+    return runs

@@ -21,7 +21,6 @@ from experiments.lots.verdict import Correction, Lot, decide
 from experiments.records.index import Index
 from experiments.records.kinds import CorrectionRecord, LotRecord
 from experiments.records.names import name_key
-from experiments.verdicts.comparison import Comparison
 
 JUDGED_RUNS_KEPT = 2500  # more than the largest sample of any table plan
 
@@ -92,13 +91,6 @@ class LotFolder:
         with self.index.current(thorough):
             evidence.add(self.index)
             return judge_lot(evidence, Judge(), opened=opened)
-
-    def comparison(self, path: Path) -> Comparison:
-        run = self.index.run(path.relative_to(self.index.folder).as_posix())
-        corrected = run and (run.serial, run.lot) != (run.sealed_serial, run.sealed_lot)
-        attempt, *_ = self._judged(path, (run.serial, run.lot) if run and corrected else None)
-        assert attempt.comparison is not None
-        return attempt.comparison
 
     def _judged(self, path: Path, names: Names | None) -> list[Attempt]:
         with self._lock:  # so that two requests do not both judge a long run

@@ -7,7 +7,7 @@ from typing import Literal
 
 from scipy import special  # scipy.stats would add 24 MB and a second to the service
 
-from calibration.errors import InputError
+from calibration.errors import InputError, Message, Remedy
 from experiments.results import Result
 
 MAX_LOT_SIZE = 10_000_000
@@ -32,6 +32,10 @@ _ACCEPT_BY_DIAGONAL = (0, None, None, 1, 2, 3, 5, 7, 10, 14, 21)
 LEVELS = tuple(_LETTER_BY_ROW)
 
 _CURVE_PCT = (0.1, 0.25, 0.5, 1.0, 2.5, 5.0, 10.0, 20.0, 30.0, 50.0)
+ONE_METHOD = Message(
+    "A plan has either an AQL, or a confidence with a share of bad bearings.",
+    Remedy("Give either those two, or the AQL", "aql"),
+)
 
 
 @dataclass(frozen=True)
@@ -83,30 +87,37 @@ class Sampling:
         lot_size = self._checked_lot_size()
         if self.aql is not None:
             if (self.confidence_pct, self.defective_pct) != (None, None):
-                raise InputError("Give either --aql, or --confidence-pct with --defective-pct.")
+                raise InputError(ONE_METHOD)
             return self._from_the_table(lot_size, self.aql)
         if self.level is not None:
-            raise InputError("--level belongs to a MIL-STD-105E plan. Give --aql as well.")
+            raise InputError(
+                "A level belongs to a MIL-STD-105E plan.", Remedy("Give its AQL", "aql")
+            )
         if (self.confidence_pct, self.defective_pct) != (None, None):
             return self._zero_acceptance(lot_size)
         return self._with_risks(lot_size, lot_size, 0, "every-bearing", "Every bearing must pass")
 
     def _checked_lot_size(self) -> int:
         if self.lot_size is None:
-            raise InputError("A sampling plan needs the size of the lot. Give --lot-size.")
+            raise InputError(
+                "A sampling plan needs the size of the lot.", Remedy("Give it", "lot-size")
+            )
         if not 1 <= self.lot_size <= MAX_LOT_SIZE or self.lot_size != int(self.lot_size):
             raise InputError(
-                f"--lot-size {self.lot_size}: give a whole number from 1 to {MAX_LOT_SIZE}."
+                f"{self.lot_size} is no lot's size: it is a whole number from 1 to {MAX_LOT_SIZE}.",
+                Remedy("Give one", "lot-size"),
             )
         return int(self.lot_size)
 
     def _from_the_table(self, lot_size: int, aql: float) -> Plan:
         level = (self.level or "II").upper().replace("-", "")
         if level not in LEVELS:
-            raise InputError(f"--level {self.level}: choose one of {', '.join(LEVELS)}.")
+            raise InputError(f"There is no level {self.level}: choose one of {', '.join(LEVELS)}.")
         if aql not in AQLS:
             known = ", ".join(f"{value:g}" for value in AQLS)
-            raise InputError(f"--aql {aql:g}: choose one of {known} (per cent defective).")
+            raise InputError(
+                f"There is no AQL {aql:g}: choose one of {known} (per cent defective)."
+            )
         letter = _LETTER_BY_ROW[level][bisect_left(_LOT_ROWS, lot_size)]
         sample_size, accept = table_plan(letter, aql)
         words = f"MIL-STD-105E single sampling, normal inspection, level {level}, AQL {aql:g} %"
@@ -115,11 +126,17 @@ class Sampling:
     def _zero_acceptance(self, lot_size: int) -> Plan:
         confidence, defective = self.confidence_pct, self.defective_pct
         if confidence is None or defective is None:
-            raise InputError("A zero-acceptance plan needs --confidence-pct and --defective-pct.")
+            lacking = "confidence-pct" if confidence is None else "defective-pct"
+            raise InputError(
+                "A zero-acceptance plan needs a confidence and a share of bad bearings.",
+                Remedy("Give the other", lacking),
+            )
         if not 50 <= confidence < 100:
-            raise InputError(f"--confidence-pct {confidence:g}: give from 50 to under 100, as 95.")
+            raise InputError(f"Confidence {confidence:g} %: give from 50 to under 100, as 95.")
         if not 0 < defective < 100:
-            raise InputError(f"--defective-pct {defective:g}: give more than 0 and under 100.")
+            raise InputError(
+                f"Share of bad bearings {defective:g} %: give more than 0 and under 100."
+            )
         bad = _bad_in_lot(lot_size, defective)
         sample_size = _smallest_sample(lot_size, bad, 0, 1 - confidence / 100)
         words = (

@@ -4,7 +4,6 @@ import json
 import math
 import threading
 import time
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -18,6 +17,7 @@ from daq.storage.runfile import read_run
 from daq.version import __version__
 from experiments.findings.finding import Verdict
 from experiments.inputs.file_kinds import is_housekeeping
+from experiments.inputs.sources import wholly_imported
 from experiments.records import indexing
 from experiments.records.chain import RECORDS_NAME, ChainHead, Line
 from experiments.records.indexing import BY_NAME, instant, key, packed, unpacked
@@ -197,13 +197,9 @@ class Index:
         return self._records(kind, "?", 1)
 
     def imported_tables(self) -> set[str]:
-        """The digests of the table files from which every bearing was made a run."""
-        parts = defaultdict(set)
-        for about in self.files("run").values():
-            if origin := about.get("imported"):
-                file_digest, bearings, digest = origin
-                parts[file_digest, bearings].add(digest)
-        return {table for (table, bearings), made in parts.items() if len(made) >= bearings}
+        return wholly_imported(
+            it["imported"] for it in self.files("run").values() if "imported" in it
+        )
 
     def chains(self) -> list[tuple[ChainHead, list[str]]]:
         """Each file of records, with its faults."""

@@ -25,7 +25,7 @@ from experiments.lots.rulings import (
     record_withdrawal,
     stated,
 )
-from experiments.lots.sampling import MAX_LOT_SIZE, Plan, Sampling
+from experiments.lots.sampling import MAX_LOT_SIZE, ONE_METHOD, Plan, Sampling
 from experiments.lots.verdict import Correction, Lot
 from experiments.records.index import Index
 from experiments.records.names import name_key
@@ -47,7 +47,7 @@ def plan(
     """The MIL-STD-105E plan for an AQL, or the zero-acceptance plan for a confidence."""
     chosen = Sampling(lot_size, aql, level, confidence_pct, defective_pct).plan()
     if chosen is None or chosen.method == "every-bearing":
-        raise InputError("Give either --aql, or --confidence-pct with --defective-pct.")
+        raise InputError(ONE_METHOD)
     return chosen
 
 

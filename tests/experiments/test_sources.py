@@ -2,7 +2,8 @@ import pytest
 
 from calibration.errors import InputError
 from daq.storage.runfile import write_run
-from experiments.inputs.sources import expand, load_runs
+from experiments.inputs.loading import load_runs
+from experiments.inputs.sources import expand
 from experiments.tables.options import TableOptions
 from frictionrig.api.starting import EXAMPLES
 from tests.command import frictionrig

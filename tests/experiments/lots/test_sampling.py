@@ -79,7 +79,7 @@ def test_a_vast_lot_needs_the_well_known_59_for_95_and_95():
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ("--lot-size 100", "Give either --aql"),
+        ("--lot-size 100", "or the AQL with --aql"),
         ("--lot-size 0 --aql 1", "whole number from 1"),
         ("--lot-size 100 --aql 3", "choose one of 0.1, 0.15"),
         ("--lot-size 100 --aql nan", "choose one of"),
@@ -87,7 +87,7 @@ def test_a_vast_lot_needs_the_well_known_59_for_95_and_95():
         ("--lot-size 100 --aql 1 --confidence-pct 95", "Give either"),
         ("--lot-size 100 --confidence-pct 0.95 --defective-pct 5", "as 95"),
         ("--lot-size 100 --confidence-pct 95 --defective-pct nan", "more than 0"),
-        ("--lot-size 100 --confidence-pct 95", "needs --confidence-pct and --defective-pct"),
+        ("--lot-size 100 --confidence-pct 95", "Give the other with --defective-pct"),
     ],
 )
 def test_a_plan_that_cannot_be_made_is_refused(arguments, words):

@@ -155,3 +155,12 @@ for n in range(25):
         list(pool.map(lambda writer: writer.communicate(b"\n"), writers))
     found, faults = reasons(tmp_path)
     assert (sorted(map(int, found)), faults) == (sorted([*range(25)] * 2), ())
+
+
+def test_records_of_format_2_still_release_their_lot(tmp_path):
+    folder = shutil.copytree(Path(__file__).with_name("format-2"), tmp_path / "runs")
+    lot = frictionrig("batch", folder, "--json").json
+    assert (lot["verdict"], [it["serial"] for it in lot["bearings"]]) == ("pass", ["АБ-1", "АБ-2"])
+    assert (lot["release"]["operator"], lot["certificate"]["reason"]) == ("Quality", "lost")
+    last = json.loads((folder / RECORDS_NAME).read_bytes().splitlines()[-1])
+    assert frictionrig("verify", folder, "--head", last["sha256"]).code == 0
