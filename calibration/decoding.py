@@ -95,7 +95,7 @@ class TextStream:
         decoder, offset = codecs.getincrementaldecoder("utf-8")(), 0
         try:
             for block in self._blocks():
-                decoder.decode(block)
+                decoder.decode(block[:4] if block.isascii() else block)
                 offset += len(block)
             decoder.decode(b"", True)
         except UnicodeDecodeError as error:

@@ -95,7 +95,8 @@ def inspect_run(run: Run) -> Inspection:
 
 def inspect_table(table: Table) -> Inspection:
     """Its columns as they are written, and what a verdict would make of them."""
-    notes, roles, unused = list(table.notes), {}, None
+    notes, unused = list(table.notes), None
+    roles: dict[str, str] = {}
     try:
         runs = runs_in(table, everything=False)
     except InputError as error:
@@ -114,7 +115,7 @@ def inspect_table(table: Table) -> Inspection:
     ]
     if texts := [column.label for column in table.columns if not column.is_numeric]:
         notes.append(f"Columns of text: {', '.join(texts)}.")
-        notes += [f"{label!r} is used as the {roles[label]}." for label in texts if label in roles]
+        notes += [f"Used as {roles[label]}: {label}." for label in texts if label in roles]
     return Inspection(
         file=table.path,
         kind="table",

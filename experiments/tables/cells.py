@@ -54,7 +54,7 @@ def split_unit(cell: str) -> tuple[str, str | None]:
 
 def is_number(cell: str) -> bool:
     """Whether a cell is a number under either decimal mark."""
-    if not cell or cell[0].isalpha():
+    if not cell or cell[0].isalpha() or len(cell) > _LONGEST_NUMBER:
         return False
     return _is_bare_number(cell) or _is_bare_number(split_unit(cell)[0])
 

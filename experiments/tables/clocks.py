@@ -61,7 +61,8 @@ def end_to_end(parts: Sequence[Array]) -> Array:
     parts = [part for part in parts if len(part)]
     steps = np.concatenate([np.diff(part[:100]) for part in parts])
     step_s = float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
-    shifts, end_s = [], np.nan
+    shifts: list[float] = []
+    end_s = np.nan
     for part in parts:
         shift_s = shifts[-1] if shifts else 0.0
         if not (np.isnan(end_s) or 0 < part[0] + shift_s - end_s < 1.5 * step_s):

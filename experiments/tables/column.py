@@ -131,7 +131,7 @@ class Column:
 
     def text(self, row: int) -> str:
         if self.rows.loose[row]:
-            return unshielded(str(self.cells[np.count_nonzero(self.rows.loose[:row])]))
+            return unshielded(str(self.cells[int(np.count_nonzero(self.rows.loose[:row]))]))
         return f"{self.bulk[row]:.15g}"
 
     def texts(self) -> list[str]:

@@ -131,9 +131,10 @@ def same_name(one: str, other: str) -> bool:
     return key == "".join(words(other)) if key else one.strip() == other.strip()
 
 
+@lru_cache(maxsize=4096)
 def role_of(name: str, unit: str | None) -> str | None:
     """The role that a column's name suggests, if any."""
-    said = [word for word in words(name) if not word.isdigit()]
+    said = [word for word in words(name[:_LONGEST_HEADER]) if not word.isdigit()]
     for role, usual in _ROLES.items():
         if role == "radial" and _measures_a_length(unit):
             continue  # a clearance
@@ -176,9 +177,14 @@ def split_header(label: str, apart: str = "") -> tuple[str, str | None]:
     return name, unit
 
 
+@lru_cache(maxsize=4096)
 def is_unit_cell(cell: str) -> bool:
     """Whether a cell belongs in a row of units. A lone M or F is more likely a name."""
-    return cell not in ("M", "F", "n") and find_unit(cell) is not None
+    return (
+        cell not in ("", "M", "F", "n")
+        and len(cell) < _LONGEST_HEADER
+        and find_unit(cell) is not None
+    )
 
 
 def _measures(unit: str | None, role: str) -> bool:

@@ -28,9 +28,12 @@ def blank_overflow_marks(values: NDArray[np.float64]) -> None:
     suspects = {end: apart for end in (low, high) if (apart := _apart(end))}
     if not suspects:
         return
-    others = values[~np.isin(values, list(suspects)) & ~np.isnan(values)]
+    others = ~np.isnan(values)
+    for mark in suspects:
+        others &= values != mark
+    low, high = values.min(where=others, initial=0), values.max(where=others, initial=0)
     for mark, apart in suspects.items():
-        if abs(mark) > apart * np.abs(others).max() if len(others) else mark == _CATMAN:
+        if abs(mark) > apart * max(-low, high) if others.any() else mark == _CATMAN:
             values[values == mark] = math.nan
 
 

@@ -118,7 +118,7 @@ def _stepped(
     start_s, step_s = (_setting(settings.get(key, []), index) for key in ("X0", "Delta_X"))
     if not 0 < step_s < math.inf:
         return None
-    time_s = np.nan_to_num(start_s) + step_s * np.arange(len(column.rows), dtype=float)
+    time_s: Array = np.nan_to_num(start_s) + step_s * np.arange(len(column.rows), dtype=float)
     for block, later in pairwise([*blocks[1:], DataBlock(len(time_s), ())]):
         rows = time_s[block.first_row : later.first_row]
         own = next((line.split("\t")[1:] for line in block.heading if line.startswith("X0\t")), [])

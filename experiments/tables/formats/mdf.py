@@ -4,10 +4,11 @@ import logging
 import math
 import mmap
 import struct
+import traceback
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,8 +31,6 @@ _AGAINST_TIME = 1
 
 def read_mdf(path: Path, options: TableOptions) -> Table:
     with reading(path, "MDF"), path.open("rb") as stream:
-        from asammdf import MDF
-
         if stream.read(len(_UNFINISHED)) == _UNFINISHED:
             raise InputError(
                 f"{path}: its recording was never finished, so samples may be missing. "
@@ -39,14 +38,28 @@ def read_mdf(path: Path, options: TableOptions) -> Table:
             )
         with mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data:
             check_packed(path, data, _packed_parts(path, data))
-        logging.getLogger("asammdf").disabled = True  # what it logs is refused here
-        stream.seek(0)
-        file = MDF(stream, process_bus_logging=False)
+        file = _opened(stream)
         try:
             unread: list[str] = []
             return signal_table(path, list(_signals(file, unread)), options, unread)
         finally:
             file.close()
+
+
+def _opened(stream: BinaryIO) -> Any:
+    from asammdf import MDF
+
+    logging.getLogger("asammdf").disabled = True  # what it logs is refused here
+    settings: dict[str, Any] = {"process_bus_logging": False}
+    stream.seek(0)
+    try:
+        return MDF(stream, **settings)
+    except Exception as error:
+        # The half-made reader would print a traceback of its own when it is collected.
+        for frame, _ in traceback.walk_tb(error.__traceback__):
+            if hasattr(reader := frame.f_locals.get("self"), "_closed"):
+                vars(reader)["_closed"] = True
+        raise
 
 
 def _packed_parts(path: Path, data: mmap.mmap) -> Iterator[tuple[int, int, int]]:

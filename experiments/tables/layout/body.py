@@ -1,6 +1,7 @@
 """Turning the rows under a header into columns."""
 
 from array import array
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import zip_longest
@@ -37,7 +38,8 @@ def read_cells(
     if grid.separator and not ragged:
         _check_widths(grid, header, rows)
     places = _places(grid, rows)
-    mark = table_mark(list(rows.values()), header, grid.separator, options.decimal)
+    mark = grid.bulk.mark if grid.bulk else None
+    mark = mark or table_mark(list(rows.values()), header, grid.separator, options.decimal)
     loose: list[Sequence[str]] = list(zip_longest(*rows.values(), fillvalue=""))
     loose += [[""] * len(rows)] * (len(header.labels) - len(loose))
     columns: list[Column] = []
@@ -60,7 +62,7 @@ def read_cells(
                 rows=where,
                 cells=cells,
                 bulk=bulk,
-                mark=grid.bulk.mark if grid.bulk else mark,
+                mark=mark,
                 mark_is_given=bool(options.decimal or grid.bulk),
             )
         )
@@ -104,14 +106,24 @@ def _merged(
         return cells, np.empty(0), places
     bulk: Any = ""
     if index < len(lines.columns):
-        bulk, lines.columns[index] = lines.columns[index], []  # so that one column is held twice
+        bulk = lines.columns[index]
         if isinstance(bulk, array):
-            values = np.empty(len(places))
-            values[~places.loose] = np.frombuffer(bulk)
-            return cells, values, places
+            return cells, _with_room(bulk, lines.spans, places), places
     texts = np.empty(len(places), object)
     texts[places.loose], texts[~places.loose] = cells, np.array(bulk, object)
     return texts.tolist(), np.empty(0), replace(places, loose=np.ones(len(texts), bool))
+
+
+def _with_room(bulk: "array[float]", spans: dict[int, int], places: Rows) -> Array:
+    """Each span moved to its rows within the same memory, since a copy would double it."""
+    end = len(bulk)
+    bulk.extend([0.0] * (len(places) - end))
+    view = memoryview(bulk)
+    for line, count in reversed(spans.items()):
+        row = places.starts[bisect_left(places.numbers, line)]
+        view[row : row + count] = view[end - count : end]
+        end -= count
+    return np.frombuffer(bulk)
 
 
 def _with_units(cells: Sequence[str], units: Sequence[str]) -> Sequence[str]:

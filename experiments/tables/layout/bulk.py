@@ -52,22 +52,22 @@ def _decimals(chunk: str, separator: str, mark: str, width: int) -> list[NDArray
     data = chunk.encode() + b"\n"
     if separator not in (",", ";", "\t") or separator == mark:
         return None
-    if data.translate(None, f"0123456789-\n{separator}{mark}".encode()):
-        return None
     codes = np.frombuffer(data, np.uint8)
-    signs = np.flatnonzero((codes < ord("0")) | (codes > ord("9")))
+    signs = np.flatnonzero(codes - ord("0") > 9)  # a byte below 0 wraps round
     kinds = codes[signs]
     is_end = (kinds == ord("\n")) | (kinds == ord(separator))
-    digits = np.diff(signs, prepend=-1) - 1  # before each sign
+    digits = signs.copy()  # before each sign
+    digits[1:] -= signs[:-1] + 1
     at_ends = np.flatnonzero(is_end)
     is_minus, is_mark = kinds == ord("-"), kinds == ord(mark)
     if (
-        len(at_ends) != width * data.count(b"\n")
+        not (is_end | is_minus | is_mark).all()
+        or len(at_ends) != width * np.count_nonzero(kinds == ord("\n"))
         or (kinds[at_ends[width - 1 :: width]] != ord("\n")).any()
         or ((digits == 0) != is_minus).any()
         or (is_mark[:-1] & ~is_end[1:]).any()
         or (is_minus[:-1] & is_minus[1:]).any()
-        or np.diff(signs[at_ends], prepend=-1).max() > _EXACT_DIGITS + 1
+        or (digits.max() > _EXACT_DIGITS // 2 and _longest(signs[at_ends]) > _EXACT_DIGITS)
     ):
         return None
     spaced = data.translate(bytes.maketrans(separator.encode(), b" "), mark.encode())
@@ -75,3 +75,7 @@ def _decimals(chunk: str, separator: str, mark: str, width: int) -> list[NDArray
         np.fromstring(spaced, np.int64, sep=" ") / _POWERS[digits[at_ends] * is_mark[at_ends - 1]]
     )
     return list(values.reshape(-1, width).T)
+
+
+def _longest(ends: NDArray[np.intp]) -> int:
+    return int(np.diff(ends, prepend=-1).max()) - 1

@@ -86,6 +86,9 @@ def _headers(rows: Sequence[Row]) -> Iterator[ColumnHeads]:
     above: list[int] = []
     block: list[int] = []
     for index, row in enumerate(rows):
+        if row and is_number(row[0]):
+            block.append(index)
+            continue
         if is_filler(row):
             continue
         numbers_a_step = STEP_NUMBER.fullmatch(" ".join(filter(None, row))[:40])

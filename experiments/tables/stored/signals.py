@@ -91,7 +91,7 @@ def _column(number: int, signal: StoredSignal, path: Path) -> Column:
         limits.refuse_above(len(values), limits.MAX_LOOSE_CELLS, "samples of text", path)
     source = f"{path}, group {signal.group!r}" if signal.group else str(path)
     with np.errstate(invalid="ignore"):  # a signalling NaN
-        bulk = np.require(values, float, "CW") if numeric else np.empty(0)
+        bulk = np.require(values, float, ("C", "W")) if numeric else np.empty(0)
     return Column(
         number,
         signal.label,
