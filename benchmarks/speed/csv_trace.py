@@ -1,5 +1,6 @@
 """`compare` of a long CSV trace, as a whole process, against one that only loads the file."""
 
+import math
 import subprocess
 import sys
 import tempfile
@@ -16,6 +17,10 @@ BEARING = EXAMPLES / "cageless-pair.toml"
 LOADS_N = (200.0, 500.0, 1000.0, 2000.0)
 # `import scipy` alone loads none of SciPy, so the target is set against a part that works.
 BASELINE = "import sys, {}, pandas; pandas.read_csv(sys.argv[1])"
+# VmHWM begins anew in each program, where ru_maxrss carries over from this one.
+PEAK = """import re, sys, frictionrig
+frictionrig.compare(sys.argv[1], bearing=sys.argv[2])
+print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])"""
 
 
 def measure(short: bool) -> list[Row]:
@@ -30,6 +35,9 @@ def measure(short: bool) -> list[Row]:
         bare = _seconds(("-c", BASELINE.format("scipy"), path), repeats, folder)
         write_trace(path, 10 * rows)
         tenfold = _seconds(compare, 2, folder)
+        peak_mb = _peak_mb(path)
+        write_trace(path, 1_000)
+        beyond_mb, numbers_mb = peak_mb - _peak_mb(path), 10 * rows * 3 * 8 / 1e6
     return [
         Row(
             f"`compare` a CSV trace of {rows:,} rows",
@@ -47,6 +55,14 @@ def measure(short: bool) -> list[Row]:
             f"{tenfold / ours:.1f} ×",
             "within 10 ×",
             tenfold <= 10 * ours,
+        ),
+        Row(
+            f"Peak memory of `compare` on {10 * rows:,} rows, beyond that on 1,000",
+            f"{beyond_mb:.0f} MB",
+            f"{numbers_mb:.0f} MB for its numbers as float64",
+            f"{beyond_mb / numbers_mb:.2f} ×",
+            "within 2 ×",
+            beyond_mb <= 2 * numbers_mb,
         ),
     ]
 
@@ -69,6 +85,14 @@ def write_trace(path: Path, rows: int) -> None:
             )
             lines = map("{:.3f},{:.2f},{:.4f}\n".format, *(each.tolist() for each in columns))
             file.writelines(lines)
+
+
+def _peak_mb(path: Path) -> float:
+    """NaN where the system does not say."""
+    if not Path("/proc/self/status").exists():
+        return math.nan
+    command = [sys.executable, "-c", PEAK, str(path), str(BEARING)]
+    return int(subprocess.run(command, check=True, capture_output=True).stdout) * 1024 / 1e6
 
 
 def _seconds(arguments: tuple[str | Path, ...], repeats: int, cache: str) -> float:

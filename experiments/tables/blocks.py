@@ -19,7 +19,8 @@ from experiments.tables.timing import Timing
 _SWAP_S = 30.0
 _PIECE = re.compile(
     r"(?<![^\W_])(bearing|brg|serial|s/?n|specimen|sample|part|piece|item|unit|dut|uut|lager|probe"
-    r"|prüfling|seriennummer|roulement|подшипник|образец|изделие|заводской|серийный)(?![^\W\d_])"
+    r"|prüfling|seriennummer|roulement|подшипник|образец|изделие|заводской|серийный"
+    r"|rodamiento|cuscinetto|łożysko|test(?= (?:name|id)\b))(?![^\W\d_])"
     r"(?![\s_]*(?:rate|count|size|interval|period|time|freq|temp|load|speed|torque|points))(.*)",
     re.IGNORECASE,
 )

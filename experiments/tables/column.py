@@ -28,6 +28,7 @@ from experiments.tables.overflow import blank_overflow_marks
 Array = NDArray[np.float64]
 
 _SAMPLE = 200
+_UNSCALED = ("counts", "digits", "bits", "lsb", "raw")
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,8 @@ class Column:
     def measures(self, quantity: str | None) -> bool | None:
         """Whether its unit is one of this quantity; None if either is unknown."""
         unit = find_unit(self.written_unit or "", quantity)
-        if quantity and not unit and is_quotient(self.written_unit or ""):
+        written = self.written_unit or ""
+        if quantity and not unit and (is_quotient(written) or written.casefold() in _UNSCALED):
             return False
         return unit.quantity == quantity if unit and quantity else None
 

@@ -88,6 +88,7 @@ _NOT_MEASURED = re.compile(
     r"|minimum|peak|start.*|break.*|hash|ripple|range|std.*|sd|stdev|sigma|u|unc.*|err.*|dev"
     r"|deviation|diff.*|set|setpoint|target|command.*|radial|tilt.*|ball|zero|offset|capacity"
     r"|units?|sn|id|no|number|step|serial|time|inertia|upper|lower|ratio|coef.*|previous"
+    r"|status|state|flags?|alarms?|mode|quality|code"
     r"|теор.*|расч.*|номин.*|доп.*|пред.*|макс.*|мин|миним.*|пик.*|пуск.*|трогания|страгивания"
     r"|ско|погр.*|откл.*|задан.*|радиал.*|номер|времени|норма|тока|ед"
 )
@@ -118,6 +119,11 @@ def words(text: str) -> list[str]:
     text = re.sub(r"\b[sс]\s?[/.]\s?[nн]\b", "sn", text)
     found = re.findall(r"[^\W\d_]+|\d+", text)
     return [word.translate(_LOOK_ALIKES) if re.search("[а-я]", word) else word for word in found]
+
+
+def is_understood(name: str, unit: str | None) -> bool:
+    """Whether a name is in a language that is known, be it that of a role or not."""
+    return bool(role_of(name, unit)) or any(map(_NOT_MEASURED.fullmatch, words(name)))
 
 
 def disowns(text: str) -> bool:

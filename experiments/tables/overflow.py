@@ -33,7 +33,8 @@ def blank_overflow_marks(values: NDArray[np.float64]) -> None:
         others &= values != mark
     low, high = values.min(where=others, initial=0), values.max(where=others, initial=0)
     for mark, apart in suspects.items():
-        if abs(mark) > apart * max(-low, high) if others.any() else mark == _CATMAN:
+        is_far = abs(mark) > max(apart * (high if mark > 0 else -low), 2 * max(-low, high))
+        if is_far if others.any() else mark == _CATMAN:
             values[values == mark] = math.nan
 
 

@@ -14,7 +14,7 @@ from calibration.errors import InputError
 from calibration.units import find_unit
 from experiments.tables.cells import MARKS, is_ambiguous, is_number, marks_shown
 from experiments.tables.column import Array, Column, Rows
-from experiments.tables.layout.grid import BulkLines, CellGrid, Row, cell_at
+from experiments.tables.layout.grid import UNIT_COLUMN, BulkLines, CellGrid, Row, cell_at
 from experiments.tables.layout.headings import find_headings
 from experiments.tables.layout.heads import ColumnHeads
 from experiments.tables.layout.sifting import sift
@@ -23,8 +23,6 @@ from experiments.tables.limits import MAX_COLUMNS, refuse_above
 from experiments.tables.names import is_unit_cell, words
 from experiments.tables.options import TableOptions
 from experiments.tables.table import DataBlock, Table
-
-UNIT_COLUMN = {"unit", "units", "ед", "единица", "einheit"}
 
 _EVIDENCE_ROWS = 2_000
 

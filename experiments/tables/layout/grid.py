@@ -11,6 +11,7 @@ Row = list[str]
 
 COMMENT = re.compile(r"(?:#+|//|%+|!|;|\*+ )\s*")
 
+UNIT_COLUMN = {"unit", "units", "ед", "единица", "einheit"}
 # The words with which a test program heads each part of one test.
 STEP = re.compile(
     r"(?<![^\W\d])(?:step|stage|interval|block|segment|cycle|phase|section|level|page|stufe|schritt"

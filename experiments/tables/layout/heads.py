@@ -10,6 +10,7 @@ from experiments.tables.cells import is_missing, is_number
 from experiments.tables.layout.grid import (
     COMMENT,
     STEP_NUMBER,
+    UNIT_COLUMN,
     Row,
     cell_at,
     is_comment,
@@ -19,7 +20,14 @@ from experiments.tables.layout.grid import (
     is_wordy,
 )
 from experiments.tables.limits import MAX_PREAMBLE_ROWS
-from experiments.tables.names import disowns, is_unit_cell, role_of, split_header
+from experiments.tables.names import (
+    disowns,
+    is_understood,
+    is_unit_cell,
+    role_of,
+    split_header,
+    words,
+)
 
 HEAD_ROWS = MAX_PREAMBLE_ROWS + 100
 
@@ -85,6 +93,7 @@ def find_header(rows: Sequence[Row]) -> ColumnHeads | None:
 def _headers(rows: Sequence[Row]) -> Iterator[ColumnHeads]:
     above: list[int] = []
     block: list[int] = []
+    keyed = _keyed_rows(rows)
     for index, row in enumerate(rows):
         if row and is_number(row[0]):
             block.append(index)
@@ -92,7 +101,8 @@ def _headers(rows: Sequence[Row]) -> Iterator[ColumnHeads]:
         if is_filler(row):
             continue
         numbers_a_step = STEP_NUMBER.fullmatch(" ".join(filter(None, row))[:40])
-        if is_hashed_data(row) if is_comment(row) else is_data(row) and not numbers_a_step:
+        is_reading = is_hashed_data(row) if is_comment(row) else is_data(row)
+        if is_reading and not (numbers_a_step or index in keyed):
             block.append(index)
             continue
         if above and len(block) <= _ROWS_BETWEEN and are_units(row):
@@ -104,6 +114,16 @@ def _headers(rows: Sequence[Row]) -> Iterator[ColumnHeads]:
             above.append(index)
     if block:
         yield _header(rows, above, block)
+
+
+def _keyed_rows(rows: Sequence[Row]) -> range:
+    """A header whose rows begin with what they hold: Name, Serial, Unit, Range."""
+    wordy = [bool(row) and is_wordy(row[0]) for row in rows]
+    for at in (index for index, row in enumerate(rows) if wordy[index] and are_units(row[1:])):
+        stop = next((index for index in range(at, len(rows)) if not wordy[index]), at)
+        if UNIT_COLUMN & set(words(rows[at][0])) and any(map(is_number, rows[stop][:1])):
+            return range(next((i for i in range(at, 0, -1) if not wordy[i - 1]), 0), stop)
+    return range(0)
 
 
 def _header(rows: Sequence[Row], above: list[int], block: list[int]) -> ColumnHeads:
@@ -155,17 +175,18 @@ def _row_of_names(stack: dict[int, Row], units_at: int, header: ColumnHeads) -> 
     places = [at for at in stack if at < units_at] or list(stack)
     at = places.pop()
     best = replace(header, labels=stack[at])
-    while places and all(cell_at(stack[places[-1]], index) for index in header.numeric):
+    named = [index for index in header.numeric if cell_at(stack[at], index)]
+    while places and all(cell_at(stack[places[-1]], index) for index in named):
         upper = replace(header, labels=stack[higher := places.pop()])
-        if any(best.roles[index] != upper.roles.get(index) for index in best.judged):
-            continue
-        if _merit(upper) > _merit(best) and _merit(upper) >= (2, units_at < 0):
+        agrees = all(upper.roles.get(index) in (None, best.roles[index]) for index in best.judged)
+        if agrees and _merit(upper) > _merit(best) and _merit(upper) >= (2, units_at < 0):
             at, best = higher, upper
     return at
 
 
-def _merit(header: ColumnHeads) -> tuple[int, bool]:
-    return header.judged_roles, _names_with_units(header)
+def _merit(header: ColumnHeads) -> tuple[int, bool, int]:
+    understood = sum(is_understood(*header.name_and_unit(index)) for index in header.numeric)
+    return header.judged_roles, _names_with_units(header), understood
 
 
 def _stands_for_readings(row: Row, header: ColumnHeads) -> bool:

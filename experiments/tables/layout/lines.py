@@ -10,9 +10,9 @@ from calibration.errors import InputError
 from experiments.tables import limits
 from experiments.tables.cells import is_number
 from experiments.tables.column import Column
-from experiments.tables.layout.body import UNIT_COLUMN, table_mark
+from experiments.tables.layout.body import table_mark
 from experiments.tables.layout.bulk import parse_bulk
-from experiments.tables.layout.grid import BulkLines, CellGrid, cell_at, is_data
+from experiments.tables.layout.grid import UNIT_COLUMN, BulkLines, CellGrid, cell_at, is_data
 from experiments.tables.layout.heads import HEAD_ROWS, ColumnHeads
 from experiments.tables.layout.splitting import split
 from experiments.tables.names import words

@@ -30,6 +30,7 @@ _BESIDE_SUMMARY = re.compile(
     r"of|all|values?|grand|standard|overall|load|torque|moment|знач\w*|общ\w+|станд\w*|арифм\w*"
 )
 _NAMES_A_BEARING = {"serial", "sn", "bearing", "specimen", "подшипник", "образец"}
+_SUMMARY_ROWS = 6  # at the end of a log, where a mean of the times may stand too
 ONE_EACH = "give each bearing a file of its own, or add a serial column"
 
 
@@ -63,7 +64,8 @@ def sift(
                 )
         elif not is_filler(row):
             kept[line] = row
-            if label := _summary_label(row, header):
+            is_logged = _is_logged(row, header) and index < stop - _SUMMARY_ROWS
+            if not is_logged and (label := _summary_label(row, header)):
                 labels[line] = label
             elif not is_data(row) and not is_failed_row(row, header):
                 raise InputError(
@@ -127,7 +129,15 @@ def _has_serials(header: ColumnHeads) -> bool:
 
 
 def _is_comment(row: Row, header: ColumnHeads) -> bool:
-    return is_comment(row) and not (header.roles.get(0) == "serial" and is_hashed_data(row))
+    is_serial = header.roles.get(0) == "serial" and is_hashed_data(row)
+    return is_comment(row) and not (is_serial or _is_logged(row, header))
+
+
+def _is_logged(row: Row, header: ColumnHeads) -> bool:
+    """Whether it has its time and its readings. A status before them then changes nothing."""
+    times = [index for index, role in header.roles.items() if role == "time"]
+    is_timed = any(cell_at(row, index)[:1].isdigit() for index in times)
+    return is_timed and all(is_number(cell_at(row, index)) for index in header.judged)
 
 
 def _footer_start(grid: CellGrid, header: ColumnHeads) -> int:

@@ -67,6 +67,16 @@ def test_headers_of_several_rows(saved, header):
     assert points(saved(header + ROWS)) == CLEAN
 
 
+def test_a_header_whose_rows_say_what_they_hold(saved):
+    header = "Name,Load,Torque\nSerial,4711,4712\nUnit,N,Nmm\nRange,5000,500\n"
+    assert points(saved(header + "1,200,11.5\n2,1500,99.25\n")) == CLEAN
+
+
+def test_the_language_that_is_understood_names_the_columns(saved):
+    header = "Load,Peak torque,Torque\nCharge,Couple crête,Frottement\nN,Nmm,Nmm\n"
+    assert points(saved(header + "200,50,11.5\n1500,150,99.25\n")) == CLEAN
+
+
 def test_a_word_under_a_name_can_disown_it(saved):
     text = "Load,Torque,Torque\nN,Nmm,Nmm\nAvg,Max,Avg\n200,50,11.5\n1500,150,99.25\n"
     assert points(saved(text)) == CLEAN
@@ -109,6 +119,9 @@ def test_a_clock_of_two_fields_that_starts_at_zero_is_a_question(saved):
     ("name", "cell"),
     [
         ("Status", lambda n: "RAMP" if n % 9 == 1 else "0"),
+        ("Flag", lambda n: ("0", "Max", "#ERR", "! hot", "Average")[n % 5 * (n < 50)]),
+        ("Load status", lambda n: str(n % 2)),
+        ("Torque (counts)", lambda n: str(n)),
         ("Ctl", lambda n: ("HOLD", "RAMP")[n % 2]),
         ("Aux (V)", lambda n: ("0.5", "1.2.3", "0x1F", '"1,5"', "7")[n % 5]),
         ("Counts", lambda n: str(100 + n * 7 % 11)),
