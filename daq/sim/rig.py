@@ -15,14 +15,12 @@ from calibration.units import INTERNAL_UNITS
 from calibration.userfiles import derived_file, read_text, suggestion
 from daq.sim.bearing import SimulatedBearing
 from daq.sim.hands import REMARK, serving_hands
-from daq.sim.instruments.base import Instrument, Signal
-from daq.sim.instruments.board import Board
-from daq.sim.instruments.gsv8 import Gsv8Amplifier
-from daq.sim.instruments.mark10 import Mark10Gauge
-from daq.sim.instruments.modbus import DeltaDrive, LaumasTransmitter, ModbusDevice, Rs485
+from daq.sim.instruments.base import Instrument
+from daq.sim.instruments.modbus import DeltaDrive, ModbusDevice, Rs485
 from daq.sim.instruments.plc import Plc, node
-from daq.sim.instruments.scpi import Supply, Thermometer, TruevoltMeter
+from daq.sim.instruments.scpi import Supply
 from daq.sim.machine import Machine
+from daq.sim.sensors import FULL_VOLTS, SENSOR_KINDS, simulated_sensor
 from daq.sim.wire import Wire
 
 MOMENT_SENSORS = ("mark10", "gsv8", "line-stream")
@@ -31,32 +29,10 @@ EXTRA_CHANNELS = ("speed", "angle", "temperature")
 MAX_RPM = 1200.0
 
 _FIRST_LINE = "# A simulated rig. This file is written anew each time that the simulator starts.\n"
-_NAMES = {
-    "mark10": "gauge",
-    "truevolt": "meter",
-    "gsv8": "amplifier",
-    "laumas": "transmitter",
-    "scpi-meter": "thermometer",
-    "line-stream": "board",
-}
-_FASTEST_HZ = {
-    "mark10": 250,
-    "truevolt": 1000,
-    "gsv8": 48_000,
-    "laumas": 100,
-    "scpi-meter": 50,
-    "line-stream": 1000,
-}
-_KEYS: dict[str, dict[str, Any]] = {
-    "gsv8": {"baud": 20_000_000},  # as over USB, the line sets no limit
-    "line-stream": {"start": "GO", "stop": "STOP"},
-}
-_BOOT_S, _BOARD_CLOCK_ERROR = 0.3, -0.01
 _MACHINE_FAULTS = (("seizure", "machine"), ("overheat", "machine"))
 _BRIEF_FAULT_S = 0.3
 _DEFAULT_TIMEOUT_S = 1.0
 _RPM_PER_HZ = 10.0
-_FULL_VOLTS, _FULL_COUNTS = 10.0, 600_000
 _LOADER_GAIN = 0.97  # not quite nominal, so that the rig has a loop to close
 
 
@@ -83,7 +59,7 @@ class SimulatedRig:
         _require_among("moment sensor", [moment_sensor], MOMENT_SENSORS)
         _require_among("load sensor", [load_sensor], LOAD_SENSORS)
         _require_among("extra channel", extra_channels, EXTRA_CHANNELS)
-        if not 1 <= rate_hz <= _FASTEST_HZ["gsv8"]:
+        if not 1 <= rate_hz <= SENSOR_KINDS["gsv8"].fastest_hz:
             raise InputError(f"a rate of {rate_hz:g} Hz is not between 1 and 48000.")
         if not 1 <= max_load_n <= 1e7:
             raise InputError(f"a greatest load of {max_load_n:g} N is not between 1 and 1e7.")
@@ -178,12 +154,15 @@ class SimulatedRig:
         instruments: dict[str, Any] = {}
         channels: dict[str, Any] = {}
         for driver in dict.fromkeys(self._drivers.values()):
-            name = _NAMES[driver]
+            kind = SENSOR_KINDS[driver]
+            name, rate_hz = kind.name, min(self._rate_hz, kind.fastest_hz)
             fed = [channel for channel, source in self._drivers.items() if source == driver]
-            sensor, scale = self._sensor(driver, fed)
-            rate_hz = min(self._rate_hz, _FASTEST_HZ[driver])
-            instruments[name] = self._serve(name, driver, sensor) | {"rate_hz": rate_hz}
-            instruments[name] |= _KEYS.get(driver, {})
+            signals = [partial(self.machine.sense, channel) for channel in fed]
+            sensor, scale = simulated_sensor(driver, signals, rate_hz, self._capacity)
+            instruments[name] = self._serve(name, driver, sensor) | {
+                "rate_hz": rate_hz,
+                **kind.keys,
+            }
             for number, channel in enumerate(fed, start=1):
                 channels[channel] = self._channel(channel, name, number, scale)
         self._tables |= {"instruments": instruments, "channels": channels}
@@ -204,28 +183,11 @@ class SimulatedRig:
 
     def _channel(self, name: str, instrument: str, number: int, scale: float) -> dict[str, Any]:
         table: dict[str, Any] = {"instrument": instrument}
-        if instrument != _NAMES["mark10"]:  # which sends its unit
+        if instrument != SENSOR_KINDS["mark10"].name:  # which sends its unit
             table |= {"input": number, "scale": scale, "unit": INTERNAL_UNITS[name]}
         if name in self._capacity:
             table |= {"capacity": self._capacity[name], "accuracy_pct": 0.01}
         return table
-
-    def _sensor(self, driver: str, channels: Sequence[str]) -> tuple[Instrument, float]:
-        """The instrument, and the scale of its readings."""
-        signals: list[Signal] = [partial(self.machine.sense, channel) for channel in channels]
-        if driver == "gsv8":
-            return Gsv8Amplifier(signals), 1.0
-        if driver == "line-stream":
-            rate_hz = min(self._rate_hz, _FASTEST_HZ[driver])
-            return Board(signals, rate_hz, boot_s=_BOOT_S, clock_error=_BOARD_CLOCK_ERROR), 1.0
-        if driver == "scpi-meter":
-            return Thermometer(signals[0]), 1.0
-        if driver == "mark10":
-            return Mark10Gauge(signals[0], self._capacity["moment"]), 1.0
-        scale = self._capacity["load"] / (_FULL_VOLTS if driver == "truevolt" else _FULL_COUNTS)
-        if driver == "truevolt":
-            return TruevoltMeter(lambda time_s: signals[0](time_s) / scale), scale
-        return LaumasTransmitter(lambda time_s: signals[0](time_s) / scale, _FULL_COUNTS), scale
 
     def _add_actuators(self) -> None:
         if self._manual:
@@ -245,12 +207,12 @@ class SimulatedRig:
             return
         self._tables["drive"] = self._serve("drive", "delta-vfd", self.drive)
         self._tables["drive"] |= {"rpm_per_hz": _RPM_PER_HZ, "max_rpm": MAX_RPM}
-        per_volt = self._capacity["load"] / _FULL_VOLTS
+        per_volt = self._capacity["load"] / FULL_VOLTS
         supply = Supply(lambda volts: self.machine.push(volts * per_volt * _LOADER_GAIN))
         self._tables["loader"] = self._serve("loader", "scpi-supply", supply)
         self._tables["loader"] |= {
             "newtons_per_volt": per_volt,
-            "max_volts": _FULL_VOLTS,
+            "max_volts": FULL_VOLTS,
             "pause_s": 0,
         }
 

@@ -12,8 +12,6 @@ from pyvisa_py.highlevel import PyVisaLibrary
 from pyvisa_py.sessions import Session
 from serial.tools.list_ports import comports
 
-from daq.transports.visa import resource_manager
-
 _STABLE_NAMES = Path("/dev/serial/by-id")
 
 
@@ -32,15 +30,17 @@ def find_ports(*, network: bool) -> list[FoundPort]:
         for port in sorted(comports())
     ]
     buses = [InterfaceType.usb, InterfaceType.gpib, *([InterfaceType.tcpip] if network else [])]
-    return ports + [FoundPort(name, "resource") for bus in buses for name in _resources(bus)]
+    manager = pyvisa.ResourceManager()
+    return ports + [
+        FoundPort(name, "resource") for bus in buses for name in _resources(manager, bus)
+    ]
 
 
 def _described(description: str) -> str | None:
     return None if description == "n/a" else description
 
 
-def _resources(bus: InterfaceType) -> Iterable[str]:
-    manager = resource_manager()
+def _resources(manager: pyvisa.ResourceManager, bus: InterfaceType) -> Iterable[str]:
     try:
         if not isinstance(manager.visalib, PyVisaLibrary):
             return manager.list_resources(f"{bus.name.upper()}?*::INSTR")

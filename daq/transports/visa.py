@@ -1,6 +1,7 @@
 """The bytes of a VISA session, and what becomes of it when they do not come."""
 
 import contextlib
+import functools
 import socket
 import threading
 import time
@@ -9,6 +10,7 @@ from typing import Any, Protocol
 
 import pyvisa
 from pyvisa.constants import Parity, StatusCode, StopBits
+from pyvisa.highlevel import VisaLibraryBase
 from pyvisa.resources import MessageBasedResource, SerialInstrument, TCPIPSocket
 
 from daq import interlock
@@ -20,10 +22,16 @@ _LOOK_S = 0.02
 _MANAGER_LOCK = threading.Lock()
 
 
-def resource_manager() -> pyvisa.ResourceManager:
+@functools.cache
+def _library() -> VisaLibraryBase:
+    """The search for it takes half a second, which a release of the load must not wait for."""
+    return pyvisa.ResourceManager().visalib
+
+
+def _manager() -> pyvisa.ResourceManager:
     """The process's one manager: a vendor's VISA if it is installed, else PyVISA-py."""
     with _MANAGER_LOCK:
-        return pyvisa.ResourceManager()
+        return pyvisa.ResourceManager(_library())
 
 
 class ResourceSettings(Protocol):
@@ -61,7 +69,7 @@ class VisaSession:
         if self._resource is not None:
             return
         try:
-            resource = resource_manager().open_resource(self.name, open_timeout=self._timeout_ms)
+            resource = _manager().open_resource(self.name, open_timeout=self._timeout_ms)
         except Exception as error:  # PyVISA-py raises a bare Exception when it cannot connect
             cause = f"{' '.join(str(error).split()).rstrip('.')}. Check the resource."
             if self.name.upper().startswith("ASRL") and isinstance(error, OSError):

@@ -36,9 +36,9 @@ class Board(TextInstrument):
         self._stream: Sampler | None = None
 
     def port_opened(self) -> None:
-        self.restarts += 1
         self._stream, self._awake_s = None, time.perf_counter() + self._boot_s
         self._tare = self._sensed(np.full(16, time.perf_counter())).mean(axis=0)
+        self.restarts += 1
 
     def inject(self, fault: str, seconds: float) -> None:
         if fault == "restart":  # as after a dip in its supply, which leaves the port open
