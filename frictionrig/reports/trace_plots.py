@@ -1,19 +1,25 @@
 """Plots of a run's raw trace: against time, and as an order spectrum."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.figure import Figure
 
 from daq.storage.events import SamplesLost
 from daq.storage.run import Channel, Run
 from experiments.diagnosis.spectrum import order_spectrum
+from experiments.findings.stretches import PART_BEYOND_LIMIT, STALLED
 from experiments.points.measurement import Measurement
 from experiments.specification.bearing_file import BearingFile
+from experiments.stretches.listing import Stretch
+from experiments.verdicts.comparison import Comparison
 from frictionrig.reports.figures import INK, THEORY, VERDICT_COLOURS, dress, new_figure
 from models.arrays import Floats
 from models.orders import bearing_orders
 
 MAX_DRAWN = 1500
-WINDOW, AVERAGED, ZERO = "#e6f1e8", "#b5dcbf", "#dfe2e6"
+WINDOW, AVERAGED, ZERO, BEYOND = "#e6f1e8", "#b5dcbf", "#dfe2e6", "#f5cf8e"
+JUDGED = ("point", "judged")
 ORDER_NAMES = {
     "shaft": "shaft",
     "ball_set": "ball set",
@@ -23,15 +29,24 @@ ORDER_NAMES = {
 }
 
 
-def trace_figure(run: Run, measurement: Measurement) -> Figure:
+def trace_figure(run: Run, comparison: Comparison, stretches: Sequence[Stretch]) -> Figure:
     figure = new_figure(8.0, 4.0)
     panels = figure.subplots(2, sharex=True, height_ratios=(2, 1))
-    readings = [reading for point in measurement.points for reading in point.readings]
+    averaged = [
+        (max(start_s, r.shape.averaged_from_s), min(end_s, r.shape.averaged_to_s))
+        for point in comparison.measured.points
+        for r in point.readings
+        if r.shape and r.window
+        for start_s, end_s in r.window.spans
+    ]
     spans = {
-        ("Zero", ZERO): [(zero.start_s, zero.end_s) for zero in measurement.layout.zeros],
-        ("Measuring window", WINDOW): [(w.start_s, w.end_s) for w in measurement.layout.windows],
-        ("Averaged", AVERAGED): [
-            (r.shape.averaged_from_s, r.shape.averaged_to_s) for r in readings if r.shape
+        ("Zero", ZERO): [(s.start_s, s.end_s) for s in stretches if s.use == "zero"],
+        ("Judged", WINDOW): [(s.start_s, s.end_s) for s in stretches if s.use in JUDGED],
+        ("Averaged", AVERAGED): averaged,
+        ("Beyond a limit", BEYOND): [
+            (finding.params["start_s"], finding.params["end_s"])
+            for finding in comparison.findings
+            if finding.code in (PART_BEYOND_LIMIT.code, STALLED.code)
         ],
         ("Gap", VERDICT_COLOURS["invalid"]): [
             (gap.start_s, gap.end_s) for gap in run.events_of(SamplesLost)
@@ -54,7 +69,7 @@ def trace_figure(run: Run, measurement: Measurement) -> Figure:
         dress(axes, "Time, s" if name == "load" else "", label)
         axes.margins(x=0.01)
     if any(spans.values()):
-        figure.legend(loc="outside upper right", ncols=4, frameon=False, fontsize="small")
+        figure.legend(loc="outside upper right", ncols=5, frameon=False, fontsize="small")
     return figure
 
 
