@@ -138,3 +138,27 @@ def trace_run(
 
 def scaled(factor=1.0, plus=0.0):
     return {load: factor * moment + plus for load, moment in THEORY.items()}
+
+
+def theory_nmm(load_n, **_):
+    """Between and beyond the loads of `THEORY`, as the power law through its neighbours."""
+    loads, moments = np.log([0.2, *THEORY]), np.log([0.0032, *THEORY.values()])
+    return np.exp(np.interp(np.log(np.maximum(load_n, 0.2)), loads, moments))
+
+
+def logged(*programme, moment=None, columns=("speed",), rate_hz=20, offset=0.0, wound_up=0.0):
+    """Another lab's log of (seconds, load, rpm) stretches. A pair of values is a ramp."""
+    pieces = [
+        [np.linspace(*np.resize(value, 2), round(seconds * rate_hz)) for value in values]
+        for seconds, *values in programme
+    ]
+    load, speed = np.concatenate(pieces, axis=1)
+    time_s, turns = np.arange(len(load)) / rate_hz, np.cumsum(speed) / 60 / rate_hz
+    running = moment(time_s, load_n=load, speed_rpm=speed) if moment else theory_nmm(load)
+    running = running * (1 + 0.06 * np.sin(2 * np.pi * turns + 0.3))
+    held = wound_up * theory_nmm(load)
+    noise = np.random.default_rng(0).normal(0, [[0.4], [0.03]], (2, len(load)))
+    read = np.where(speed == 0, held, np.sign(speed) * running) + offset
+    motion = {"speed": speed, "angle": 2 * np.pi * turns}
+    channels = {"load": load + noise[0], "moment": read + noise[1]}
+    return as_run(time_s, channels | {name: motion[name] for name in columns})

@@ -12,11 +12,11 @@ from experiments.findings.finding import Finding
 from experiments.points.faults import value_faults, window_faults
 from experiments.points.links import link_faults
 from experiments.points.readings import Reading, Shape, Value, known_mean
-from experiments.points.sampling import clipping_faults, in_step_faults
+from experiments.points.sampling import clipping_faults, in_step_faults, shaft_ripple
 from experiments.points.steady import BATCHES, Steady, plain_mean, steady_mean, target_u, turns_at
 from experiments.points.zeroing import Baseline
 from experiments.stretches.motion import STEEPEST_POWER
-from experiments.stretches.series import noise, shaft_ripple
+from experiments.stretches.series import noise
 from experiments.stretches.windows import Motion, Stretches, Window
 from models.arrays import Floats
 

@@ -7,8 +7,8 @@ import numpy as np
 from daq.storage.run import Run
 from experiments.points.faults import value_faults
 from experiments.points.readings import Reading, Value
+from experiments.stretches.bins import IDLE
 from experiments.stretches.series import Mask
-from experiments.stretches.zeros import IDLE
 from models.arrays import Floats
 
 # No series of test loads leaps fiftyfold, so a row this far under the next is the zero row.

@@ -1,4 +1,4 @@
-"""Samples that cannot give the mean: those of a clipped sensor, or in step with the shaft."""
+"""The shaft's ripple in the samples, and samples that cannot give the mean."""
 
 from collections.abc import Sequence
 
@@ -8,9 +8,10 @@ from daq.storage.run import Run
 from experiments.findings import stretches as found
 from experiments.findings.finding import Finding
 from experiments.points.readings import Reading
-from experiments.stretches.series import ORDERS, noise, spread
+from experiments.stretches.series import noise, spread
 from models.arrays import Floats
 
+ORDERS = (1, 2)  # run-out and ovality, the ripples that can be a large share of the moment
 LOOKED_AT = 2_000  # samples of a window
 # The share of a ripple that the samples' mean keeps. Ripples reach some 30 % of the moment.
 IN_STEP = 0.4
@@ -30,6 +31,16 @@ def in_step_faults(time_s: Floats, speed_rpm: float | None) -> list[Finding]:
     phases = 2j * np.pi * turns * np.arange(min(max(len(time_s), 12), 50 * LOOKED_AT))
     kept = max(abs(np.exp(order * phases).mean()) for order in ORDERS)
     return [found.IN_STEP(turns=turns)] if kept > IN_STEP else []
+
+
+def shaft_ripple(values: Floats, turns: Floats) -> Floats:
+    """What repeats once and twice in each revolution, if the values go round enough to show it."""
+    waves = np.exp(2j * np.pi * np.outer(turns, ORDERS))
+    if len(values) < 20 or not np.ptp(turns) >= 1 or np.abs(waves.mean(axis=0)).max() > 0.3:
+        return np.zeros(len(values))
+    terms = np.column_stack([waves.real, waves.imag, np.ones(len(values))])
+    sizes = np.linalg.lstsq(terms.T @ terms, terms.T @ values, rcond=0.02)[0]
+    return np.asarray(terms[:, :-1] @ sizes[:-1])
 
 
 def clipping_faults(run: Run, readings: Sequence[Reading]) -> list[list[Finding]]:

@@ -14,6 +14,7 @@ from models.arrays import Floats
 BIN_S = 0.05  # short enough to show the strokes of an oscillating test
 FEWEST_BINS, MOST_BINS = 2_000, 200_000
 NO_LOAD = 0.002  # of the greatest load: about what a load cell's zero is good for
+IDLE = 0.01  # of the greatest load: up to this it may be a hanger, or the load cell's offset
 AVERAGED = ("moment", "load", "radial", "speed", "direction", "temperature", "viscosity")
 SAMPLED = ("step", "block", "angle")  # their means would mean nothing
 
@@ -36,12 +37,13 @@ class Bins:
         return np.asarray(np.hypot(self.channels["load"], self.channels.get("radial", 0.0)))
 
     @cached_property
-    def load_noise_n(self) -> float:
-        return sum(self._noise(name) for name in ("load", "radial") if name in self.channels)
+    def no_load_n(self) -> float:
+        noise_n = sum(self._noise(name) for name in ("load", "radial") if name in self.channels)
+        return max(4 * noise_n, NO_LOAD * float(self.load_n.max()), 1e-9)
 
     @cached_property
-    def no_load_n(self) -> float:
-        return max(4 * self.load_noise_n, NO_LOAD * float(self.load_n.max()))
+    def idle(self) -> Mask:
+        return self.load_n <= IDLE * self.load_n.max() + self.no_load_n
 
     @cached_property
     def noise_nmm(self) -> float:

@@ -11,7 +11,7 @@ from experiments.stretches.windows import Motion, Window, WindowKind
 from models.arrays import Floats
 
 SETTLED = 0.08  # of a start's or a stop's effect: what is left of it where averaging begins
-FEWEST_BINS = 8
+FEWEST_BINS = 8  # for a scatter worth the name
 
 
 def windows_in(moving: Motion, steps: Sequence[Step], turns_unloaded: bool) -> tuple[Window, ...]:
@@ -49,23 +49,18 @@ def windows_in(moving: Motion, steps: Sequence[Step], turns_unloaded: bool) -> t
         part = trimmed(bins.load_n, slice(int(inside[0]), int(inside[-1]) + 1))
         turn_s = float(bins.start_s[max(run.start - 1, 0)]) if run.start == hold.start else None
         window = _window(moving, [part], "hold", turn_s=turn_s, plateau_n=step_n)
-        if size(part) >= FEWEST_BINS / 2 and (
-            window.speed_rpm is None or _is_long(moving, part, 1.05)
-        ):
-            windows.append(window)
-        elif stepwise:
-            too_short.append(window)
+        round_once = window.speed_rpm is None or _is_long(moving, part, 1.05)
+        (windows if round_once and size(part) >= FEWEST_BINS / 2 else too_short).append(window)
         unused[hold] = False
 
     # A ramp between longer holds is judged, but it is not what the test set out to measure.
-    longest = np.median([w.length_s for w in windows if w.kind == "hold"] or [0]) / bins.width_s
+    longest = np.median([w.length_s for w in windows] or [0]) / bins.width_s
     swept = np.zeros(len(unused), bool)
     for part in spans(unused | (moving.sense == 0)):
         swept[part] = unused[part].sum() > longest
-    if not windows or swept.any():
-        scales = [*condition_scales(bins), pace]
-        for index, chosen in enumerate(_classes(moving, swept & unused & settled, scales)):
-            windows += _pooled(moving, chosen, "sweep", point=-1.0 - index)
+    scales = [*condition_scales(bins), pace]
+    for index, chosen in enumerate(_classes(moving, swept & unused & settled, scales)):
+        windows += _pooled(moving, chosen, "sweep", point=-1.0 - index)
     return tuple(sorted(windows or too_short, key=lambda window: window.start_s))
 
 
@@ -80,10 +75,8 @@ def _classes(moving: Motion, chosen: Mask, scales: Sequence[Floats]) -> Iterator
     """A sweep, halved along its widest condition while both halves make a point."""
 
     def enough(part: Mask) -> bool:
-        count = int(part.sum())
-        return count >= max(SURELY_S / 2 / moving.bins.width_s, FEWEST_BINS) and _is_long(
-            moving, part, 2
-        )
+        least = max(SURELY_S / 2 / moving.bins.width_s, FEWEST_BINS)
+        return bool(part.sum() >= least) and _is_long(moving, part, 2)
 
     if not enough(chosen):
         return

@@ -18,7 +18,7 @@ from experiments.stretches.choosing import windows_in
 from experiments.stretches.series import size, spans
 from experiments.stretches.steps import Step, steps_of
 from experiments.stretches.windows import Motion, Stretches, Window, Zero
-from experiments.stretches.zeros import Zeroing, zeroings
+from experiments.stretches.zeros import zeroings
 
 HANGER = 0.1  # of the greatest load: the most that may rest on the bearing before and after
 STALLED = 1.25  # of the running moment: a shaft at rest holds more only briefly, as it breaks away
@@ -27,10 +27,7 @@ STALLED = 1.25  # of the running moment: a shaft at rest holds more only briefly
 def found_layouts(
     run: Run, speed_rpm: float | None, turns_unloaded: bool, zero: str | None = None
 ) -> dict[str, Stretches]:
-    """One layout for each way in which the zero can be read, the likeliest first.
-
-    `zero` names the one way to take.
-    """
+    """A layout for each way to read the zero, the likeliest first, unless `zero` names one."""
     if (bins := binned(run)) is None:
         return {"none": Stretches((), (), (found.TRACE_EMPTY(),))}
     steps, speed = steps_of(bins), motion.speed_rpm(bins)
@@ -42,23 +39,20 @@ def found_layouts(
         unsettled = motion.unsettled(bins, zeroing.sense, arrivals)
         moving = Motion(bins, zeroing.sense, zeroing.line_nmm, load, rpm, *unsettled)
         windows = windows_in(moving, steps, turns_unloaded)
-        layouts[choice] = Stretches(
-            windows=windows,
-            zeros=tuple(Zero(*bins.span_s(part)) for part in zeroing.moment_zeros),
-            faults=tuple(_hidden(run, moving, windows)),
-            notes=tuple(_standing(bins, steps, zeroing, windows, speed is not None)),
-            load_zeros=tuple(Zero(*bins.span_s(part)) for part in zeroing.load_zeros),
-            motion=moving,
-        )
+        hidden = [*_hidden(run, moving, windows)] if windows else [found.NO_RUNNING()]
+        notes = [found.REST_BY_MOMENT()] if zeroing.moment_zeros and speed is None else []
+        if (standing := _standing(moving, steps, windows)) and speed is None:
+            hidden.append(found.TURNING_UNKNOWN(loads_n=standing))
+        elif standing:
+            notes.append(found.NOT_TURNED(loads_n=standing))
+        zeros, of_load = (tuple(Zero(*bins.span_s(p)) for p in parts) for parts in zeroing[2:])
+        layouts[choice] = Stretches(windows, zeros, tuple(hidden), tuple(notes), of_load, moving)
     return layouts
 
 
 def _hidden(run: Run, moving: Motion, windows: Sequence[Window]) -> Iterator[Finding]:
     """What could hide a fault between the windows."""
     bins, turning = moving.bins, moving.sense != 0
-    if not windows:
-        yield found.NO_RUNNING()
-        return
     outside, second = ~moving.inside(windows), 1 / bins.width_s
     loaded = (bins.load_n > bins.no_load_n) | bins.missing["load"]
     for name in ("moment", "load"):
@@ -71,7 +65,7 @@ def _hidden(run: Run, moving: Motion, windows: Sequence[Window]) -> Iterator[Fin
             yield found.READINGS_MISSING(channel=gap.channel, start_s=gap.start_s, end_s=gap.end_s)
     net = np.abs(bins.channels["moment"] - moving.zero_nmm)
     running = motion.running_nmm(bins, net, moving.inside(windows))
-    heavier = np.maximum((bins.load_n + 1e-9) / (bins.load_n[turning].max() + 1e-9), 1)
+    heavier = np.maximum(bins.load_n / (bins.load_n[turning].max() + bins.no_load_n), 1)
     last = np.maximum.accumulate(np.where(turning, np.arange(len(net)), turning.argmax()))
     held = np.maximum(running * heavier**motion.STEEPEST_POWER, running[last])
     held = np.maximum(held, running[~outside].min())
@@ -80,24 +74,17 @@ def _hidden(run: Run, moving: Motion, windows: Sequence[Window]) -> Iterator[Fin
         yield found.STALLED(moment_nmm=float(net[part].max()), **_times(bins, part))
 
 
-def _standing(
-    bins: Bins, steps: Sequence[Step], zeroing: Zeroing, windows: Sequence[Window], by_speed: bool
-) -> Iterator[Finding]:
-    """The loads at which the shaft never turned. Only a speed can show that it did not."""
-    if not windows:
-        return
-    least = np.median([window.length_s for window in windows]) / bins.width_s / 4
-    loads = [
+def _standing(moving: Motion, steps: Sequence[Step], windows: Sequence[Window]) -> list[float]:
+    """The loads of the steps in which the shaft never turned."""
+    bins, usual_s = moving.bins, np.median([window.length_s for window in windows] or [np.inf])
+    return [
         round(load, 1)
         for step in steps
-        if step.held and size(step.part) > least and not zeroing.sense[step.part].any()
-        if (load := float(bins.load_n[step.part].mean())) > 3 * bins.no_load_n
-        if load > HANGER * bins.load_n.max() or step not in (steps[0], steps[-1])
+        if step.held and size(step.part) * bins.width_s > usual_s / 4
+        if not moving.sense[step.part].any() and not bins.idle[step.part].mean() > 0.5
+        if (load := float(bins.load_n[step.part].mean())) > HANGER * bins.load_n.max()
+        or step not in (steps[0], steps[-1])
     ]
-    if loads:
-        yield (found.NOT_TURNED if by_speed else found.TURNING_UNKNOWN)(loads_n=loads)
-    if zeroing.moment_zeros and not by_speed:
-        yield found.REST_BY_MOMENT()
 
 
 def _times(bins: Bins, part: slice) -> dict[str, float]:

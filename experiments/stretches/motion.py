@@ -26,29 +26,25 @@ def speed_rpm(bins: Bins) -> Floats | None:
         wraps = np.ptp(angle) <= 2.01 * math.pi
         turns = np.gradient(np.unwrap(angle) if wraps else angle) / (2 * math.pi)
         fastest = np.percentile(np.abs(turns), 90)
-        if fastest > 20 * noise(turns) and (
-            not wraps or 0.001 < bins.width_s < 0.3 or fastest < 0.1
-        ):
+        if fastest > 20 * noise(turns) and not (wraps and bins.width_s > 0.3 and fastest > 0.1):
             return np.asarray(60 * turns / np.gradient(bins.start_s).clip(bins.width_s / 2))
     return speed
 
 
 def _turning_by_speed(speed: Floats, width_s: float) -> Mask:
-    slow = np.abs(speed) <= RESTING_SPEED * np.abs(speed).max()
-    limit = min(RESTING_SPEED * np.abs(speed).max(), RESTING_RPM) + 4 * noise(speed[slow])
-    # A reversal may fall between two samples, and an unsigned speed then shows only a dip.
     rpm, reach = np.abs(speed), max(round(0.5 / width_s), 1)
+    slow = RESTING_SPEED * rpm.max()
+    limit = min(slow, RESTING_RPM) + 4 * noise(speed[rpm <= slow])
+    # A reversal may fall between two samples, and an unsigned speed then shows only a dip.
     tops = sliding_window_view(np.pad(rpm, reach), reach).max(axis=1)
     lowest = (rpm <= np.roll(rpm, 1)) & (rpm <= np.roll(rpm, -1))
-    dips = lowest & (
-        rpm < DIP * np.minimum(tops[: -reach - 1], tops[reach + 1 :]) - 6 * noise(speed)
-    )
-    return np.asarray((rpm > limit) & ~dips)
+    around = np.minimum(tops[: -reach - 1], tops[reach + 1 :])
+    return np.asarray((rpm > limit) & ~(lowest & (rpm < DIP * around - 6 * noise(speed))))
 
 
 def running_nmm(bins: Bins, net: Floats, among: Mask | None = None) -> Floats:
     """The running moment that the trace leads one to expect, at least, at each bin's load."""
-    load = bins.load_n + bins.no_load_n + 1e-9
+    load = bins.load_n + bins.no_load_n
     classes = np.where(True if among is None else among, np.round(4 * np.log(load)), np.nan)
     least = np.zeros(len(load))
     for each in np.unique(classes[np.isfinite(classes)]):
@@ -65,10 +61,8 @@ def sense_of(bins: Bins, speed: Floats | None, net: Floats) -> Floats:
     margin = 4 * bins.noise_nmm / math.sqrt(1 + half_width)
     clear = np.abs(moment) > RESTING_MOMENT * running_nmm(bins, moment) + margin
     # Where the moment is too small to have a sign, it has that of its neighbours.
-    known = np.flatnonzero(clear)
-    sense = np.ones(len(net))
-    if len(known):
-        sense[np.interp(np.arange(len(net)), known, np.sign(moment[known])) < 0] = -1
+    known = np.flatnonzero(clear if clear.any() else ~clear)
+    sense = np.where(np.interp(np.arange(len(net)), known, np.sign(moment[known])) < 0, -1.0, 1.0)
     turning = clear if speed is None else _turning_by_speed(speed, bins.width_s)
     for heading in (bins.channels.get("direction"), speed):
         if heading is not None and turning.any() and np.ptp(np.sign(heading[turning])) == 2:
@@ -81,19 +75,15 @@ def sense_of(bins: Bins, speed: Floats | None, net: Floats) -> Floats:
 
 
 def unsettled(bins: Bins, sense: Floats, holds: Sequence[slice]) -> tuple[Floats, Floats]:
-    """The share of the moment that a start, and a stop, may add or take away in each bin.
-
-    Arriving at a hold counts as a start.
-    """
+    """The share of the moment that a start or a new hold, and a stop, may add or take away."""
     starting, stopping = np.zeros((2, len(sense)))
     room, time_s, runs = np.full(len(sense), len(sense)), bins.start_s, spans(sense)
     for hold in holds:
         room[hold] = size(hold)
     for part in (*holds, *runs):
         decay_s = min(START_S, START_SHARE * min(size(part), room[part.start]) * bins.width_s)
-        starting[part] = np.maximum(
-            starting[part], np.exp((time_s[part.start] - time_s[part]) / decay_s)
-        )
+        since_s = time_s[part] - time_s[part.start]
+        starting[part] = np.maximum(starting[part], np.exp(-since_s / decay_s))
     for part in runs:
         decay_s = min(START_S, START_SHARE * size(part) * bins.width_s) / 3
         stopping[part] = np.exp((time_s[part] - time_s[part.stop - 1]) / decay_s)

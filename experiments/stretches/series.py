@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from models.arrays import Floats
 
 Mask = NDArray[np.bool_]
-ORDERS = (1, 2)  # run-out and ovality, the ripples that can be a large share of the moment
 
 
 def noise(values: Floats) -> float:
@@ -40,16 +39,6 @@ def trimmed(values: Floats, part: slice) -> slice:
     inside = values[part]
     near = np.flatnonzero(np.abs(inside - np.median(inside)) <= 3 * spread(inside))
     return slice(part.start + int(near[0]), part.start + int(near[-1]) + 1)
-
-
-def shaft_ripple(values: Floats, turns: Floats) -> Floats:
-    """What repeats once and twice in each revolution, if the values go round enough to show it."""
-    waves = np.exp(2j * np.pi * np.outer(turns, ORDERS))
-    if len(values) < 20 or not np.ptp(turns) >= 1 or np.abs(waves.mean(axis=0)).max() > 0.3:
-        return np.zeros(len(values))
-    terms = np.column_stack([waves.real, waves.imag, np.ones(len(values))])
-    sizes = np.linalg.lstsq(terms.T @ terms, terms.T @ values, rcond=0.02)[0]
-    return np.asarray(terms[:, :-1] @ sizes[:-1])
 
 
 def size(part: slice) -> int:

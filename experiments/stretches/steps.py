@@ -22,7 +22,7 @@ class Step:
 
 def condition_scales(bins: Bins) -> list[Floats]:
     """Each condition but the speed, on a scale on which `STEP` is a step."""
-    floor_n = max(0.02 * float(bins.load_n.max()), 3 * bins.no_load_n, 1e-9)
+    floor_n = max(0.02 * float(bins.load_n.max()), 3 * bins.no_load_n)
     scales: dict[str, Callable[[Floats], Floats]] = {
         "load": lambda load: np.log(np.abs(load).clip(bins.no_load_n) + floor_n),
         "radial": lambda load: np.log(np.abs(load).clip(bins.no_load_n) + floor_n),

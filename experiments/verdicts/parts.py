@@ -13,12 +13,15 @@ from numpy.typing import NDArray
 from daq.storage.run import Run
 from experiments.findings import stretches as found
 from experiments.findings.finding import Finding
+from experiments.findings.specification import OUTSIDE_CONDITIONS
+from experiments.findings.wording import CONDITION_WORDS
 from experiments.points.measurement import Measurement
-from experiments.points.readings import CONDITION_CHANNELS
+from experiments.points.readings import CONDITION_CHANNELS, HELD
+from experiments.points.sampling import shaft_ripple
 from experiments.specification.specification import Specification
 from experiments.stretches.choosing import SETTLED
 from experiments.stretches.planned import planned_motion
-from experiments.stretches.series import shaft_ripple, spans, spread
+from experiments.stretches.series import spans, spread
 from experiments.stretches.windows import Motion
 from models.arrays import Floats
 from models.conditions import CONDITION_NAMES, Conditions
@@ -27,6 +30,7 @@ SHORTEST_S = 1.0  # anything briefer is a peak, which has a cap of its own
 BEYOND_CHANCE = 4.5  # standard deviations: a long trace has thousands of parts
 LEAST_EXCESS = 0.02  # over the part's own point, whose uncertainty covers less
 SKEW_S = 0.25  # by which one channel's filter may lag behind another's
+STRAY_C = 0.5  # beyond a range, as a thermometer may read
 OPEN = 1e3  # times the moment: a limit that is not set
 LIGHT = 0.4  # of the least point's moment: the band narrows no further on the way to no load
 
@@ -47,6 +51,8 @@ def part_findings(
     run: Run, measured: Measurement, specification: Specification
 ) -> Iterator[Finding]:
     moving = measured.layout.motion or planned_motion(run, measured.layout)
+    if moving is not None:
+        yield from _strayed(moving, measured, specification)
     if moving is None or (course := _course(moving, measured, specification)) is None:
         return
     if worst := _worst_part(moving, course, _shortest_s(moving, measured)):
@@ -60,6 +66,29 @@ def part_findings(
             side="above" if too_high else "below",
             limit_nmm=float(np.mean((course.high if too_high else course.low)[part] * unit)),
         )
+
+
+def _strayed(
+    moving: Motion, measured: Measurement, specification: Specification
+) -> Iterator[Finding]:
+    """A hold whose mean is inside the conditions may have left them for a while."""
+    ranges = specification.bearing.conditions.ranges
+    for channel, name in (("speed", "speed_rpm"), *CONDITION_CHANNELS.items()):
+        if name not in ranges or (values := moving.bins.channels.get(channel)) is None:
+            continue
+        (low, high), (condition, unit) = ranges[name], CONDITION_WORDS[name]
+        slack = STRAY_C if channel == "temperature" else HELD * high
+        means = [
+            float(tenth.mean() if channel == "temperature" else np.abs(tenth).mean())
+            for window in measured.layout.windows
+            if window.kind == "hold"
+            for tenth in np.array_split(values[moving.inside([window])], 10)
+            if len(tenth)
+        ]
+        for value in [each for each in means if not low - slack <= each <= high + slack][:1]:
+            yield OUTSIDE_CONDITIONS(
+                condition=condition, value=value, unit=unit, low=low, high=high
+            )
 
 
 def _course(moving: Motion, measured: Measurement, specification: Specification) -> _Course | None:

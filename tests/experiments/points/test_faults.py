@@ -94,3 +94,49 @@ def test_a_trip_on_moment_counts_against_the_bearing_even_after_resuming():
     resumed = Event(-1, "resumed", {"digest": "1" * 64})
     comparison = compare_run(with_events(GOOD, replace(trip, time_s=-2), resumed), BEARING)
     assert (comparison.verdict, comparison.counts_against_bearing) == ("invalid", True)
+
+
+def codes(run):
+    return {each.code for each in compare_run(run, BEARING).findings if each.severity != "note"}
+
+
+def loaded(time_s):
+    return np.interp(time_s, GOOD.channels["load"].time_s, GOOD.channels["load"].raw)
+
+
+def turning_only(change):
+    """The moment of the turning shaft changed, and the sensor's offset not."""
+    return with_channel(
+        "moment", lambda t, v: (t, np.where(abs(v - 0.8) > 1, change(t, v - 0.8), v - 0.8) + 0.8)
+    )
+
+
+@pytest.mark.parametrize(
+    ("run", "code"),
+    [
+        (with_channel("moment", lambda t, v: (t, v.clip(-69, 69))), "sensor-clipped"),
+        (trace_run(rate_hz=10, rpm=600), "samples-in-step"),
+        (turning_only(lambda t, v: v + 0.3 * abs(v)), "directions-differ"),
+        (turning_only(lambda t, v: v * np.where(near(t + 12, 2), 1.25, 1)), "part-beyond-limit"),
+    ],
+)
+def test_the_rigs_own_run_gets_the_checks_of_any_trace(run, code):
+    assert codes(run) == {code}
+
+
+def test_a_zero_that_moves_with_the_load_explains_unlike_directions():
+    assert codes(with_channel("moment", lambda t, v: (t, v + loaded(t) / 100))) == set()
+
+
+@pytest.mark.parametrize(
+    ("step", "restarts_s", "doubted"), [(0, (), False), (2, (), True), (0, (20, 200), True)]
+)
+def test_a_lost_link_may_have_moved_the_zero(step, restarts_s, doubted):
+    run = trace_run(directions=(1,), dwell_s=60, infos={"moment": {"instrument": "board"}})
+    moment = run.channels["moment"]
+    stepped = replace(moment, raw=moment.raw + step * (moment.time_s > 66.5))
+    link = {"instrument": "board", "state": "reconnecting", "detail": ""}
+    restarts = [Event(time_s, "reopened", {"instrument": "board"}) for time_s in restarts_s]
+    run = replace(run, channels={**run.channels, "moment": stepped})
+    found = codes(with_events(run, Event(66.5, "link", link), *restarts))
+    assert found == ({"zero-in-doubt"} if doubted else set())
