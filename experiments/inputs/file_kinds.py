@@ -1,5 +1,6 @@
 """What a file in a folder is. Whatever is not shown to be harmless may hold a measurement."""
 
+import os
 import re
 import tomllib
 from pathlib import Path
@@ -22,7 +23,7 @@ FileKind = Literal[
     "data",  # a table, or anything else that may hold a measurement
 ]
 
-_MOST_TEXT_BYTES = 4_000_000
+_MOST_TEXT_BYTES, _LAST_BYTES = 1_000_000, 2000
 _HOUSEKEEPING = re.compile(
     r"\.DS_Store|Thumbs\.db|desktop\.ini|\.index\.sqlite|\.[0-9a-f]{8}-[0-9a-f]{32}\.partial"
     r"|\.(records|console)\.lock|.*\.journal\.lock|(\._|~\$|\.~lock\.).*",
@@ -36,11 +37,10 @@ _OWN_TEXT = re.compile(
     r"<!doctype html>.*<footer>Made by frictionrig "
     r"|<\?xml[^>]*>\s*(<testsuites |<!DOCTYPE svg|<svg)"
     r'|\{\s*"(verdict|intact|out)":.*"(digest|judged_count)":'
-    r"|file,serial,lot,started_utc,"
     r"|[\d.]+ \S+ [<>] [0-9A-F ]+ \|",  # the log of an instrument's bytes
     re.DOTALL,
 )
-_OWN_SHEETS = {"Lot": ["item", "value"], "Table": ["file", "serial", "lot", "started_utc"]}
+_OWN_HEADER = re.compile(r"file,serial,lot,started_utc,|serial,contact_angle_deg,angle_class,")
 _EXPORT = re.compile(r"(time_s|row),(moment|load|radial|speed|angle|temperature)\w*")
 _NUMBER = re.compile(r"[-+−]?(\d+\.?\d+|\.?\d+)([eE][-+]?\d+)?")
 _MOMENT = re.compile(r"\d\s*(m?N|м?Н|[kк]?[gг][fс]?|oz|lb)f?[ ·*.-]?([mc]?m|[мс]?м|in|ft)\b")
@@ -60,7 +60,9 @@ def kind_of(path: Path) -> FileKind:
     try:
         with path.open("rb") as file:
             data = file.read(_MOST_TEXT_BYTES)
-            whole = not file.read(1)
+            if not (whole := not file.read(1)):  # its first and last lines tell a long report
+                file.seek(-_LAST_BYTES, os.SEEK_END)
+                data = data.rpartition(b"\n")[0] + file.read().partition(b"\n")[2]
     except OSError:
         return "data"
     if data.startswith(_PICTURES) or (suffix in (".docx", ".odt") and data.startswith(b"PK")):
@@ -68,13 +70,13 @@ def kind_of(path: Path) -> FileKind:
     if data.startswith(b"PK"):
         return _workbook_kind(path)
     try:
-        text, _ = decode(data if whole else data[: data.rfind(b"\n", 0, 1000) + 1], str(path))
+        text, _ = decode(data, str(path))
     except InputError:
         return "data"
     if _OWN_TEXT.match(text) or (suffix == ".toml" and whole and _is_toml(text)):
         return "own"
-    if _EXPORT.fullmatch(text.partition("\n")[0]):
-        return "export"
+    if kind := _by_header(text.partition("\n")[0]):
+        return kind
     # An empty table may be one that was lost in saving.
     if (suffix in TABLE_SUFFIXES and suffix != ".txt") or not whole:
         return "data"
@@ -128,11 +130,14 @@ def _workbook_kind(path: Path) -> FileKind:
     try:
         with CalamineWorkbook.from_path(path) as book:
             name = book.sheet_names[0]
-            if name not in _OWN_SHEETS:
+            if name not in ("Lot", "Table"):
                 return "data"
             header = [*map(str, next(iter(book.get_sheet_by_index(0).to_python(nrows=1)), []))]
     except (CalamineError, IndexError, OSError):
         return "data"
-    if header[:4] == _OWN_SHEETS[name]:
-        return "own"
-    return "export" if _EXPORT.fullmatch(",".join(header)) else "data"
+    is_lot_report = (name, header) == ("Lot", ["item", "value"])
+    return "own" if is_lot_report else _by_header(",".join(header)) or "data"
+
+
+def _by_header(line: str) -> FileKind | None:
+    return "own" if _OWN_HEADER.match(line) else "export" if _EXPORT.fullmatch(line) else None

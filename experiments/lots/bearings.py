@@ -67,10 +67,11 @@ def _once_each(attempts: Sequence[Attempt], findings: list[Finding]) -> list[Att
 
 def _lotless_fails(evidence: Evidence, findings: list[Finding]) -> list[Attempt]:
     """A fail counts against a bearing of the lot, though its run was given no lot's name."""
-    serials = {"", *(name_key(attempt.serial) for attempt in evidence.attempts)}
+    serials = {name_key(attempt.serial) for attempt in evidence.attempts if attempt.serial}
     fails, others = [], []
     for run in reversed(evidence.lotless):
-        if name_key(run.serial) in serials and (own := _fails_in(evidence, run)):
+        anyone_s = not run.serial and run.bearing and run.failed is not False
+        if (anyone_s or name_key(run.serial) in serials) and (own := _fails_in(evidence, run)):
             fails += own
         else:
             others.append(run.serial or run.name)
@@ -182,19 +183,16 @@ def _with_failures_elsewhere(
 ) -> list[Attempt]:
     """It may be a namesake, or a rejected bearing that came back. Someone must say which."""
     failures = defaultdict(list)
-    for run in _failures(evidence, {attempt.serial for attempt in attempts}):
-        if run.lot and name_key(run.lot) != name_key(name):
-            failures[name_key(run.serial)].append(run)
+    for run in _failures(evidence, name, {attempt.serial for attempt in attempts}):
+        failures[name_key(run.serial)].append(run)
     retests = records_of(evidence, RetestRecord, (r for runs in failures.values() for r in runs))
     completed = []
     for attempt in attempts:
-        unexplained = []
-        for run in failures[name_key(attempt.serial)] if attempt.comparison else ():
-            judged_as = attempt.comparison
-            assert judged_as is not None
-            types = {judged_as.bearing_name, (attempt.recorded_as or judged_as.bearing).name}
-            if run.simulated and not judged_as.simulated:
+        unexplained, judged = [], attempt.comparison
+        for run in failures[name_key(attempt.serial)]:
+            if judged is None or (run.simulated and not judged.simulated):
                 continue
+            types = (judged.bearing_name, (attempt.recorded_as or judged.bearing).name)
             if run.bearing and name_key(run.bearing) not in map(name_key, types):
                 why = f'It was of another type, "{run.bearing}".'
             elif record := reason_for(run, retests, name, attempt.started_utc):
@@ -207,12 +205,13 @@ def _with_failures_elsewhere(
     return completed
 
 
-def _failures(evidence: Evidence, serials: set[str]) -> Iterator[IndexedRun]:
+def _failures(evidence: Evidence, name: str, serials: set[str]) -> Iterator[IndexedRun]:
     for index in evidence.indexes:
-        yield from index.failures(serials)
+        yield from index.failures(serials, outside=name)
         # One that holds no bearing file can be judged only by the lot's.
         bare = (run for run in index.runs(serials=serials) if run.failed is None and run.lot)
-        yield from (run for run in bare if run.lot != evidence.lot and _fails_in(evidence, run))
+        others = (run for run in bare if name_key(run.lot) != name_key(name))
+        yield from (run for run in others if _fails_in(evidence, run))
     for row in evidence.other_tables:
         if row.counts_against_bearing:
             yield IndexedRun(row.file.name, row.file, row.digest, row.serial, row.lot)

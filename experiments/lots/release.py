@@ -80,9 +80,9 @@ def _recorded(lot: Lot, record: S, settled: str) -> Lot:
     folder = min(runs, key=lambda run: not run.given).file.parent
     head = ChainHead(folder / RECORDS_NAME, append_record(folder, record))
     here = (folder / RECORDS_NAME).resolve()
-    heads = [chain for chain in lot.records if chain.file.resolve() != here]
+    others: list[ChainHead] = [chain for chain in lot.records if chain.file.resolve() != here]
     kept: list[Finding] = [finding for finding in lot.findings if finding.code != settled]
-    return replace(lot, records=(head, *heads), findings=()).with_findings(*kept)
+    return replace(lot, records=(head, *others), findings=()).with_findings(*kept)
 
 
 def _latest(lot: Lot, indexes: Sequence[Index], kind: type[S]) -> S | None:

@@ -33,9 +33,7 @@ def record_retest(bearing: LotBearing, reason: str, operator: str | None) -> Non
 
 def unexplained_failures(index: Index, lot: str, serial: str) -> list[IndexedRun]:
     """The fails in other lots that would keep a run made now from counting in this one."""
-    failures = [
-        it for it in index.failures([serial]) if name_key(it.lot) not in ("", name_key(lot))
-    ]
+    failures = index.failures([serial], outside=lot)
     retests = index.records_of_runs(RetestRecord, (run.digest for run in failures))
     return [run for run in failures if not reason_for(run, retests, lot, datetime.now(UTC))]
 

@@ -82,13 +82,21 @@ def capabilities(comparisons: Mapping[str, Comparison]) -> tuple[Capability, ...
         if sd < _EQUAL or math.isinf(margin):
             continue
         cpk = margin / (3 * sd)
+        low_cpk, high_cpk = cpk_interval(cpk, len(values))
         found.append(
             Capability(
-                *(step.mean("load_n") or 0.0, step.mean("speed_rpm"), len(values)),
-                *((mean, sd) if has_curve else (None, None)),
-                *(cpk, *cpk_interval(cpk, len(values))),
-                *(step.mean("radial_n"), step.mean("temperature_c")),
-                *(fmean(moments), float(np.std(moments, ddof=1))),
+                load_n=step.mean("load_n") or 0.0,
+                speed_rpm=step.mean("speed_rpm"),
+                count=len(values),
+                mean_deviation_pct=mean if has_curve else None,
+                sd_pct=sd if has_curve else None,
+                cpk=cpk,
+                cpk_low=low_cpk,
+                cpk_high=high_cpk,
+                radial_n=step.mean("radial_n"),
+                temperature_c=step.mean("temperature_c"),
+                mean_nmm=fmean(moments),
+                sd_nmm=float(np.std(moments, ddof=1)),
             )
         )
     return tuple(found)

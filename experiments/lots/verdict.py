@@ -198,11 +198,7 @@ def _sample_findings(
 def _of_bearings(bearings: Sequence[LotBearing], verdict: Verdict) -> list[Finding]:
     """Why passes did not count, where the lot still waits for them."""
     return [
-        replace(
-            finding,
-            message=finding.message.after(f"{bearing.serial}: "),
-            params={**finding.params, "serial": bearing.serial},
-        )
+        finding.at(f"bearing {bearing.serial}", serial=bearing.serial)
         for bearing in bearings
         if verdict != "pass" and bearing.verdict != "pass"
         for finding in bearing.history[-1].why_not_counted

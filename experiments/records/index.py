@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from calibration.errors import InputError
 from daq.storage.folders import Listing, list_folder, stamp_of
@@ -154,11 +154,19 @@ class Index:
     def corrected_runs(self) -> list[IndexedRun]:
         return self._runs("sealed_lot >= x''", [])
 
-    def failures(self, serials: Iterable[str]) -> list[IndexedRun]:
-        """The runs that count against these serial numbers, in any lot, deleted or not."""
+    def failures(self, serials: Iterable[str], outside: str | None = None) -> list[IndexedRun]:
+        """The runs that count against these serial numbers, deleted or not.
+
+        With `outside`, only those of other lots than that.
+        """
         serials = list(serials)
-        with self.current():
+
+        def found() -> list[IndexedRun]:
             runs = self.runs(serials=serials, gone=True)
+            return [run for run in runs if not outside or key(run.lot) not in (b"", key(outside))]
+
+        with self.current():
+            runs = found()
             if unknown := [run for run in runs if run.failed is None and run.bearing]:
                 with self._database:
                     for run in unknown:
@@ -167,7 +175,7 @@ class Index:
                         self._database.execute(f"{query} WHERE name = ?", values)
                     indexing.derive(self._database, {run.digest for run in unknown}, set())
                 self._store()
-                runs = self.runs(serials=serials, gone=True)
+                runs = found()
         return [run for run in runs if run.failed]
 
     def lots(self, search: str = "", limit: int | None = None) -> list[IndexedLot]:
@@ -228,7 +236,7 @@ class Index:
         table = f"records INDEXED BY {by}" if by else "records"
         query = f"SELECT body FROM {table} WHERE kind = ? AND {where} ORDER BY rowid"
         rows = self._rows(query, kind.model_fields["kind"].default, value)
-        return [kind.model_validate(json.loads(body)) for (body,) in rows]
+        return [cast(R, indexing.parse_record(body)) for (body,) in rows]
 
     def _runs(
         self, where: str, values: Sequence[Any], limit: int | None = None

@@ -112,7 +112,9 @@ def batch(
     text = None if bearing is None else read_text(Path(bearing))
     judge = Judge(overrides, table or TableOptions(), measured, text)
     evidence = Evidence(
-        judge.file, lot or None, [*aside, *(it.resolve() for it in paths if it.is_dir())]
+        judge.file,
+        lot if name_key(lot) else None,
+        [*aside, *(it.resolve() for it in paths if it.is_dir())],
     )
     with contextlib.ExitStack() as still:
         for index, named in sources:

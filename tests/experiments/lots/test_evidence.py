@@ -17,6 +17,7 @@ from experiments.records.chain import append_record
 from experiments.records.index import INDEX_NAME
 from experiments.records.kinds import LotRecord
 from frictionrig import batch
+from frictionrig.api.starting import EXAMPLES
 from tests.experiments.lots.trays import BAD, BEARING, BEARING_TEXT, BORDERLINE, GOOD
 
 # The theory gives 29.6, 63.9 and 140.0 N*mm.
@@ -90,6 +91,9 @@ def test_our_own_reports_and_settings_block_nothing_and_are_named(tray, tmp_path
         api.reanalyze(tray.folder, out=own / f"summary.{suffix}")
     batch(run, reports=[own / f"lot.{form}" for form in ("html", "pdf", "json", "xlsx", "xml")])
     shutil.copy(BEARING, own)
+    page = (own / "run.html").read_bytes()
+    (own / "long.html").write_bytes(page.replace(b"<body>", b"<body>" + b"1 2 3\n" * 300_000))
+    api.angle(EXAMPLES / "clearances.csv", out=own / "classes.csv")
     (own / "README.txt").write_text("Lot 24-117, tested on 2025-03-03 at 10:30 by shift 2.")
     for folder in (tray.folder, tmp_path / "tables"):
         shutil.copytree(own, folder, dirs_exist_ok=True)
