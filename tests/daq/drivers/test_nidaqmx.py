@@ -6,15 +6,18 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 
-import grpc
 import numpy as np
 import pytest
-from nidaqmx._stubs import nidaqmx_pb2, nidaqmx_pb2_grpc
 
 from calibration.errors import InputError
 from daq.errors import LinkError, RigError
 from daq.transports import extras
 from tests.daq.drivers.bench import Log, make
+
+grpc, nidaqmx_pb2, nidaqmx_pb2_grpc = (
+    pytest.importorskip(name, reason="it needs the extra nidaqmx")
+    for name in ("grpc", "nidaqmx._stubs.nidaqmx_pb2", "nidaqmx._stubs.nidaqmx_pb2_grpc")
+)
 
 INPUTS = ["cDAQ1Mod1/ai0", "cDAQ1Mod1/ai1"]
 MADE_HZ = 12.8e6 / 256 / 31  # the slowest rate of an NI 9237, which it makes of any slower one

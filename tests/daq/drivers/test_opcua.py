@@ -9,7 +9,6 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
-from asyncua import ua
 
 from calibration.errors import InputError
 from daq.drivers.registry import make_drive, make_loader
@@ -22,6 +21,8 @@ from experiments.specification.bearing_file import read_bearing
 from tests.daq.drivers.bench import Counter, Log, make
 from tests.experiments.procedure.bench import BEARING, Bench, When
 from tests.waiting import eventually
+
+ua = pytest.importorskip("asyncua.ua", reason="it needs the extra opcua")
 
 MODES = pytest.mark.parametrize("keys", [{}, {"rate_hz": 100}], ids=["subscribed", "polled"])
 
