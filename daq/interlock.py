@@ -23,7 +23,7 @@ class Interlocked(BaseException):
 
 class _Thread(threading.local):
     is_tripped: Callable[[], bool] | None = None
-    sent_s = 0.0
+    sent_s: float | None = None
 
 
 _thread = _Thread()
@@ -32,7 +32,7 @@ _thread = _Thread()
 @contextmanager
 def interlocked(is_tripped: Callable[[], bool]) -> Iterator[None]:
     """Within the block, once `is_tripped()`, this thread's next write or wait raises."""
-    _thread.is_tripped, _thread.sent_s = is_tripped, time.perf_counter()
+    _thread.is_tripped, _thread.sent_s = is_tripped, None
     sys.setprofile(_watch_outlets)
     try:
         yield
@@ -48,8 +48,8 @@ def check() -> None:
 
 
 def waited_s() -> float:
-    """How long ago this thread last sent anything, within `interlocked`."""
-    return time.perf_counter() - _thread.sent_s
+    """How long ago this thread last sent anything within `interlocked`; 0 if it has not yet."""
+    return 0.0 if _thread.sent_s is None else time.perf_counter() - _thread.sent_s
 
 
 def _watch_outlets(frame: FrameType, event: str, function: Any) -> None:

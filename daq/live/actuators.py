@@ -35,7 +35,8 @@ class _Actuator(Worker[D]):
         self.unsafe, deadline = "it did not answer", time.perf_counter() + PATIENCE_S
 
         def is_overdue() -> bool:
-            return waited_s() > reply_s or time.perf_counter() > deadline
+            # Never before the command has left, however long its link takes to open.
+            return waited_s() > (reply_s if time.perf_counter() < deadline else POLL_S)
 
         while confirmations < CONFIRMATIONS:
             if time.perf_counter() > deadline:

@@ -3,6 +3,7 @@
 import math
 import socket
 import threading
+import time
 from contextlib import closing, contextmanager, suppress
 
 import numpy as np
@@ -210,6 +211,18 @@ class OnItsOwnSocket(PlugIn):
     def ask(self, command):
         self.link.sendall(command)
         self.link.recv(3)
+
+
+def test_a_release_leaves_even_if_getting_ready_for_it_outlasts_all_patience(monkeypatch):
+    monkeypatch.setattr(actuators, "PATIENCE_S", 0.05)
+    monkeypatch.setattr(actuators, "FIRST_REPLY_S", 0.01)
+    acme = Acme()
+    with Wire(acme) as wire:
+        loader = OnItsOwnSocket(wire.address)
+        with working(Ram, loader, None) as (ram, _):
+            eventually(lambda: ram.has_obeyed)
+            loader.release = lambda: (time.sleep(0.1), loader.ask(b"VENT\n"))
+        eventually(lambda: "VENT" in acme.heard)
 
 
 @pytest.mark.parametrize("driver", [OnOurLink, OnItsOwnSocket])
