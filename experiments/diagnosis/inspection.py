@@ -22,6 +22,7 @@ from daq.storage.events import (
 )
 from daq.storage.run import Run
 from experiments.results import Result
+from experiments.stretches.listing import Stretch, stretches_of
 from experiments.tables.side_by_side import runs_in
 from experiments.tables.table import Table, file_digest
 
@@ -60,6 +61,7 @@ class Inspection(Result):
     digest: str
     channels: tuple[ChannelSummary, ...]
     unused: tuple[str, ...] | None = None  # the headers of a table's columns that play no part
+    stretches: tuple[Stretch, ...] = ()  # of one bearing's trace: what is judged, and what is not
     notes: tuple[str, ...]
 
     rows_field = "channels"
@@ -89,6 +91,8 @@ def inspect_run(run: Run) -> Inspection:
             _summary(name, channel.info.unit, (block.values for block in channel.blocks()))
             for name, channel in run.channels.items()
         ),
+        unused=next((tuple(read.unused) for read in run.events_of(TableRead)), None),
+        stretches=_stretches([run]),
         notes=tuple(notes),
     )
 
@@ -100,6 +104,7 @@ def inspect_table(table: Table) -> Inspection:
     try:
         runs = runs_in(table, everything=False)
     except InputError as error:
+        runs = []
         notes.append(error.message.after("It cannot be judged as it stands. "))
     else:
         (read,) = runs[0].events_of(TableRead)
@@ -125,8 +130,16 @@ def inspect_table(table: Table) -> Inspection:
             for c in numeric
         ),
         unused=unused,
+        stretches=_stretches(runs),
         notes=tuple(notes),
     )
+
+
+def _stretches(runs: list[Run]) -> tuple[Stretch, ...]:
+    try:
+        return stretches_of(runs[0]) if len(runs) == 1 else ()
+    except InputError:
+        return ()  # what cannot be judged can still be looked into
 
 
 def _summary(name: str, unit: str | None, blocks: Iterable[NDArray[np.float64]]) -> ChannelSummary:

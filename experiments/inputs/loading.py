@@ -1,10 +1,11 @@
 """Reading the runs that a file holds, whether it is a run file or another program's."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from calibration.errors import InputError
 from daq.storage.run import Run
-from experiments.tables.formats.hdf5 import is_foreign
+from experiments.tables.formats.hdf5 import SIGNATURE, is_foreign
 from experiments.tables.options import TableOptions
 from experiments.tables.reader import TABLE_SUFFIXES, read_table
 from experiments.tables.side_by_side import runs_in
@@ -26,7 +27,7 @@ def load_runs(
 
 def sealed_run(path: Path) -> Run | None:
     """The run in a run file, or None if the file is another program's."""
-    if path.suffix.lower() in TABLE_SUFFIXES:
+    if path.suffix.lower() in TABLE_SUFFIXES and not _begins_as_hdf5(path):
         return None
     from daq.storage import journal, runfile  # h5py is slow to import
 
@@ -38,3 +39,11 @@ def sealed_run(path: Path) -> Run | None:
         if is_foreign(path):
             return None
         raise
+
+
+def _begins_as_hdf5(path: Path) -> bool:
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(len(SIGNATURE)) == SIGNATURE
+    return False

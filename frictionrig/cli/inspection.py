@@ -6,6 +6,9 @@ from frictionrig.cli.output import number, print_notes, print_simulated, print_t
 
 if TYPE_CHECKING:
     from experiments.diagnosis.inspection import Inspection
+    from experiments.stretches.listing import Stretch
+
+MOST_STRETCHES = 40
 
 
 def show_inspection(found: "Inspection") -> None:
@@ -27,7 +30,7 @@ def show_inspection(found: "Inspection") -> None:
         if value:
             stdout.print(f"{name + ':':<10}{value}")
     stdout.print()
-    is_table = found.unused is not None
+    is_table = found.kind == "table" and found.unused is not None
     print_table(
         ("Channel", "Unit", "Count", "Missing", "Mean", "Min", "Max", *["Used as"] * is_table),
         (
@@ -42,4 +45,25 @@ def show_inspection(found: "Inspection") -> None:
             for each in found.channels
         ),
     )
+    if found.stretches:
+        _show_stretches(found.stretches)
     print_notes(found.notes)
+
+
+def _show_stretches(stretches: "tuple[Stretch, ...]") -> None:
+    stdout.print()
+    print_table(
+        ("From, s", "To, s", "Load, N", "Use", "Why"),
+        (
+            (
+                number(each.start_s, ".1f"),
+                number(each.end_s, ".1f"),
+                f"{number(each.least_load_n, '.0f')} to {number(each.greatest_load_n, '.0f')}",
+                each.use.replace("-", " "),
+                each.why,
+            )
+            for each in stretches[:MOST_STRETCHES]
+        ),
+    )
+    if len(stretches) > MOST_STRETCHES:
+        stdout.print(f"And {len(stretches) - MOST_STRETCHES} more stretches: see them with --json.")

@@ -10,7 +10,7 @@ from experiments.tables.stored.arrays import array_table
 from experiments.tables.stored.guards import reading
 from experiments.tables.table import Table
 
-_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
 def read_hdf5(path: Path, options: TableOptions) -> Table:
@@ -43,7 +43,7 @@ def _is_run(file: Any) -> bool:
 
 def _recognises(start: bytes) -> bool:
     """A program may put a heading of its own before the signature, as MATLAB does."""
-    signed = any(start.startswith(_SIGNATURE, at) for at in (0, 512, 1024, 2048))
+    signed = any(start.startswith(SIGNATURE, at) for at in (0, 512, 1024, 2048))
     return signed and not start.startswith(b"MATLAB")
 
 

@@ -9,8 +9,8 @@ from calibration.errors import InputError, Message, Remedy
 from experiments.tables import limits
 from experiments.tables.layout.body import read_cells
 from experiments.tables.layout.grid import CellGrid
-from experiments.tables.layout.heads import HEAD_ROWS, find_header
 from experiments.tables.layout.lines import TextLines, check_ending, with_rest
+from experiments.tables.layout.locating import HEAD_ROWS, find_header
 from experiments.tables.layout.splitting import find_separator, split
 from experiments.tables.options import TableOptions
 from experiments.tables.registry import FileFormat

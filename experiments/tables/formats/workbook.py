@@ -14,7 +14,8 @@ from experiments.tables import limits
 from experiments.tables.cells import Exact
 from experiments.tables.layout.body import read_cells
 from experiments.tables.layout.grid import CellGrid, is_data
-from experiments.tables.layout.heads import ColumnHeads, find_header
+from experiments.tables.layout.heads import ColumnHeads
+from experiments.tables.layout.locating import find_header
 from experiments.tables.options import TableOptions
 from experiments.tables.registry import FileFormat
 from experiments.tables.stored.parts import choose_part

@@ -1,6 +1,6 @@
-"""Finding a table's header among the titles, preambles and comments above it."""
+"""A header of one row or several: which gives the names, and which the units."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise, zip_longest
@@ -9,31 +9,22 @@ from calibration.units import find_unit
 from experiments.tables.cells import is_missing, is_number
 from experiments.tables.layout.grid import (
     COMMENT,
-    STEP_NUMBER,
-    UNIT_COLUMN,
     Row,
     cell_at,
     is_comment,
     is_data,
-    is_filler,
-    is_hashed_data,
     is_wordy,
 )
-from experiments.tables.limits import MAX_PREAMBLE_ROWS
 from experiments.tables.names import (
     disowns,
     is_understood,
     is_unit_cell,
     role_of,
     split_header,
-    words,
 )
-
-HEAD_ROWS = MAX_PREAMBLE_ROWS + 100
 
 _SHAPE_ROWS = 20
 _ROWS_ABOVE = 60  # catman describes each channel in some 40 rows under its name
-_ROWS_BETWEEN = 2  # of numbers, such as the sensors' serials, between the names and the units
 _HOW_SAMPLED = {"avg", "smp", "mean", "average", "actual", "measured", "ist"}
 
 
@@ -75,58 +66,8 @@ class ColumnHeads:
         return named >= min(len(self.numeric), 2)
 
 
-def find_header(rows: Sequence[Row]) -> ColumnHeads | None:
-    """The header of the block of numbers that looks most like the table."""
-    headers = [header for header in _headers(rows[:HEAD_ROWS]) if header.numeric]
-    if not headers:
-        return None
-    best = max(headers, key=lambda header: header.rank)
-    # If text interrupts a table or a second one follows, the later part must not pass for all.
-    return next(
-        header
-        for header in headers
-        if header.rank[:2] == best.rank[:2]
-        and (header.numeric == best.numeric or best.judged_roles == 2)
-    )
-
-
-def _headers(rows: Sequence[Row]) -> Iterator[ColumnHeads]:
-    above: list[int] = []
-    block: list[int] = []
-    keyed = _keyed_rows(rows)
-    for index, row in enumerate(rows):
-        if row and is_number(row[0]):
-            block.append(index)
-            continue
-        if is_filler(row):
-            continue
-        numbers_a_step = STEP_NUMBER.fullmatch(" ".join(filter(None, row))[:40])
-        is_reading = is_hashed_data(row) if is_comment(row) else is_data(row)
-        if is_reading and not (numbers_a_step or index in keyed):
-            block.append(index)
-            continue
-        if above and len(block) <= _ROWS_BETWEEN and are_units(row):
-            block = []
-        if block and not is_comment(row):
-            yield _header(rows, above, block)
-            above, block = [], []
-        if not block:
-            above.append(index)
-    if block:
-        yield _header(rows, above, block)
-
-
-def _keyed_rows(rows: Sequence[Row]) -> range:
-    """A header whose rows begin with what they hold: Name, Serial, Unit, Range."""
-    wordy = [bool(row) and is_wordy(row[0]) for row in rows]
-    for at in (index for index, row in enumerate(rows) if wordy[index] and are_units(row[1:])):
-        stop = next((index for index in range(at, len(rows)) if not wordy[index]), at)
-        if UNIT_COLUMN & set(words(rows[at][0])) and any(map(is_number, rows[stop][:1])):
-            return range(next((i for i in range(at, 0, -1) if not wordy[i - 1]), 0), stop)
-    return range(0)
-
-
-def _header(rows: Sequence[Row], above: list[int], block: list[int]) -> ColumnHeads:
+def heads_over(rows: Sequence[Row], above: list[int], block: list[int]) -> ColumnHeads:
+    """The header of the rows in `block`, from those `above` it."""
     shown = [rows[index] for index in block[:_SHAPE_ROWS]]
     if not is_wordy(shown[0][0]):  # the next block's heading may hold numbers too
         shown = [row for row in shown if not is_wordy(row[0]) or len(row) == len(shown[0])]

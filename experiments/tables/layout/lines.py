@@ -13,7 +13,8 @@ from experiments.tables.column import Column
 from experiments.tables.layout.body import table_mark
 from experiments.tables.layout.bulk import parse_bulk
 from experiments.tables.layout.grid import UNIT_COLUMN, BulkLines, CellGrid, cell_at, is_data
-from experiments.tables.layout.heads import HEAD_ROWS, ColumnHeads
+from experiments.tables.layout.heads import ColumnHeads
+from experiments.tables.layout.locating import HEAD_ROWS
 from experiments.tables.layout.splitting import split
 from experiments.tables.names import words
 from experiments.tables.options import TableOptions

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from calibration.errors import InputError
 from experiments.tables.cells import is_number
 from experiments.tables.layout.grid import COMMENT, Row, is_comment, is_data, is_hashed_data
-from experiments.tables.layout.heads import HEAD_ROWS, ColumnHeads, find_header
+from experiments.tables.layout.heads import ColumnHeads
+from experiments.tables.layout.locating import HEAD_ROWS, find_header
 
 GAP = "  "  # two or more spaces, so that a cell may hold a single one
 SPACE = " "

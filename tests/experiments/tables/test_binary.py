@@ -150,6 +150,11 @@ def test_nothing_outside_the_file_is_read(hdf5, tmp_path, way):
     assert "torque" in message.partition("Not read")[2]
 
 
+def test_a_run_is_one_under_any_name(saved, tmp_path):
+    sealed = frictionrig.import_table(saved("F (N),M (Nmm)\n200,11\n"), out=tmp_path / "run.h5")
+    assert only_run(sealed.file.rename(tmp_path / "run.bin")).digest == sealed.digest
+
+
 def test_a_run_that_lost_its_format_is_no_table(saved, tmp_path):
     frictionrig.import_table(saved("F (N),M (Nmm)\n200,11\n"), out=tmp_path / "run.h5")
     with h5py.File(tmp_path / "run.h5", "r+") as file:

@@ -72,6 +72,17 @@ def test_the_columns_that_were_used_and_those_that_were_not(saved):
     assert "line 3, column 'Aux (V)': '0x1F' is not a number" in " ".join(found.notes)
 
 
+def test_the_stretches_that_are_judged_and_those_that_are_not(saved):
+    def row(n):
+        speed = 0 if 300 <= n < 400 else 10
+        return f"{n / 10},500,{speed},{3 * speed + n % 3 / 10}\n"
+
+    path = saved("t (s),F (N),n (rpm),M (Nmm)\n" + "".join(map(row, range(700))))
+    stretches = frictionrig.inspect(path).to_dict()["stretches"]
+    uses = {at: next(s["use"] for s in stretches if s["end_s"] > at) for at in (15, 35, 55)}
+    assert uses[15] == uses[55] == "point" != uses[35]
+
+
 def test_reading_text_imports_no_heavy_library(saved):
     script = (
         "import sys, pathlib; from experiments.inputs.loading import load_runs; "
