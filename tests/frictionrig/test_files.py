@@ -51,6 +51,7 @@ def test_inspect_gives_a_runs_channels_in_their_units(run):
         "mean": pytest.approx(10 * fmean(RAW["moment"])),
         "min": 10,
         "max": pytest.approx(22.1),
+        "used_as": None,
     }
     shown = frictionrig("inspect", run).stdout
     assert all(
@@ -112,7 +113,8 @@ def test_import_takes_one_bearing_of_many_only_when_told_which(tmp_path):
     for serial in ((), ("--serial", "C")):
         done = frictionrig("import", table, "--out", out, *serial)
         assert (done.code, out.exists()) == (2, False)
-        assert "(A, B). Choose one with --serial" in done.stderr
+        assert "(A, B)" in done.stderr
+        assert "choose one with --serial" in done.stderr
     assert api.import_table(table, out=out, serial="B").channels[0].mean == 19
 
 

@@ -4,7 +4,6 @@ apread reads each channel. Its reader of whole files is not used: that drops a c
 length no other has, and asks at the terminal which channel is the time.
 """
 
-import contextlib
 import io
 import struct
 from dataclasses import replace
@@ -18,7 +17,7 @@ from experiments.tables import limits
 from experiments.tables.column import Array
 from experiments.tables.options import TableOptions
 from experiments.tables.registry import FileFormat
-from experiments.tables.stored.guards import reading
+from experiments.tables.stored.guards import printed, reading
 from experiments.tables.stored.signals import (
     StoredSignal,
     signal_table,
@@ -67,7 +66,7 @@ def _channels(path: Path, file: BinaryIO) -> list[Any]:
     count = reader.read_int16()
     limits.refuse_above(count, limits.MAX_COLUMNS, "channels", path)
     file.seek(4 * (count + 2), io.SEEK_CUR)  # the greatest length, the offsets and a factor
-    with contextlib.redirect_stdout(io.StringIO()) as complaints:
+    with printed() as complaints:
         channels = [Channel(reader) for _ in range(count)]
     if complaints.getvalue():  # it would go on, and guess the size of a sample
         raise ValueError("a channel is described in a way that is not known")

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from experiments.tables import limits
+from experiments.tables.formats.hdf5 import SIGNATURE
 from experiments.tables.options import TableOptions
 from experiments.tables.registry import FileFormat
 from experiments.tables.stored.arrays import NamedArray, array_table, fact_key
@@ -19,12 +20,15 @@ from experiments.tables.stored.guards import check_packed, reading
 from experiments.tables.table import Table
 
 _HEADING_BYTES = 128
-_COMPRESSED = 15
+_MATRIX, _COMPRESSED = 14, 15
+_PLAIN = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}  # the kinds of number and character
+_PARTS = dict.fromkeys(range(4, 16), 4) | {5: 6}  # by class: flags, shape, name and values
+_COMPLEX = 0x800
 
 
 def read_matlab(path: Path, options: TableOptions) -> Table:
     with reading(path, "MATLAB"), path.open("rb") as file:
-        if file.read(10) == b"MATLAB 7.3":
+        if file.read(512 + len(SIGNATURE)).endswith(SIGNATURE):
             from experiments.tables.stored.hdf5_tree import hdf5_arrays, open_hdf5
 
             with open_hdf5(path) as tree:
@@ -44,6 +48,7 @@ def read_matlab(path: Path, options: TableOptions) -> Table:
 
 
 def _packed_parts(data: mmap.mmap) -> Iterator[tuple[int, int, int]]:
+    """A packed variable has a checksum. Any other is checked here, since damage crashes SciPy."""
     tag = struct.Struct("<II" if data[126:128] == b"IM" else ">II")
     at = _HEADING_BYTES
     while at < len(data):
@@ -54,7 +59,28 @@ def _packed_parts(data: mmap.mmap) -> Iterator[tuple[int, int, int]]:
         if kind == _COMPRESSED:
             start = zlib.decompressobj().decompress(data[at : at + min(length, 1000)], tag.size)
             yield at, length, 2 * tag.size + tag.unpack(start)[1]
+        else:
+            _check_matrix(data, tag, at, at + length)
         at += length
+
+
+def _check_matrix(data: mmap.mmap, tag: struct.Struct, start: int, stop: int) -> None:
+    at, kinds = start, []
+    while at < stop:
+        kind, length = tag.unpack_from(data, at)
+        if kind >> 16:  # four bytes or fewer stand in the tag itself
+            kind, length = kind & 0xFFFF, 0
+        at += tag.size
+        if kind == _MATRIX:
+            _check_matrix(data, tag, at, min(at + length, stop))
+        elif kind not in _PLAIN or at + length > stop:
+            raise ValueError("a variable has a part of no known kind")
+        kinds.append(kind)
+        at += length + -length % 8
+    flags = tag.unpack_from(data, start + tag.size)[0] if kinds else 0
+    parts = _PARTS.get(flags & 0xFF)
+    if parts and (_MATRIX in kinds or len(kinds) != parts + bool(flags & _COMPLEX)):
+        raise ValueError("a variable lacks its numbers")
 
 
 def _arrays(

@@ -3,6 +3,7 @@
 import logging
 import math
 import mmap
+import re
 import struct
 import traceback
 from collections.abc import Iterator
@@ -18,25 +19,27 @@ from experiments.tables import limits
 from experiments.tables.column import Array
 from experiments.tables.options import TableOptions
 from experiments.tables.registry import FileFormat
-from experiments.tables.stored.guards import check_packed, reading
+from experiments.tables.stored.guards import check_packed, printed, reading
 from experiments.tables.stored.signals import StoredSignal, signal_table
 from experiments.tables.table import Table
 
 _UNFINISHED = b"UnFinMF "
 _PACKED_MARK = b"##DZ\0\0\0\0"
 _PACKED = struct.Struct("<26xB5xQQ")  # how it is packed, and its sizes unpacked and packed
+_LISTED = re.compile(rb"##(?:DG|CG|CN|DL|LD|FH|AT|EV|SR|CH)\0{4}")  # its first link is the next
 _DEFLATED = (0, 1)
 _AGAINST_TIME = 1
 
 
 def read_mdf(path: Path, options: TableOptions) -> Table:
-    with reading(path, "MDF"), path.open("rb") as stream:
+    with reading(path, "MDF"), printed(), path.open("rb") as stream:
         if stream.read(len(_UNFINISHED)) == _UNFINISHED:
             raise InputError(
                 f"{path}: its recording was never finished, so samples may be missing. "
                 "Finalise it with the logger's own software."
             )
         with mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data:
+            _check_lists(data)
             check_packed(path, data, _packed_parts(path, data))
         file = _opened(stream)
         try:
@@ -60,6 +63,21 @@ def _opened(stream: BinaryIO) -> Any:
             if hasattr(reader := frame.f_locals.get("self"), "_closed"):
                 vars(reader)["_closed"] = True
         raise
+
+
+def _check_lists(data: mmap.mmap) -> None:
+    """The library follows each list to its end, so one that runs in a circle fills the memory."""
+    following = {
+        match.start(): int.from_bytes(data[match.start() + 24 : match.start() + 32], "little")
+        for match in _LISTED.finditer(data)
+    }
+    while following:
+        at, seen = next(reversed(following)), set()
+        while at in following:
+            seen.add(at)
+            at = following.pop(at)
+        if at in seen:
+            raise ValueError("a list of its blocks has no end")
 
 
 def _packed_parts(path: Path, data: mmap.mmap) -> Iterator[tuple[int, int, int]]:

@@ -1,8 +1,10 @@
 """What stands between a binary file and the library that reads it."""
 
+import io
+import threading
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from mmap import mmap
 from pathlib import Path
 
@@ -10,6 +12,7 @@ from calibration.errors import InputError
 from experiments.tables import limits
 
 _PIECE_BYTES = 16_384  # inflates to 17 MB at most
+_STDOUT = threading.Lock()
 
 
 @contextmanager
@@ -29,6 +32,13 @@ def reading(path: Path, kind: str) -> Iterator[None]:
             f"{path}: this {kind} file is damaged or cut short ({str(error)[:200]}). "
             "Copy or export it again."
         ) from error
+
+
+@contextmanager
+def printed() -> Iterator[io.StringIO]:
+    """What a library prints, kept from standard output, which may be a command's JSON."""
+    with _STDOUT, redirect_stdout(io.StringIO()) as text:
+        yield text
 
 
 def check_packed(path: Path, data: mmap, parts: Iterable[tuple[int, int, int]]) -> None:

@@ -225,6 +225,23 @@ def test_a_packed_variable_is_not_trusted(saved, stated, cause):
     assert cause in refusal(saved(heading + struct.pack("<II", 15, len(packed)) + packed))
 
 
+def test_an_mdf_list_that_runs_in_a_circle(tmp_path):
+    path = write_mdf(tmp_path / "a.mf4")
+    data = bytearray(path.read_bytes())
+    at = data.find(b"##CN")
+    struct.pack_into("<Q", data, at + 24, at)
+    path.write_bytes(data)
+    assert "has no end" in refusal(path)
+
+
+def test_a_matlab_variable_of_no_known_kind(tmp_path):
+    savemat(path := tmp_path / "a.mat", MATLAB["vectors"])
+    path.write_bytes(
+        path.read_bytes().replace(struct.pack("<II", 9, 480), struct.pack("<II", 99, 480))
+    )
+    assert "damaged" in refusal(path)
+
+
 def test_what_else_a_file_holds_is_named(tmp_path):
     savemat(tmp_path / "a.mat", MATLAB["vectors"] | {"cube": np.ones((2, 2, 2)), "rpm": 5})
     assert "rpm, cube" in notes(tmp_path / "a.mat").replace("cube, rpm", "rpm, cube")
