@@ -32,7 +32,7 @@ from frictionrig.api.quality import check_standard_job
 from frictionrig.console.service.admission import admit_lot, admit_resume, admit_run
 from frictionrig.console.service.folder import lot_id, run_view
 from frictionrig.console.service.refusal import Refusal, plain
-from frictionrig.console.service.station import Ending, Station
+from frictionrig.console.service.station import Ending, Station, drawing
 from frictionrig.console.service.views import JobView, LotView, RunView
 from frictionrig.console.service.watch import Watch
 
@@ -202,6 +202,7 @@ class Production:
 def _report(watch: Watch[RunView], result: running.RunResult) -> None:
     time.sleep(HEAD_START_S)
     try:
-        watch.warn_late(running.with_report(result).warnings)
+        with drawing:
+            watch.warn_late(running.with_report(result).warnings)
     except Exception as error:  # on a thread of its own, where nobody else would see it
         watch.warn_late((f"No report was written: {plain(error)}",))

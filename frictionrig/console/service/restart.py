@@ -19,7 +19,7 @@ from models.errors import ModelError
 def pick_up(rig: RigFile | None, folder: DataFolder) -> list[str]:
     """Returns what the operator should know."""
     journals = find_journals(folder.path)
-    told = _make_safe(rig) if journals and rig else []
+    told = _make_safe(rig) if journals else []
     for journal in journals:
         try:
             told.append(f"An interrupted run was recovered as {recover_journal(journal).name}.")
@@ -31,7 +31,11 @@ def pick_up(rig: RigFile | None, folder: DataFolder) -> list[str]:
     return told
 
 
-def _make_safe(rig: RigFile) -> list[str]:
+def _make_safe(rig: RigFile | None) -> list[str]:
+    if rig is None:
+        return [
+            Alarm("THE MOTOR MAY STILL BE TURNING: with no sound rig file it cannot be stopped.")
+        ]
     live = LiveRig(rig, channels=(), control=True)
     told = [] if live.motor and live.ram else ["Check that the motor stands and the load is off."]
     try:

@@ -45,14 +45,17 @@ class Standby:
         """Take the file as it is now. A folder that has none yet is no problem."""
         try:
             rig = read_rig(self._path) if self._path.exists() else None
-            self._due = _due_dates(rig) if rig else {}
-            self.check = check_status(rig, datetime.now(UTC)) if rig else None
         except InputError as error:
             self.rig, self.problem = None, plain(error)
             return
         if rig is None or rig != self.rig:
             self.rig, self.simulated = rig, bool(rig and rig.simulated)
             self.problem, self._sensors = None, {}
+        try:  # a rig whose certificate is lost can still be stopped, and calibrated again
+            self._due = _due_dates(rig) if rig else {}
+            self.check = check_status(rig, datetime.now(UTC)) if rig else None
+        except (InputError, RigError) as error:
+            self._due, self.problem = {}, plain(error)
 
     def hold(self) -> None:
         self._leave.clear()

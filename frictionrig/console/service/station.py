@@ -25,6 +25,8 @@ from frictionrig.console.service.watch import View, Watch
 
 RECENT = 50  # runs and jobs that can still be followed
 
+drawing = threading.Lock()  # one report at a time bounds the memory, and spares the rig's threads
+
 Work = Callable[[Watch[JobView], threading.Event], object]
 Ending = tuple[View, tuple[str, ...]]  # the last view, and the warnings that came with it
 
@@ -78,7 +80,7 @@ class Station:
         self._later.shutdown()
 
     def later(self, work: Callable[[], object]) -> None:
-        """Work that must not hold up a verdict. The service does not end before it is done."""
+        """Work that must not hold up a verdict. The next job waits for it, and so does the end."""
         self._later.submit(work)
 
     def stop(self) -> None:
@@ -172,6 +174,7 @@ class Station:
         self, watch: Watch[View], conduct: Callable[[threading.Event], Ending[View]]
     ) -> None:
         try:
+            self._later.submit(lambda: None).result()  # no drawing competes with the rig's threads
             with self._ports_free():
                 view, warnings = conduct(self._stop)
         except Exception as error:

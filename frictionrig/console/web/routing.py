@@ -10,7 +10,6 @@ No GET changes anything. A route that reads files is a plain function, which run
 thread. Those that follow and stop a job are coroutines, so that they never wait behind the others.
 """
 
-import threading
 from collections.abc import Callable, Coroutine
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -21,6 +20,7 @@ from starlette.responses import Response
 from frictionrig.console.service.production import Production
 from frictionrig.console.service.refusal import Refusal
 from frictionrig.console.service.station import Station
+from frictionrig.console.service.station import drawing as drawing
 from frictionrig.console.web.access import Caller, Sessions
 from frictionrig.console.web.replies import ErrorReply, described
 
@@ -29,7 +29,6 @@ MAX_BODY_BYTES = 65_536
 Need = Literal["anyone", "operator", "engineer"]
 Endpoint = TypeVar("Endpoint", bound=Callable[..., Any])
 
-drawing = threading.Lock()  # one report at a time bounds the memory, and spares the rig's threads
 _declared: dict[Callable[..., Any], tuple[Need, int]] = {}
 
 

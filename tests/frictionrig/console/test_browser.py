@@ -192,11 +192,16 @@ def test_a_scan_is_no_name_and_another_screen_does_not_change_the_lot(page, serv
 
 
 def test_users_and_a_lot_s_record_by_keyboard(page, service, desk, data):
+    def fill_in(*typed):
+        for number, text in enumerate(typed, 1):
+            page.keyboard.type(text)
+            page.keyboard.press("Tab" if number < len(typed) else "Enter")
+
     def press(name, *typed):
         page.get_by_role("button", name=name, exact=True).press("Enter")
         if typed:
             expect(page.locator("dialog")).to_be_visible()
-            page.keyboard.type("\t".join(typed) + "\n")
+            fill_in(*typed)
             expect(page.locator("dialog")).to_have_count(0)
 
     Tray(data).add("WRONG", simulated=True)
@@ -207,7 +212,7 @@ def test_users_and_a_lot_s_record_by_keyboard(page, service, desk, data):
     page.goto(f"{service.url}/#record/{lot_id}")
     page.get_by_role("button", name="Correct").press("Enter")
     page.get_by_label("Right serial number").fill("S1")
-    page.keyboard.type("\t\twrong label\n")
+    fill_in("", "", "wrong label")
     expect(page.locator("#record-corrections")).to_contain_text("Evewrong label")
     press("Release the lot", "")
     expect(page.locator("#record-release")).to_contain_text("Released by Eve")
@@ -217,5 +222,5 @@ def test_users_and_a_lot_s_record_by_keyboard(page, service, desk, data):
     with page.expect_response("**/api/stop") as stopped:
         page.keyboard.press("Escape")
     assert stopped.value.status == 202
-    page.keyboard.type("Oli\toli's own words\n")
+    fill_in("Oli", "oli's own words")
     expect(page.locator("#record-actions")).to_contain_text("An engineer releases")

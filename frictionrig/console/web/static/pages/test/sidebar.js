@@ -23,7 +23,7 @@ export function showLot(lot) {
     "lot-files",
     setup && `${setup.bearing_name}\n${setup.procedure_name ?? setup.procedure_file}`,
   );
-  write("lot-reason", lot && [lot.reason, ...lot.faults].join(" "));
+  write("lot-reason", lot && [advice(lot), ...lot.faults].join(" "));
   $("lot-count").replaceChildren(...(lot ? count(lot) : []));
   $("lot-bar").replaceChildren(...(lot ? bar(lot) : []));
   $("tray").replaceChildren(...(lot ? tray(lot) : []));
@@ -39,6 +39,13 @@ export function showElsewhere(id) {
     "Another screen has turned to another lot. A scan here stays in this one. ",
     button("Go to theirs", () => takeLot({ id: rigs })),
   ]);
+}
+
+// A decided lot's reason counts in its own way, so beside the count only its bearings are named.
+function advice({ verdict, reason, bearings }) {
+  if (verdict !== "pass" && verdict !== "fail") return reason;
+  const serials = bearings.filter((it) => it.verdict !== "pass").map((it) => it.serial);
+  return serials.length ? `Not passed: ${serials.join(", ")}.` : "";
 }
 
 // Every figure counts the rows of the list beneath it.
