@@ -19,6 +19,7 @@ from daq.transports.opcua import NodeValue
 
 _HOLD_S = 0.06  # the spacing of the samples of a steady value
 _TOGETHER_S = 0.002  # changes of several nodes within it are one sample
+_UNCONFIRMED_S = 0.5  # a server that has not answered for so long may not have sampled either
 _OFFSET_MEMORY_S = 5.0
 
 
@@ -76,7 +77,7 @@ class OpcUaSensor(OpcUaDevice):
         self._clock = SourceClock()
         self._changes: deque[tuple[NodeValue, float]] = deque()  # each with its arrival
         self._values: dict[str, NodeValue] = {}
-        self._last_s = self._sound_s = self._agreed_s = 0.0
+        self._last_s = self._sound_s = self._agreed_s = self._answered_s = 0.0
         self._lost: str | None = None
 
     def connect(self) -> Identity:
@@ -91,7 +92,7 @@ class OpcUaSensor(OpcUaDevice):
                 settings.interval_s,
                 lambda value: changes.append((value, time.perf_counter())),
             )
-        self._agreed_s = time.perf_counter()
+        self._agreed_s = self._answered_s = time.perf_counter()
         return replace(identity, inputs=len(settings.nodes))
 
     def read(self) -> Block:
@@ -102,7 +103,14 @@ class OpcUaSensor(OpcUaDevice):
         if self._settings.rate_hz:
             self._values = {value.node: value for value in present}
             return self._block(iter([(asked_s + time.perf_counter()) / 2]))
-        return self._block(self._subscribed(present, asked_s))
+        before_s, self._answered_s = self._answered_s, time.perf_counter()
+        if self._answered_s - before_s <= _UNCONFIRMED_S:
+            return self._block(self._subscribed(present, asked_s))
+        for _, changes in self._gathered():
+            self._values |= changes
+        self._last_s = self._agreed_s = self._answered_s
+        self._lost = self._lost or "the server did not answer"
+        return empty_block(len(present))
 
     def _subscribed(self, present: Sequence[NodeValue], asked_s: float) -> Iterator[float]:
         """Yield the time of each sample, while `_values` holds that sample."""

@@ -100,6 +100,16 @@ def test_a_value_that_is_not_good_is_a_gap_and_no_sample(plc, keys, fault, statu
     assert 999 not in log.values
 
 
+def test_a_steady_value_is_not_filled_in_while_the_server_stands_still(plc):
+    plc.sensors["moment"] = np.zeros_like
+    with sensor_of(plc, "moment") as sensor:
+        sensor.open()
+        log = Log(sensor).more(2)
+        plc._loop.call_soon_threadsafe(time.sleep, 0.8)
+        log.until(lambda: log.gaps).more(2)
+    assert log.gaps[0].end_s - log.gaps[0].start_s == np.diff(log.times).max() > 0.5
+
+
 def test_a_subscription_misses_no_change_and_a_lost_server_is_a_break(plc):
     plc.sensors["moment"] = Counter()
     with sensor_of(plc, "moment") as sensor:
