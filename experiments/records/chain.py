@@ -129,7 +129,7 @@ def follow(lines: Iterable[bytes], after: int = 0, head: str = NO_HEAD) -> Itera
             fault = "written by a newer frictionrig. Upgrade."
         except (ValueError, RecursionError):
             # A torn line was never acknowledged to its writer, so no verdict was shown from it.
-            if text and ragged.endswith(b"\n") and not text.endswith(TORN):
+            if text and not _is_torn(ragged):
                 fault = "damaged, and it may have held a fail. Restore the line from a backup."
         else:
             if body.setdefault("previous", head) != head and not explained:
@@ -163,6 +163,18 @@ def _checked(line: bytes) -> dict[str, Any]:
     if not sound or ("previous" in body) == (version == 1):
         raise ValueError("wrong checksum")
     return body
+
+
+def _is_torn(ragged: bytes) -> bool:
+    """The start of one line and no more. A whole line with a wrong check was changed."""
+    text = ragged.strip()
+    if (ragged.endswith(b"\n") and not text.endswith(TORN)) or text.count(b'"format_version"') > 1:
+        return False
+    try:
+        json.loads(text.removesuffix(TORN))
+    except (ValueError, RecursionError):
+        return True
+    return False
 
 
 def _head_of(file: BinaryIO, tail: bytes) -> str:

@@ -58,12 +58,12 @@ def _sensors(lot: Lot) -> Grid:
 
     columns = [
         _Column("Set-up", "text", 9, used.get),
-        _Column("Channel", "text", 12, lambda it: it.channel),
-        _Column("Sensor", "text", 12, lambda it: it.sensor_serial),
+        _Column("Channel", "text", 14, lambda it: it.channel),
+        _Column("Sensor", "text", 11, lambda it: it.sensor_serial),
         _Column("Read by", "text", 19, lambda it: _joined(it.instrument, it.instrument_serial)),
-        _Column("Certificate", "digest", 13, lambda it: it.certificate),
-        _Column("Calibrated", "text", 11.5, lambda it: it.calibrated),
-        _Column("Due", "text", 11.5, lambda it: it.due),
+        _Column("Certificate", "digest", 14.5, lambda it: it.certificate),
+        _Column("Calibrated", "text", 12.5, lambda it: it.calibrated),
+        _Column("Due", "text", 12.5, lambda it: it.due),
         _Column("Calibration", "text", 20, calibration),
     ]
     caption = "A sensor's certificate is known by the start of the check in its file."
@@ -156,12 +156,12 @@ def _runs(lot: Lot) -> Grid:
     setups = tracing.setups(lot)
     columns = [
         _Column("Serial", "text", 13, lambda it: it.serial),
-        _Column("Started, UTC", "text", 12, lambda it: tracing.when(it.started_utc)),
+        _Column("Started, UTC", "text", 13, lambda it: tracing.when(it.started_utc)),
         _Column("Verdict", "verdict", 14, lambda it: it.verdict),
-        _Column("Set-up", "number", 7.5, lambda it: setups[it.provenance]),
+        _Column("Set-up", "number", 8, lambda it: setups[it.provenance]),
         _Column("Operator", "text", 11, lambda it: it.operator),
         _Column("Standing", "text", 19, standing),
-        _Column("File and SHA-256 digest", "digest", 32, lambda it: f"{it.file.name}\n{it.digest}"),
+        _Column("File and SHA-256 digest", "digest", 36, lambda it: f"{it.file.name}\n{it.digest}"),
     ]
     return _grid("Runs", tracing.runs_of(lot), columns)
 

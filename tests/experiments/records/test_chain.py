@@ -105,6 +105,8 @@ def test_any_line_that_is_changed_removed_added_or_moved_is_found(tmp_path, line
     for at, line in enumerate(lines[:-1]):
         edits.append([*lines[:at], *lines[at + 1 :]])
         edits.append([*lines[:at], line[:40] + b" #torn\n", *lines[at + 1 :]])
+    edits.append([*lines[:-1], lines[-1].replace(b"three", b"other").rstrip()])
+    edits.append([line.replace(b"\n", b"\r") for line in lines])
     edits.append([*lines[:5], resealed(lines[5]), lines[6]])
     for first, second in itertools.combinations(range(len(lines)), 2):
         edits.append(moved := list(lines))
