@@ -132,7 +132,7 @@ def _check_sensor(rig: RigFile, seconds: float, found: RigCheck, check: DeviceCh
     with closing(make_sensor(settings)) as sensor:
         identity = rig.checked(check.name, sensor.open())
         yield (check := _identified(check, identity))
-        block = _listen(sensor, seconds, check.name)
+        block = listen(sensor, seconds, check.name)
     if span_s := float(block.time_s[-1] - block.time_s[0]):
         check = replace(check, rate_hz=(len(block.time_s) - 1) / span_s)
     asked_hz = identity.rate_hz or getattr(settings, "rate_hz", None)
@@ -150,7 +150,7 @@ def _check_sensor(rig: RigFile, seconds: float, found: RigCheck, check: DeviceCh
             yield (check := _with_channel(check, info, block.raw[:, channel.input - 1]))
 
 
-def _listen(sensor: Sensor, seconds: float, name: str) -> Block:
+def listen(sensor: Sensor, seconds: float, name: str) -> Block:
     started_s, blocks = time.perf_counter(), list[Block]()
     while time.perf_counter() - started_s < seconds + (0 if blocks else FIRST_SAMPLE_S):
         if len((block := sensor.read()).time_s):

@@ -85,7 +85,7 @@ def guarded(live: LiveRig, book: Logbook) -> Iterator[None]:
     def patrol() -> None:
         try:
             while not leaving.wait(TICK_S) and not live.halt.is_called():
-                _look_round(live, watch)
+                look_round(live, watch)
                 book.check()
         except BaseException as error:
             live.halt.fail(error)
@@ -105,7 +105,7 @@ def guarded(live: LiveRig, book: Logbook) -> Iterator[None]:
             gc.unfreeze()
 
 
-def _look_round(live: LiveRig, watch: LimitWatch) -> None:
+def look_round(live: LiveRig, watch: LimitWatch) -> None:
     stale_s = live.file.limits.stale_s
     for worker in live.workers:
         if worker.silent_s() > stale_s:

@@ -8,14 +8,16 @@ from matplotlib.figure import Figure
 from calibration.budget import student_t
 from calibration.characteristics import falling_points
 from calibration.curve import fit_curve
+from calibration.units import find_unit
+from experiments.calibrating.sensor import Points
 from frictionrig.reports.figures import BAND, INK, THEORY, VERDICT_COLOURS, dress, new_figure
 
 if TYPE_CHECKING:
-    from experiments.calibrating.sensor import Points
+    from experiments.calibrating.sensor import Calibration
     from experiments.calibrating.tare import TareResult
 
 
-def residual_figure(points: "Points", degree: int) -> Figure:
+def residual_figure(points: Points, degree: int) -> Figure:
     reference, reading = points.reference, points.reading
     curve, figure = fit_curve(reference, reading, degree, points.source), new_figure(height_in=6.0)
     above, below = figure.subplots(2, sharex=True, height_ratios=(2, 3))
@@ -41,6 +43,13 @@ def residual_figure(points: "Points", degree: int) -> Figure:
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
     _head(figure, f"Sensor curve of degree {degree}", points.simulated)
     return figure
+
+
+def calibration_figure(result: "Calibration") -> Figure:
+    reference, reading = np.array([(each.reference, each.reading) for each in result.points]).T
+    unit = find_unit(result.reference_unit or "")
+    points = Points(reference, reading, unit, result.reading_unit, "", result.simulated)
+    return residual_figure(points, len(result.coefficients) - 1)
 
 
 def tare_figure(result: "TareResult") -> Figure:

@@ -25,7 +25,7 @@ export function clearErrors(form) {
 }
 
 // Each of `error.fields` goes beside the control of that name, and any other error at the end.
-export function showError(form, error) {
+export function showError(form, error, { focus = true } = {}) {
   clearErrors(form);
   const note = (text) => make("p", { className: "error refusal", role: "alert" }, text);
   const faults = Object.entries(error.fields ?? {});
@@ -33,10 +33,11 @@ export function showError(form, error) {
   for (const [name, text] of placed) {
     const control = form.elements.namedItem(name);
     control.setAttribute("aria-invalid", "true");
+    control.closest("details")?.setAttribute("open", "");
     (control.closest("label") ?? control).after(note(text));
   }
   if (!placed.length || placed.length < faults.length) form.append(note(error.message));
-  form.querySelector("[aria-invalid]")?.focus();
+  if (focus) form.querySelector("[aria-invalid]")?.focus();
 }
 
 // `work` is given the form's values by name. It runs once at a time, and may throw a refusal.
