@@ -30,6 +30,7 @@ from experiments.procedure.stepping.turning import Turning, direction_name
 from experiments.stretches.windows import Window
 
 LOOK_S = 0.1
+_MARGIN_S = 1e-6
 IDLE = 0.05  # of a good bearing's least moment; no bearing that turns under load gives less
 
 
@@ -75,7 +76,9 @@ class StepSequence:
         self._state.tell("Reading the zero")
         self._live.collect(0)
         tap = self._live.collect(self._procedure.zero_s)
-        end_s = tap.start_s + self._procedure.zero_s
+        # A slow sensor may have given its first reading only after that time.
+        firsts_s = (float(tap.read(name)[0][0]) + _MARGIN_S for name in ("moment", "load"))
+        end_s = max(tap.start_s + self._procedure.zero_s, *firsts_s)
         _require_whole(tap, end_s)
         zero_n = self._mean(tap, "load")
         self._loading.require_none(zero_n)

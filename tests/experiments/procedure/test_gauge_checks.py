@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from calibration.errors import InputError
+from daq.storage.events import ZeroRead
 from daq.storage.run import ChannelInfo
 from experiments.procedure.gauge_checks import gauge_findings, gauge_reach
 from tests.command import frictionrig
@@ -69,6 +70,8 @@ def test_doctor_and_the_run_both_tell_of_a_coarse_and_slow_gauge(tmp_path):
             *doctor, "--procedure", bench.procedure(starting_factor=20, loads_n=[5000])
         )
         bench.conduct()
+    for zero in bench.run.events_of(ZeroRead):  # though each is shorter than the gauge's period
+        assert len(bench.run.channels["moment"].between(zero.start_s, zero.end_s).raw)
     codes = [each["code"] for each in checked.json["findings"]]
     assert (checked.code, codes) == (0, ["gauge-too-coarse", "gauge-too-slow"])
     assert (refused.code, "starting torque" in refused.stderr) == (4, True)
