@@ -98,9 +98,9 @@ def trial(seed, draws=DRAWS):
             saboteur = Saboteur(kind, sim, rig, dice, undo)
             try:
                 warnings = conduct_test(job, folder / "run.h5", saboteur, stop).warnings
-            except RigError:
+            except RigError as error:
                 if kind != "full disk":
-                    raise
+                    return Trial(seed, kind, "invalid", (f"no run: {error}",), 0.0, None, None)
         for journal in find_journals(folder):
             recover_journal(journal)
         comparison = compare_run(read_run(folder / "run.h5"))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from daq.storage.run import Run
 from experiments.findings import stretches as found
@@ -28,14 +29,20 @@ def in_step_faults(time_s: Floats, speed_rpm: float | None) -> list[Finding]:
     if turns < 0.5 / (max(ORDERS) + 1):
         return []
     # A few samples that would go round the shaft, if there were more, show it in their scatter.
-    phases = 2j * np.pi * turns * np.arange(min(max(len(time_s), 12), 50 * LOOKED_AT))
-    kept = max(abs(np.exp(order * phases).mean()) for order in ORDERS)
+    places = turns * np.arange(min(max(len(time_s), 12), 50 * LOOKED_AT))
+    kept = max(abs(_phasors(order * places).mean()) for order in ORDERS)
     return [found.IN_STEP(turns=turns)] if kept > IN_STEP else []
+
+
+def _phasors(turns: Floats) -> NDArray[np.complex128]:
+    """Not by `np.exp`, whose complex form is missing under Wine."""
+    angles = 2 * np.pi * turns
+    return np.asarray(np.cos(angles) + 1j * np.sin(angles))
 
 
 def shaft_ripple(values: Floats, turns: Floats) -> Floats:
     """What repeats once and twice in each revolution, if the values go round enough to show it."""
-    waves = np.exp(2j * np.pi * np.outer(turns, ORDERS))
+    waves = _phasors(np.outer(turns, ORDERS))
     if len(values) < 20 or not np.ptp(turns) >= 1 or np.abs(waves.mean(axis=0)).max() > 0.3:
         return np.zeros(len(values))
     terms = np.column_stack([waves.real, waves.imag, np.ones(len(values))])

@@ -44,7 +44,7 @@ def test_the_example_is_a_manual_rig_and_its_commented_tables_are_sound(rig_of):
 
 
 def test_the_manual_s_described_instruments_are_sound(rig_of):
-    page = (Path(__file__).parents[2] / "docs" / "rig.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs/instruments/serial.md").read_text("utf-8")
     rig = rig_of(page.split("```toml\n")[1].partition("```")[0])
     reading = rig.instruments["display"].line_format().parse(b"S 1725T22.60L")
     assert reading.values == (-22.6, 1725)
