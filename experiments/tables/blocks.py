@@ -96,7 +96,8 @@ def _load_ranges(table: Table, loads: list[Column]) -> Array:
     parts = np.split(values, [block.first_row for block in table.blocks[1:]])
     loaded = (part[part >= least] for part in parts)
     ranges = [np.quantile(part, (0.1, 0.9)) if len(part) else (np.nan, np.nan) for part in loaded]
-    return np.array(ranges, float) * np.array([0.97, 1.03])
+    widened: Array = np.array(ranges) * (0.97, 1.03)
+    return widened
 
 
 def _with_settings(table: Table) -> Table:

@@ -9,7 +9,7 @@ import traceback
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,7 +49,7 @@ def read_mdf(path: Path, options: TableOptions) -> Table:
             file.close()
 
 
-def _opened(stream: BinaryIO) -> Any:
+def _opened(stream: Any) -> Any:
     from asammdf import MDF
 
     logging.getLogger("asammdf").disabled = True  # what it logs is refused here
