@@ -1,4 +1,4 @@
-"""`fit` and `compare` on published moments. These are the figures of docs/validation.md."""
+"""`fit` and `compare` on published moments. These are the figures of docs/methods/validation.md."""
 
 import csv
 

@@ -14,7 +14,7 @@ from daq.storage.runfile import read_run
 from tests.experiments.lots.trays import BAD, BEARING_TEXT, Tray
 from tests.frictionrig.console.desk import BEARING, Desk, run_path, stocked, until
 
-MANUAL = Path(__file__).parents[3] / "docs" / "console" / "api.md"
+MANUAL = Path(__file__).parents[3] / "docs" / "reference" / "http-api.md"
 
 
 def test_a_lot_with_one_bad_bearing_and_a_stop(desk, data):
