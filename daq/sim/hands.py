@@ -40,7 +40,7 @@ def serving_hands(obey: Callable[[str], None]) -> Iterator[int]:
 
 
 def hands_port(rig_text: str) -> int | None:
-    found = re.search(REMARK.rstrip().format(r"(\d{1,5})"), rig_text)
+    found = re.search("^" + REMARK.rstrip().format(r"(\d{1,5})"), rig_text, re.MULTILINE)
     return int(found[1]) if found else None
 
 

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import tomlkit
+from tomlkit.items import AoT
 
 from calibration.errors import InputError
 from calibration.userfiles import SettingsError
@@ -21,7 +22,7 @@ _WHOLE = re.compile(r"[+-]?\d{1,18}|0x[\da-f]{1,15}", re.IGNORECASE | re.ASCII)
 
 
 def shown(form: Sequence[FormField], table: Mapping[str, Any]) -> dict[str, str]:
-    typed = {}
+    typed: dict[str, str] = {}
     for field in form:
         value = _found(table, field.name)
         if field.kind == "rows":
@@ -35,7 +36,8 @@ def shown(form: Sequence[FormField], table: Mapping[str, Any]) -> dict[str, str]
 
 def enter(form: Sequence[FormField], typed: Typed, table: Table) -> None:
     """Change what differs. A field that was not sent stays, and an empty one goes."""
-    before, faults = shown(form, table), {}
+    before = shown(form, table)
+    faults: dict[str, str] = {}
     for field in form:
         sent = _own(field, typed)
         own = {name: text for name, text in sent.items() if text.strip()}
@@ -65,6 +67,14 @@ def put(table: Table, name: str, value: Any) -> None:
                 del table[key]
     elif value is None:
         table.pop(key, None)
+    elif isinstance(rows := table.get(key), AoT):  # row by row, which keeps their comments
+        for old, new in zip(rows, value, strict=False):
+            for column in dict.fromkeys([*old, *new]):
+                if old.get(column) != new.get(column):
+                    put(old, column, new.get(column))
+        for new in value[len(rows) :]:
+            rows.append(new)
+        del rows[len(value) :]
     else:
         table[key] = value
 

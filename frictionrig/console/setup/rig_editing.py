@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import tomlkit
@@ -61,7 +62,12 @@ class RigSetup:
 
 def rig_document(station: Station) -> tomlkit.TOMLDocument:
     path = station.bench.rig
-    return parsed(read_text(path) if path.exists() else _NEW_RIG, path.name)
+    document = parsed(read_text(path) if path.exists() else _NEW_RIG, path.name)
+    tables = [document.get(name, {}) for name in ("instruments", "channels", *ACTUATORS)]
+    inner = (each for table in tables[:2] for each in table.values())
+    if not all(isinstance(table, Mapping) for table in chain(tables, inner)):
+        raise InputError(f"{path.name} has a value where a table belongs. Mend it in an editor.")
+    return document
 
 
 def rig_setup(station: Station) -> RigSetup:
@@ -138,6 +144,8 @@ def save_part(station: Station, part: str, typed: Typed, by: str | None) -> None
             enter(of_channel, typed, {"channel": channel})
             with faults_beside(of_channel, "", "channel"):
                 validate(channel.unwrap(), ChannelSettings, "")
+            if _calibrated_as(tables, part) != _calibrated_as(document.unwrap(), part):
+                put(channel, "certificate", None)
             _drop_unused(document)
 
 
@@ -167,6 +175,12 @@ def device_settings(station: Station, part: str, typed: Typed) -> DeviceSettings
     model = role if device["driver"] == MANUAL else settings_type(device["driver"], role)
     with faults_beside(form, "", "device"):
         return validate(device, model, "")
+
+
+def _calibrated_as(tables: Mapping[str, Any], part: str) -> tuple[object, ...]:
+    """A certificate holds for one sensor, read in one way."""
+    channel, device = tables.get("channels", {}).get(part, {}), device_of(tables, part) or {}
+    return device.get("driver"), channel.get("input", 1), channel.get("serial")
 
 
 def _driver_fields(part: str, typed: Typed) -> tuple[FormField, ...]:

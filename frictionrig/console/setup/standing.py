@@ -31,7 +31,6 @@ class CertificateEntry:
     file: str
     channel: str
     serial: str
-    date: date
     due: date
     low: float
     high: float
@@ -117,7 +116,7 @@ def check_chart(station: Station) -> Trend:
 def _certificate(rig: RigFile, path: Path, text: str) -> CertificateEntry:
     it = parse_certificate(text, path.name)
     in_use = any(_same(channel.certificate, path) for channel in rig.channels.values())
-    facts = it.quantity, it.sensor_serial, it.date, it.due, it.low, it.high, it.unit, it.simulated
+    facts = it.quantity, it.sensor_serial, it.due, it.low, it.high, it.unit, it.simulated
     return CertificateEntry(path.name, *facts, in_use)
 
 

@@ -66,7 +66,8 @@ def try_device(station: Station, settings: DeviceSettings) -> DeviceAnswer:
             return DeviceAnswer(loader.open(), [])
 
 
-def begin_stop_trial(station: Station, speed_rpm: float) -> JobView:
+def begin_stop_trial(station: Station, speed_rpm: float, by: str | None) -> JobView:
+    """From here on the stop is unproven, so that a trial that fails cannot be passed over."""
     station.require_rig()
     rig = read_rig(station.bench.rig)
     if not (rig.limits.moment_nmm and rig.limits.load_n and rig.channels.keys() >= {"moment"}):
@@ -74,16 +75,19 @@ def begin_stop_trial(station: Station, speed_rpm: float) -> JobView:
     ceilings = (rig.limits.speed_rpm, rig.drive and rig.drive.max_rpm)
     if reached := [most for most in ceilings if most and speed_rpm >= most]:
         raise refusal_of({"speed_rpm": f"Give less than {min(reached):g} rpm."})
+    if rig.stop_proven:
+        with editing(station, by) as document:
+            document["stop_proven"] = False
     return station.lend(
         "Proving the stop", "rig", lambda watch, stop: _try_stop(rig, speed_rpm, watch, stop)
     )
 
 
 def confirm_stop(station: Station, job_id: str, by: str | None) -> None:
-    """The operator has seen the shaft stop. Only a trial of the present drive counts."""
-    watch = station.followed(job_id)
-    trial = getattr(watch.view, "result", None) if watch else None
+    """The operator has seen the shaft stop. Only the latest trial, of this drive, counts."""
     with editing(station, by) as document:
+        job = station.state().job
+        trial = job.result if job and job.id == job_id else None
         if not isinstance(trial, StopTrial) or trial.drive != read_rig(station.bench.rig).drive:
             raise Refusal("conflict", "Stop has not been tried with this drive. Try it now.")
         document["stop_proven"] = True

@@ -6,7 +6,7 @@ from starlette.responses import Response
 from frictionrig.console.service.views import JobView
 from frictionrig.console.setup import rig_editing, rig_forms, trials
 from frictionrig.console.setup.rig_forms import Part
-from frictionrig.console.web.bodies import Body, Label
+from frictionrig.console.web.bodies import Label
 from frictionrig.console.web.form_bodies import FilledForm, Signed
 from frictionrig.console.web.replies import described, reply
 from frictionrig.console.web.routing import Here, Who, needs, router
@@ -14,7 +14,7 @@ from frictionrig.console.web.routing import Here, Who, needs, router
 api = router("/api/setup")
 
 
-class NewStopTrial(Body):
+class NewStopTrial(Signed):
     speed_rpm: float = Field(default=10, gt=0, le=100_000)
 
 
@@ -64,9 +64,9 @@ def save_limits(station: Here, who: Who, body: FilledForm) -> None:
 
 @api.post("/stop-trial", status_code=202, response_model=described(JobView))
 @needs("engineer")
-def begin_stop_trial(station: Here, body: NewStopTrial) -> Response:
+def begin_stop_trial(station: Here, who: Who, body: NewStopTrial) -> Response:
     """After its prompt it turns the shaft with no load, until POST /api/stop or for 30 s."""
-    return reply(trials.begin_stop_trial(station, body.speed_rpm), 202)
+    return reply(trials.begin_stop_trial(station, body.speed_rpm, who.named(body.operator)), 202)
 
 
 @api.post("/stop-proof", status_code=204, response_class=Response)

@@ -11,12 +11,19 @@ const PAUSE_MS = 200;
 // `common(values)` names the fields that come first, `extra()` adds to a preview's request, and
 // `draw(preview, why)` is given null and the reason where there is nothing to show.
 export function editor(root, kind, { common, extra, draw, opened = () => ({}) }) {
-  const [picker, form, saved] = [".file select", "form", ".saved"].map((each) => root.querySelector(each));
+  const [picker, form, saved] = [".file select", "form", ".saved"].map((each) =>
+    root.querySelector(each),
+  );
   const draft = () => ({ file: picker.value || null, values: typedIn(form) });
-  let fields = [], turn = 0, timer = null, isEdited = false;
+  let fields = [],
+    turn = 0,
+    timer = null,
+    isEdited = false;
 
   async function open(file) {
-    const found = await call(`/api/setup/files/${kind}?${new URLSearchParams(file ? { file } : {})}`);
+    const found = await call(
+      `/api/setup/files/${kind}?${new URLSearchParams(file ? { file } : {})}`,
+    );
     offer(picker, [["", `A new ${kind}`], ...named(found.files)], file ?? "");
     fields = found.fields;
     lay({ ...opened(file, found.values), ...found.values });
@@ -31,13 +38,20 @@ export function editor(root, kind, { common, extra, draw, opened = () => ({}) })
 
   async function preview() {
     const mine = ++turn;
-    const found = await post(`/api/setup/previews/${kind}`, { ...draft(), ...extra() }).catch((error) => error);
+    const found = await post(`/api/setup/previews/${kind}`, { ...draft(), ...extra() }).catch(
+      (error) => error,
+    );
     if (mine !== turn) return;
     clearErrors(form);
     if (!(found instanceof Error)) return draw(found, null);
-    draw(null, isEdited || picker.value ? found.message : "Fill in the form, and it is shown here.");
+    draw(
+      null,
+      isEdited || picker.value ? found.message : "Fill in the form, and it is shown here.",
+    );
     // What is still empty is no mistake yet.
-    const wrong = Object.entries(found.fields).filter(([name]) => form.elements.namedItem(name)?.value);
+    const wrong = Object.entries(found.fields).filter(
+      ([name]) => form.elements.namedItem(name)?.value,
+    );
     if (wrong.length) showError(form, { fields: Object.fromEntries(wrong) }, { focus: false });
   }
 

@@ -5,14 +5,43 @@ import { editor } from "../lib/editor.js";
 import { drawBand } from "../lib/plots.js";
 
 const within = (group, keys) => keys.map((key) => `${group}.${key}`);
-const BALL_SET = ["balls", "ball_diameter_mm", "pitch_diameter_mm", "inner_groove_radius_mm", "outer_groove_radius_mm", "contact_angle_deg"];
+const BALL_SET = [
+  "balls",
+  "ball_diameter_mm",
+  "pitch_diameter_mm",
+  "inner_groove_radius_mm",
+  "outer_groove_radius_mm",
+  "contact_angle_deg",
+];
 const OIL = ["viscosity_40_mm2_s", "viscosity_100_mm2_s", "lubrication"];
 // For each way to describe a bearing: what a new one starts with, and its first fields.
 const WAYS = {
-  designation: [{ "friction.model": "skf" }, ["designation", "ratings.static_n", ...within("friction", [...OIL, "model"]), "acceptance.limit_pct"]],
+  designation: [
+    { "friction.model": "skf" },
+    [
+      "designation",
+      "ratings.static_n",
+      ...within("friction", [...OIL, "model"]),
+      "acceptance.limit_pct",
+    ],
+  ],
   drawing: [{}, ["limits", ...within("conditions", ["speed_rpm", "directions"])]],
-  geometry: [{ "friction.model": "cageless" }, ["arrangement", ...within("geometry", BALL_SET), ...within("friction", ["model", "rolling_mm", "sliding"]), "acceptance.limit_pct"]],
-  master: [{}, ["acceptance.limit_pct", ...within("conditions", ["load_range_n", "speed_rpm", "temperature_c"])]],
+  geometry: [
+    { "friction.model": "cageless" },
+    [
+      "arrangement",
+      ...within("geometry", BALL_SET),
+      ...within("friction", ["model", "rolling_mm", "sliding"]),
+      "acceptance.limit_pct",
+    ],
+  ],
+  master: [
+    {},
+    [
+      "acceptance.limit_pct",
+      ...within("conditions", ["load_range_n", "speed_rpm", "temperature_c"]),
+    ],
+  ],
 };
 const way = $("bearing-way").control;
 const conditions = [...$("bearing-at").querySelectorAll("input")];
@@ -21,7 +50,11 @@ let file = null;
 function wayOf(values) {
   const model = values["friction.model"];
   if (!model) return "drawing";
-  return model === "master" ? "master" : ["skf", "palmgren"].includes(model) ? "designation" : "geometry";
+  return model === "master"
+    ? "master"
+    : ["skf", "palmgren"].includes(model)
+      ? "designation"
+      : "geometry";
 }
 
 function draw(preview, why) {
@@ -33,10 +66,24 @@ function draw(preview, why) {
   $("bearing-at").hidden = !loads.length;
   const brackets = limits.map(([load_n, min_nmm, max_nmm]) => ({ load_n, min_nmm, max_nmm }));
   drawBand($("bearing-curve"), [preview], [], brackets);
-  const onCurve = loads.map((load, place) => [load, preview.low_nmm[place], preview.high_nmm[place], preview.theory_nmm[place]]);
-  const rows = [...onCurve.filter((_, place) => place && (loads.length - 1 - place) % 10 === 0), ...limits];
+  const onCurve = loads.map((load, place) => [
+    load,
+    preview.low_nmm[place],
+    preview.high_nmm[place],
+    preview.theory_nmm[place],
+  ]);
+  const rows = [
+    ...onCurve.filter((_, place) => place && (loads.length - 1 - place) % 10 === 0),
+    ...limits,
+  ];
   const column = (heading, place) => [heading, (row) => figure(row[place]), "number"];
-  $("bearing-figures").replaceChildren(table([column("Axial load, N", 0), column("Least", 1), column("Curve", 3), column("Greatest", 2)], rows, ""));
+  $("bearing-figures").replaceChildren(
+    table(
+      [column("Axial load, N", 0), column("Least", 1), column("Curve", 3), column("Greatest", 2)],
+      rows,
+      "",
+    ),
+  );
   $("bearing-notes").replaceChildren(...notes.map((note) => make("li", {}, note)));
 }
 
@@ -44,14 +91,26 @@ function setUp(root) {
   const given = () => conditions.filter((input) => input.value !== "" && input.checkValidity());
   file = editor(root, "bearing", {
     common: (values) => ["name", ...WAYS[wayOf(values)][1]],
-    extra: () => ({ at: Object.fromEntries(given().map((input) => [input.dataset.condition, Number(input.value)])) }),
+    extra: () => ({
+      at: Object.fromEntries(
+        given().map((input) => [input.dataset.condition, Number(input.value)]),
+      ),
+    }),
     opened(name) {
       $("bearing-way").hidden = Boolean(name);
       return name ? {} : WAYS[way.value][0];
     },
     draw,
   });
-  way.onchange = () => file.lay({ name: root.querySelector("[name=name]").value, ...WAYS[way.value][0] });
+  way.onchange = () =>
+    file.lay({ name: root.querySelector("[name=name]").value, ...WAYS[way.value][0] });
 }
 
-export const page = { title: "Bearing", section: "Set-up", order: 43, role: "engineer", setUp, show: (name) => file.show(name) };
+export const page = {
+  title: "Bearing",
+  section: "Set-up",
+  order: 43,
+  role: "engineer",
+  setUp,
+  show: (name) => file.show(name),
+};

@@ -10,14 +10,29 @@ let file = null;
 
 function duration(seconds) {
   const whole = Math.ceil(seconds);
-  const parts = [[Math.floor(whole / 3600), "h"], [Math.floor(whole / 60) % 60, "min"], [whole % 60, "s"]];
-  return parts.filter(([count]) => count).slice(0, 2).map((part) => part.join(" ")).join(" ");
+  const parts = [
+    [Math.floor(whole / 3600), "h"],
+    [Math.floor(whole / 60) % 60, "min"],
+    [whole % 60, "s"],
+  ];
+  return parts
+    .filter(([count]) => count)
+    .slice(0, 2)
+    .map((part) => part.join(" "))
+    .join(" ");
 }
 
 function draw(preview, why) {
   const steps = preview && `${preview.steps} step${preview.steps > 1 ? "s" : ""}`;
-  write("procedure-time", preview ? `${duration(preview.duration_s)} for each bearing` : "How long it takes");
-  write("procedure-words", why ?? `That is ${steps} at their whole dwell, and two zeros. Loading and reaching speed come on top.`);
+  write(
+    "procedure-time",
+    preview ? `${duration(preview.duration_s)} for each bearing` : "How long it takes",
+  );
+  write(
+    "procedure-words",
+    why ??
+      `That is ${steps} at their whole dwell, and two zeros. Loading and reaching speed come on top.`,
+  );
   write("procedure-refusal", preview?.refusal);
 }
 
@@ -35,4 +50,11 @@ async function show(name) {
   await file.show(name);
 }
 
-export const page = { title: "Procedure", section: "Set-up", order: 42, role: "engineer", setUp, show };
+export const page = {
+  title: "Procedure",
+  section: "Set-up",
+  order: 42,
+  role: "engineer",
+  setUp,
+  show,
+};

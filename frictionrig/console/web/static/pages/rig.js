@@ -1,6 +1,6 @@
 // The rig: its instruments with their live readings, its limits, and the proof of its stop.
 
-import { call, post } from "../lib/api.js";
+import { call } from "../lib/api.js";
 import { app, isWorking, tell } from "../lib/app.js";
 import { $, button, chip, figure, fill, links, make, sentence, table, write } from "../lib/dom.js";
 import { dialog, field, onSubmit } from "../lib/forms.js";
@@ -19,31 +19,56 @@ const PARTS = [
 ];
 const LIMITS = ["moment_nmm", "load_n", "speed_rpm", "temperature_c"].map((key) => `limits.${key}`);
 let rig = null;
-let answered = null; // the trial whose question has been put
+let trial = null; // begun on this page, and not yet asked about
 
-const attempt = (work) => () => work().then(show).catch((error) => tell(error.message));
+const attempt = (work) => () =>
+  work()
+    .then(show)
+    .catch((error) => tell(error.message));
 
 function actions([part, title]) {
   if (rig.fixed) return "";
-  const labelled = (text, work) => Object.assign(button(text, attempt(work)), { ariaLabel: `${text}: ${title}`, id: `${text}-${part}` });
-  const remove = () => dialog(`Remove the ${title.toLowerCase()}?`, [], "Remove", () => signed(`rig/${part}/remove`));
+  const labelled = (text, work) =>
+    Object.assign(button(text, attempt(work)), {
+      ariaLabel: `${text}: ${title}`,
+      id: `${text}-${part}`,
+    });
+  const remove = () =>
+    dialog(`Remove the ${title.toLowerCase()}?`, [], "Remove", () => signed(`rig/${part}/remove`));
   const edit = () => editPart(part, title);
-  return rig.parts[part] ? links(labelled("Change", edit), labelled("Remove", remove)) : links(labelled("Set up", edit));
+  return rig.parts[part]
+    ? links(labelled("Change", edit), labelled("Remove", remove))
+    : links(labelled("Set up", edit));
 }
 
 function parts() {
   const device = ([part, , absent]) => {
     const { title, port } = rig.parts[part] ?? {};
-    if (!title) return absent === "Needed" ? chip("testing", absent) : make("span", { className: "quiet" }, absent);
+    if (!title)
+      return absent === "Needed"
+        ? chip("testing", absent)
+        : make("span", { className: "quiet" }, absent);
     return make("span", {}, title, make("small", { className: "quiet" }, port ?? ""));
   };
   const now = ([part]) => make("output", { id: `rig-now-${part}`, ariaLive: "off" });
-  return [table([["Part", ([, title]) => title, "whole"], ["Device", device], ["Reads now", now, "number"], ["", actions]], PARTS)];
+  return [
+    table(
+      [
+        ["Part", ([, title]) => title, "whole"],
+        ["Device", device],
+        ["Reads now", now, "number"],
+        ["", actions],
+      ],
+      PARTS,
+    ),
+  ];
 }
 
 function reading(part) {
   const strip = app.strips.find(({ channel }) => channel === part);
-  const state = app.state.instruments.find(({ name }) => name === rig.parts[part]?.instrument)?.state;
+  const state = app.state.instruments.find(
+    ({ name }) => name === rig.parts[part]?.instrument,
+  )?.state;
   if (!state || ["drive", "loader"].includes(part)) return "";
   if (strip?.overload) return "overload";
   if ((strip?.value ?? null) === null) return state === "failed" ? "✗ no answer" : "…";
@@ -51,30 +76,60 @@ function reading(part) {
 }
 
 function stopCard([job, proven, hasRig]) {
-  const again = button(proven ? "Try it again" : "Prove the stop", attempt(tryStop), proven ? "" : "primary");
-  const words = proven ? "Tests may run. Another drive would need a new proof." : "No test runs until Stop has been seen to work.";
+  const again = button(
+    proven ? "Try it again" : "Prove the stop",
+    attempt(tryStop),
+    proven ? "" : "primary",
+  );
+  const words = proven
+    ? "Tests may run. Another drive would need a new proof."
+    : "No test runs until Stop has been seen to work.";
   return [
     make("p", {}, proven ? chip("pass", "ready") : chip("testing", "to do"), " ", words),
     job?.error && make("p", { className: "error" }, `✗ ${sentence(job.error)}`),
-    hasRig && !isWorking(job) && make("div", { className: "buttons" }, again, proven && make("a", { href: "#start" }, "Next step")),
+    hasRig &&
+      !isWorking(job) &&
+      make(
+        "div",
+        { className: "buttons" },
+        again,
+        proven && make("a", { href: "#start" }, "Next step"),
+      ),
   ];
 }
 
 function tryStop() {
-  if (!rig.driven) return post("/api/setup/stop-trial");
+  const begin = async (body) => {
+    trial = (await signed("stop-trial", body)).id;
+  };
+  if (!rig.driven) return begin();
   const content = [
-    make("p", {}, "The motor turns slowly with no load. Then you press STOP, and see the shaft come to rest."),
+    make(
+      "p",
+      {},
+      "The motor turns slowly with no load. Then you press STOP, and see the shaft come to rest.",
+    ),
     field("Speed, rpm", "speed_rpm", { type: "number", step: "any", value: 10, required: true }),
   ];
-  return dialog("Prove the stop", content, "Begin", ({ speed_rpm: rpm }) => post("/api/setup/stop-trial", { speed_rpm: Number(rpm) }));
+  return dialog("Prove the stop", content, "Begin", ({ speed_rpm: rpm }) =>
+    begin({ speed_rpm: Number(rpm) }),
+  );
 }
 
 // The drive's own word is not enough: it may be a control word that only looks like a stop.
 function confirmStop({ id, result }) {
   const [title, words] = rig.driven
-    ? ["Did the shaft turn, and then stop?", `The drive reported rest ${result.stopped_in_s.toFixed(1)} s after Stop. If the shaft did anything else, cancel and check the drive's settings.`]
-    : ["Does the emergency stop work?", "This PC cannot stop a motor that is worked by hand: it can only tell you to. Start the motor slowly with no load, and stop it with the emergency stop."];
-  return dialog(title, [make("p", {}, words)], "Yes, I saw it stop", () => signed("stop-proof", { job: id }));
+    ? [
+        "Did the shaft turn, and then stop?",
+        `The drive reported rest ${result.stopped_in_s.toFixed(1)} s after Stop. If the shaft did anything else, cancel and check the drive's settings.`,
+      ]
+    : [
+        "Does the emergency stop work?",
+        "This PC cannot stop a motor that is worked by hand: it can only tell you to. Start the motor slowly with no load, and stop it with the emergency stop.",
+      ];
+  return dialog(title, [make("p", {}, words)], "Yes, I saw it stop", () =>
+    signed("stop-proof", { job: id }),
+  );
 }
 
 function update() {
@@ -82,9 +137,13 @@ function update() {
   const job = app.state.job?.page === "rig" ? app.state.job : null;
   fill("rig-parts", [rig.parts, rig.fixed], parts);
   for (const [part] of PARTS) write(`rig-now-${part}`, reading(part));
-  fill("rig-stop", [job && { state: job.state, error: job.error }, rig.stop_proven, Boolean(app.state.rig)], stopCard);
-  if (job?.state === "done" && job.id !== answered && !rig.stop_proven) {
-    answered = job.id;
+  fill(
+    "rig-stop",
+    [job && { state: job.state, error: job.error }, rig.stop_proven, Boolean(app.state.rig)],
+    stopCard,
+  );
+  if (job?.state === "done" && job.id === trial) {
+    trial = null;
     attempt(() => confirmStop(job))();
   }
 }
@@ -97,11 +156,14 @@ async function show() {
   $("rig-safety").hidden = rig.fixed;
   if (before !== JSON.stringify([rig.values, rig.suggested])) {
     const isSet = Object.keys(rig.values).length > 0;
-    $("rig-limits").querySelector(".settings").replaceWith(settings(rig.fields, isSet ? rig.values : rig.suggested, LIMITS));
+    $("rig-limits")
+      .querySelector(".settings")
+      .replaceWith(settings(rig.fields, isSet ? rig.values : rig.suggested, LIMITS));
     write("rig-saved", isSet ? "✓ Saved" : "Not saved yet");
   }
   await app.refresh();
-  if (document.activeElement === document.body && !isWorking(app.state.job)) $(held.replace("Set up", "Change"))?.focus();
+  if (document.activeElement === document.body && !isWorking(app.state.job))
+    $(held.replace("Set up", "Change"))?.focus();
 }
 
 function setUp() {
@@ -113,4 +175,12 @@ function setUp() {
   });
 }
 
-export const page = { title: "Rig", section: "Set-up", order: 41, role: "engineer", setUp, show, update };
+export const page = {
+  title: "Rig",
+  section: "Set-up",
+  order: 41,
+  role: "engineer",
+  setUp,
+  show,
+  update,
+};

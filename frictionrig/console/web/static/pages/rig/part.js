@@ -21,18 +21,35 @@ export async function editPart(part, title) {
     const names = own.map(({ name }) => name);
     const common = [...DEVICE, ...(names.includes("device.port") ? ["device.baud"] : [])];
     device.replaceChildren(settings(own, given, common, "More about the instrument"));
-    channel.replaceChildren(settings(fields, given, [...CHANNEL, ...(given.shared ? ["channel.input"] : [])], "More about the channel"));
+    channel.replaceChildren(
+      settings(
+        fields,
+        given,
+        [...CHANNEL, ...(given.shared ? ["channel.input"] : [])],
+        "More about the channel",
+      ),
+    );
     answer.textContent = "";
   }
 
   // Another driver's settings mean nothing to this one, but its port is the same.
   function changeDriver() {
     const now = typed();
-    const address = PORTS.map((name) => now[name]).find(Boolean) ?? ports[port.value]?.values["device.port"] ?? "";
+    const address =
+      PORTS.map((name) => now[name]).find(Boolean) ??
+      ports[port.value]?.values["device.port"] ??
+      "";
     const isVisa = address.includes("::");
     const kept = Object.entries(now).filter(([name]) => name.startsWith("channel."));
-    const visa = isVisa || !address || address.includes("://") ? address : `ASRL${address.replace(/^COM/, "")}::INSTR`;
-    lay({ ...Object.fromEntries(kept), "device.port": isVisa ? "" : address, "device.resource": visa });
+    const visa =
+      isVisa || !address || address.includes("://")
+        ? address
+        : `ASRL${address.replace(/^COM/, "")}::INSTR`;
+    lay({
+      ...Object.fromEntries(kept),
+      "device.port": isVisa ? "" : address,
+      "device.resource": visa,
+    });
   }
 
   function changePort() {
@@ -44,7 +61,11 @@ export async function editPart(part, title) {
       lay(isWhole ? known : { ...Object.fromEntries(kept), ...known, shared: true });
     } else if (known) {
       const address = Object.values(known)[0];
-      lay({ ...typed(), "device.port": address, "device.resource": known["device.resource"] ?? `ASRL${address.replace(/^COM/, "")}::INSTR` });
+      lay({
+        ...typed(),
+        "device.port": address,
+        "device.resource": known["device.resource"] ?? `ASRL${address.replace(/^COM/, "")}::INSTR`,
+      });
     }
   }
 
@@ -54,7 +75,10 @@ export async function editPart(part, title) {
     try {
       const { identity, readings } = await signed(`rig/${part}/try`, { values: typed() });
       const read = readings.map((each) => (each === null ? "overload" : figure(each))).join(", ");
-      const words = [`✓ ${identity.model} answers.`, read && `It reads ${read} ${identity.unit ?? "with no unit"}.`];
+      const words = [
+        `✓ ${identity.model} answers.`,
+        read && `It reads ${read} ${identity.unit ?? "with no unit"}.`,
+      ];
       answer.textContent = [...words, ...identity.warnings].join(" ");
     } catch (error) {
       answer.textContent = "";
@@ -62,18 +86,29 @@ export async function editPart(part, title) {
     }
   }
 
-  const none = ports.length ? "Choose, or type its address below" : "None found: type its address below";
+  const none = ports.length
+    ? "Choose, or type its address below"
+    : "None found: type its address below";
   offer(port, [["", none], ...ports.map((each, place) => [String(place), each.title])]);
-  const titles = drivers.map(({ name, title, missing }) => [name, missing ? `${title} (not installed)` : title]);
+  const titles = drivers.map(({ name, title, missing }) => [
+    name,
+    missing ? `${title} (not installed)` : title,
+  ]);
   offer(driver, [["", "Choose"], ...titles], values["device.driver"]);
   [port.onchange, driver.onchange] = [changePort, changeDriver];
   port.ariaLabel = "Found on this PC";
   driver.ariaLabel = "Driver";
   lay(values);
   const content = [
-    make("div", { className: "settings" },
-      make("label", {}, port.ariaLabel, port), make("label", {}, driver.ariaLabel, driver), device,
-      make("div", { className: "buttons" }, button("Try it", tryIt), answer), channel),
+    make(
+      "div",
+      { className: "settings" },
+      make("label", {}, port.ariaLabel, port),
+      make("label", {}, driver.ariaLabel, driver),
+      device,
+      make("div", { className: "buttons" }, button("Try it", tryIt), answer),
+      channel,
+    ),
   ];
   return dialog(title, content, "Save", (given) => signed(`rig/${part}`, { values: given }));
 }
