@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
@@ -31,6 +32,11 @@ TARGET = 3
 LOT_SIZE = 20
 BEARING_TEXT = (EXAMPLES / "cageless-pair.toml").read_text("utf-8")
 LOADS_N = np.array([500.0, 1000.0, 2000.0])
+START = """
+import sys, frictionrig, httpx
+with frictionrig.serve(simulated=True, data=sys.argv[1], port=0) as service:
+    httpx.get(f"{service.url}/api/state", trust_env=False).raise_for_status()
+"""
 REPORT = "<!doctype html><footer>Made by frictionrig </footer>"
 
 
@@ -62,32 +68,30 @@ def costs(folder: Path) -> dict[str, float]:
         if (lot.verdict, lot.tested) != ("pass", LOT_SIZE):
             raise RuntimeError(f"wrong verdict: {lot.reason}")
 
-    def command() -> None:
-        program = [sys.executable, "-m", "frictionrig", "batch", folder, "--lot", "L0001"]
-        subprocess.run(program, check=True, capture_output=True)
-
-    def start() -> None:
-        with frictionrig.serve(simulated=True, data=folder, port=0) as service:
-            httpx.get(f"{service.url}/api/state", trust_env=False).raise_for_status()
+    def program(*arguments: str | Path) -> float:
+        work = partial(
+            subprocess.run, [sys.executable, *arguments], check=True, capture_output=True
+        )
+        return _least(work, lambda: sum(os.times()[2:4]))
 
     verdict()
     found = {
-        "`batch --lot`": _least(command, lambda: sum(os.times()[2:4])),
-        "A lot's verdict, in a running program": _least(verdict),
-        "The console's start": _least(start),
+        "`batch --lot`": program("-m", "frictionrig", "batch", folder, "--lot", "L0001"),
+        "The same from Python, with the imports done": _least(verdict),
+        "The console's start, to its first answer": program("-c", START, folder),
     }
     with (
         frictionrig.serve(simulated=True, data=folder, port=0) as service,
         httpx.Client(base_url=service.url, trust_env=False) as client,
     ):
 
-        def get(path: str, **query: str) -> dict:
+        def get(path: str, **query: str) -> list:
             return client.get(f"/api/{path}", params=query).raise_for_status().json()
 
-        (lot,) = get("lots", search="S000025")["lots"]
-        found["The console's view of a lot"] = _least(lambda: get(f"lots/{lot['id']}"), repeats=9)
+        (lot,) = get("lots", search="S000025")
+        found["The console's view of a lot"] = _least(lambda: get(f"lots/{lot['id']}"), repeats=25)
         found["A search for a serial number in the console"] = _least(
-            lambda: (get("runs", search="S000025"), get("lots", search="S000025")), repeats=9
+            lambda: (get("runs", search="S000025"), get("lots", search="S000025")), repeats=25
         )
     return found
 

@@ -81,9 +81,11 @@ def stamp_of(path: str | Path) -> int | None:
 
 def _stamp(state: os.stat_result, now_ns: int) -> int | None:
     written, changed = state.st_mtime_ns, state.st_ctime_ns
-    step = _FINE_STEP_NS if changed % 1_000_000_000 and written % 1_000_000_000 else _COARSE_STEP_NS
-    if -step < now_ns - written < step or -step < now_ns - changed < step:
-        return None
+    if now_ns - _COARSE_STEP_NS < max(written, changed):
+        fine = changed % 1_000_000_000 and written % 1_000_000_000
+        step = _FINE_STEP_NS if fine else _COARSE_STEP_NS
+        if abs(now_ns - written) < step or abs(now_ns - changed) < step:
+            return None
     return hash((state.st_size, written, changed))
 
 

@@ -132,4 +132,4 @@ CERTIFICATE_LAPSED = Kind(
     "note",
     "Certificate {number} was issued on other evidence or settings, or before the release.",
 )
-NOT_ISSUED = Kind("certificate-not-issued", "note", "No certificate was issued: {cause}")
+NOT_ISSUED = Kind("certificate-not-issued", "note", "No new certificate was issued: {cause}")

@@ -9,7 +9,7 @@ from typing import Any, Literal
 from experiments.findings import lots as found
 from experiments.findings.finding import Finding, Verdict
 from experiments.lots.provenance import Provenance
-from experiments.records.index import IndexedRun
+from experiments.records.entries import IndexedRun
 from experiments.records.names import name_key as name_key
 from experiments.results import HIDDEN
 from experiments.specification.bearing_file import BearingFile

@@ -6,7 +6,6 @@ import threading
 import time
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import Any, cast
@@ -15,13 +14,15 @@ from calibration.errors import InputError
 from daq.storage.folders import Listing, list_folder, stamp_of
 from daq.storage.runfile import read_run
 from daq.version import __version__
-from experiments.findings.finding import Verdict
 from experiments.inputs.file_kinds import is_housekeeping
 from experiments.inputs.sources import wholly_imported
 from experiments.records import indexing
 from experiments.records.chain import RECORDS_NAME, ChainHead, Line
+from experiments.records.entries import IndexedLot as IndexedLot
+from experiments.records.entries import IndexedRun as IndexedRun
 from experiments.records.indexing import BY_NAME, instant, key, packed, unpacked
 from experiments.records.kinds import LotRecord, R
+from experiments.records.search import Texts
 from experiments.records.snapshot import empty_database, load_snapshot, store_snapshot
 from experiments.verdicts.judge import compare_run
 from models.errors import ModelError
@@ -32,40 +33,6 @@ INDEX_NAME = ".index.sqlite"
 ALWAYS_SWEPT_FILES = 300
 SWEEP_EVERY_S = 30.0
 _EDITION = __version__ + indexing.SCHEMA
-
-
-@dataclass(frozen=True)
-class IndexedRun:
-    """A run under the names that any correction gave it. Nothing is known of an unreadable one."""
-
-    name: str  # its path within the folder
-    file: Path
-    digest: str
-    serial: str | None = None
-    lot: str | None = None
-    sealed_serial: str | None = None
-    sealed_lot: str | None = None
-    operator: str | None = None
-    bearing: str | None = None
-    started_utc: datetime | None = None
-    simulated: bool = False
-    status: str | None = None  # None if it cannot be read
-    verdict: Verdict | None = None  # as it was issued at the rig
-    max_deviation_pct: float | None = None
-    failed: bool | None = None  # whether it counts against its bearing, where that is known
-    measured_only: bool = False
-    check_standard: bool = False
-    gone: bool = False  # known only from the records
-    certificates: dict[str, str] = field(default_factory=dict)  # `certificate_id` by channel
-
-
-@dataclass(frozen=True)
-class IndexedLot:
-    lot: str
-    bearing_file: str | None
-    simulated: bool
-    runs: dict[str, int]  # by the verdict at the rig
-    latest_utc: datetime | None
 
 
 class Index:
@@ -83,6 +50,7 @@ class Index:
         self._lock = threading.RLock()
         self._listing, self._swept_s, self._held = Listing(), -math.inf, False
         self._revision = time.time_ns()
+        self._searched: tuple[int, Texts] | None = None
 
     @contextmanager
     def current(self, thorough: bool = False) -> Iterator[Listing]:
@@ -136,9 +104,14 @@ class Index:
             keys = {key(serial) for serial in serials}
             where.append(f"serial IN ({', '.join('?' * len(keys))})")
             values += keys
-        if lot is not None or serials is not None:  # SQLite would rather walk all runs in order
-            where = [f"+{test}" if test.startswith("gone") else test for test in where]
-        return self._runs(" AND ".join(where), values, limit)
+        with self.current():
+            hits = (self._texts().holding(word) for word in key(search).split())
+            few = next((rows for rows in hits if rows is not None), None)
+            if few is not None:
+                where.append(f"rowid IN ({', '.join(map(str, few))})")
+            if (lot, serials, few) != (None, None, None):  # or SQLite walks all runs in order
+                where = [f"+{test}" if test.startswith("gone") else test for test in where]
+            return self._runs(" AND ".join(where), values, limit)
 
     def run(self, name: str) -> IndexedRun | None:
         where = "digest = (SELECT digest FROM files WHERE name = ?1) AND name = ?1"
@@ -227,6 +200,12 @@ class Index:
             "SELECT name, about FROM files WHERE kind = ? ORDER BY name LIMIT ?", kind, limit
         )
         return {unpacked(name): json.loads(about) if about else {} for name, about in rows}
+
+    def _texts(self) -> Texts:
+        changes = self._database.total_changes
+        if self._searched is None or self._searched[0] != changes:
+            self._searched = changes, Texts(self._rows("SELECT rowid, text FROM runs"))
+        return self._searched[1]
 
     def _rows(self, query: str, *values: Any) -> list[Any]:
         with self.current():

@@ -7,7 +7,7 @@ from datetime import timedelta
 import pytest
 
 from experiments.records import index as module
-from experiments.records import indexing
+from experiments.records import indexing, search
 from experiments.records.chain import RECORDS_NAME
 from experiments.records.index import INDEX_NAME, Index
 from tests.experiments.lots.trays import BAD, START, Tray
@@ -50,6 +50,17 @@ def test_queries(tray):
         ("L1", {"fail": 1}),
     ]
     assert [lot.lot for lot in index.lots("ab 2")] == ["Партия"]
+
+
+@pytest.mark.parametrize("most_hits", [1, 500])
+def test_a_search_finds_rare_and_common_words_and_new_runs(tray, monkeypatch, most_hits):
+    monkeypatch.setattr(search, "MOST_HITS", most_hits)
+    tray.fill(2)
+    index = Index(tray.folder)
+    assert serials(index, search="l1") == ["S2", "S1"]
+    assert serials(index, search="s3") == serials(index, search="h5s2") == []
+    tray.add("S3")
+    assert serials(index, search="pass s3") == ["S3"]
 
 
 def test_failures_are_found_in_any_lot_recorded_or_not_and_deleted_or_not(tray):
