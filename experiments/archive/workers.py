@@ -20,7 +20,7 @@ from daq.version import __version__
 SCHEDULER_TIMEOUT_S = 10
 _TASKS_PER_SLOT = 3
 # Each worker has a core to itself, so NumPy's own threads would only get in each other's way.
-_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 
 In = TypeVar("In")
 Out = TypeVar("Out")
@@ -63,7 +63,7 @@ def local_workers(jobs: int | None) -> Iterator[Workers]:
     lifeline, our_end = Pipe(duplex=False)
     with lifeline, our_end:
         pool = loky.ProcessPoolExecutor(
-            jobs, initializer=_follow_the_parent, initargs=(lifeline,), env=_ONE_THREAD
+            jobs, initializer=follow_the_parent, initargs=(lifeline,), env=ONE_THREAD
         )
         try:
             yield Workers(pool, jobs)
@@ -73,7 +73,7 @@ def local_workers(jobs: int | None) -> Iterator[Workers]:
         pool.shutdown()
 
 
-def _follow_the_parent(lifeline: Connection) -> None:
+def follow_the_parent(lifeline: Connection) -> None:
     """Leave Ctrl-C to the parent, and end if it is killed, which closes its end of the pipe."""
 
     def watch() -> None:

@@ -46,11 +46,10 @@ def one_of(runs: list[Run], serial: str | None) -> Run:
     if len(chosen) == 1:
         return chosen[0]
     problem = f"holds {len(runs)} bearings" if serial is None else f"holds no serial {serial}"
-    raise InputError(
-        f"{runs[0].source} {problem} ({listed([str(run.header.serial) for run in runs])}). "
-        "`frictionrig batch` judges them all.",
-        Remedy("Or choose one", "serial", choices=tuple(str(run.header.serial) for run in runs)),
-    )
+    serials = tuple(str(run.header.serial) for run in runs)
+    example = "NAME, or judge them all with `frictionrig batch`"
+    remedy = Remedy("Choose one", "serial", example, serials)
+    raise InputError(f"{runs[0].source} {problem} ({listed(serials)}).", remedy)
 
 
 def wholly_imported(origins: Iterable[tuple[str, int, str]]) -> set[str]:

@@ -7,11 +7,14 @@ from datetime import datetime
 from statistics import fmean
 
 from calibration.errors import InputError
+from daq.storage.events import CheckStandardRun, MeasuredOnly
+from daq.storage.run import Run
 from experiments.findings.wording import listed
 from experiments.quality.chart import ControlLimits
 from experiments.records.names import name_key
 from experiments.results import Result
 from experiments.verdicts.comparison import Comparison, Point
+from experiments.verdicts.overrides import Overrides
 
 ENOUGH_POINTS = 20
 # A check standard's limits are fixed by its first passes, so that a drift cannot widen them.
@@ -64,6 +67,22 @@ class Trend(Result):
     simulated: bool
 
     rows_field = "signals"
+
+
+def trend_of_runs(runs: Iterable[Run], overrides: Overrides) -> Trend:
+    samples, left_out = [], []
+    for run in runs:
+        header = run.header
+        no_test = header.started_utc and (
+            "bearing" not in header.files or run.events_of(MeasuredOnly)
+        )
+        passed_over = no_test and not (overrides.bearing and header.serial)
+        kept = bool(run.events_of(CheckStandardRun))
+        if sample := None if passed_over else sample_of(overrides.judge(run), kept):
+            samples.append(sample)
+        else:
+            left_out.append(header.serial or run.source.name)
+    return trend_of(samples, left_out)
 
 
 def sample_of(comparison: Comparison, check_standard: bool = False) -> Sample | None:

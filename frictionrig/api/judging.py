@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from calibration.errors import InputError, Remedy
+from daq.storage.run import Run
 from experiments.diagnosis.diagnose import diagnose
 from experiments.inputs.loading import load_runs
 from experiments.inputs.sources import as_paths, expand, one_of
@@ -105,14 +106,20 @@ def overlay(
         certificates=certificates,
         tare=tare,
     )
+    runs = (run for path in expand(as_paths(data)) for run in load_runs(path, table))
+    comparisons = of_one_type(runs, overrides)
+    save_figure(overlay_figure(comparisons), Path(plot))
+    return Overlay(Path(plot), comparisons)
+
+
+def of_one_type(runs: Iterable[Run], overrides: Overrides) -> tuple[Comparison, ...]:
+    """Runs judged by one bearing file, so that they can be drawn together."""
     comparisons = tuple(
         replace(diagnose(overrides.applied_to(run), overrides.judge(run)), measurement=None)
-        for path in expand(as_paths(data))
-        for run in load_runs(path, table)
+        for run in runs
     )
     if not comparisons:
         raise InputError("there is no run to plot. Name run files, tables or a folder of runs.")
     if any(each.bearing != comparisons[0].bearing for each in comparisons):
         raise InputError("the runs hold different bearing files.", Remedy("Choose one", "bearing"))
-    save_figure(overlay_figure(comparisons), Path(plot))
-    return Overlay(Path(plot), comparisons)
+    return comparisons

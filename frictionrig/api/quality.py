@@ -12,7 +12,6 @@ from calibration.errors import InputError, Remedy
 from calibration.userfiles import read_text
 from daq.live.signals import stop_on_signals
 from daq.rigfile import RigFile, read_rig
-from daq.storage.events import CheckStandardRun, MeasuredOnly
 from daq.storage.naming import run_path
 from daq.storage.run import Run
 from daq.storage.runfile import is_run_file
@@ -23,7 +22,7 @@ from experiments.procedure.observer import Observer
 from experiments.quality.check_standard import folder_of
 from experiments.quality.gauge_study import GaugeStudy, study_gauge
 from experiments.quality.recall import Recall, recall_certificate
-from experiments.quality.trend import Trend, sample_of, trend_of
+from experiments.quality.trend import Trend, trend_of_runs
 from experiments.quality.trials import Trial, trials_of_run, trials_of_table
 from experiments.records.chain import each_line
 from experiments.records.index import Index
@@ -81,18 +80,7 @@ def trend(
     overrides = Overrides.from_files(
         bearing=bearing, rpm=rpm, temperature_c=temperature_c, radial_n=radial_n
     )
-    samples, left_out = [], []
-    for run in _corrected_runs(expand(as_paths(data)), table):
-        no_test = "bearing" not in run.header.files or run.events_of(MeasuredOnly)
-        passed_over = (
-            no_test and run.header.started_utc and (bearing is None or not run.header.serial)
-        )
-        kept = bool(run.events_of(CheckStandardRun))
-        if sample := None if passed_over else sample_of(overrides.judge(run), kept):
-            samples.append(sample)
-        else:
-            left_out.append(run.header.serial or run.source.name)
-    result = trend_of(samples, left_out)
+    result = trend_of_runs(_corrected_runs(expand(as_paths(data)), table), overrides)
     if plot:
         from frictionrig.reports.figures import save_figure
         from frictionrig.reports.quality_plots import trend_figure

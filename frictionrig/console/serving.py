@@ -1,7 +1,7 @@
 """Serving the operator's console and the HTTP API."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from calibration.errors import InputError, Remedy
 from daq.errors import RigError
 from daq.rigfile import read_rig
 from experiments.results import Result
+from frictionrig.console.analysis.analysis import Analysis
 from frictionrig.console.service.people import People
 from frictionrig.console.service.simulated import simulated_bench
 from frictionrig.console.service.station import Bench, Station
@@ -64,7 +65,8 @@ def serve(
         # First of all, a rig that a dead service left turning is stopped.
         station.open()
         held.callback(station.close)
-        app = make_app(station, access, People(folder))
+        analysis = held.enter_context(closing(Analysis()))
+        app = make_app(station, access, People(folder), analysis)
         listener = held.enter_context(listen(host, port))
         held.enter_context(serving(app, listener, tls))
         held.callback(station.close)  # the motor stops before the last replies are waited for

@@ -8,7 +8,7 @@ from typing import Any
 
 import h5py
 import numpy as np
-from h5py import h5a, h5d, h5o, h5s, h5t
+from h5py import h5a, h5d, h5l, h5o, h5s, h5t
 
 # By the class of a stored type: how to hold it in memory, for NumPy and for HDF5.
 _HELD_AS = {
@@ -32,6 +32,9 @@ def read_nodes(file: h5py.File, *, load: bool) -> dict[str, Node]:
     file.id.links.visit(names.append)
     nodes = {}
     for name in names:
+        # A run from elsewhere must not lead to another file of this computer.
+        if name != b"." and file.id.links.get_info(name).type != h5l.TYPE_HARD:
+            raise ValueError(f"/{name.decode()} is a link")
         item = h5o.open(file.id, name)
         path = "/" if name == b"." else f"/{name.decode()}"
         data = _data(item, path, load) if isinstance(item, h5d.DatasetID) else None
@@ -51,6 +54,9 @@ def _attributes(item: Any) -> dict[str, Any]:
 
 
 def _data(dataset: h5d.DatasetID, path: str, load: bool) -> Any:
+    storage = dataset.get_create_plist()
+    if storage.get_external_count() or storage.get_layout() == h5d.VIRTUAL:
+        raise ValueError(f"{path} is stored in another file")
     kind, shape = dataset.get_type().get_class(), dataset.shape
     if (kind, len(shape)) not in ((h5t.STRING, 0), (h5t.FLOAT, 1)):
         raise ValueError(f"{path} is neither text nor a row of numbers")

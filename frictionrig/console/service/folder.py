@@ -61,16 +61,16 @@ class DataFolder:
             asked *= 2
 
     def run_file(self, run_id: str) -> Path:
-        return self._indexed(run_id).file
+        return self.indexed(run_id).file
 
     def corrected(self, run_id: str) -> Run:
         """The run under the names that any correction gave it."""
-        found = self._indexed(run_id)
+        found = self.indexed(run_id)
         run = read_run(found.file)
         return replace(run, header=replace(run.header, serial=found.serial, lot=found.lot))
 
     def run(self, run_id: str) -> RunView:
-        found = self._indexed(run_id)
+        found = self.indexed(run_id)
         try:
             run = self.corrected(run_id)
             return run_view(self._entry(found), run, compare_run(run))
@@ -118,7 +118,7 @@ class DataFolder:
             raise Refusal("not_found", f"There is no lot with the id {wanted_id}.")
         return self._names[wanted_id]
 
-    def _indexed(self, run_id: str) -> IndexedRun:
+    def indexed(self, run_id: str) -> IndexedRun:
         found = self.index.run(run_id) or self.index.run(run_id.replace(BELOW, "/"))
         if found and self._is_shown(found):
             return found

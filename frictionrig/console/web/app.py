@@ -12,6 +12,7 @@ from starlette.types import ASGIApp
 from calibration.errors import InputError
 from daq.errors import RigError
 from daq.version import __version__
+from frictionrig.console.analysis.analysis import Analysis
 from frictionrig.console.service.people import People
 from frictionrig.console.service.production import Production
 from frictionrig.console.service.refusal import Refusal, plain
@@ -38,7 +39,7 @@ _ERRORS = (
 _about = router("")
 
 
-def make_app(station: Station, access: Access, people: People) -> ASGIApp:
+def make_app(station: Station, access: Access, people: People, analysis: Analysis) -> ASGIApp:
     app = FastAPI(
         title="frictionrig",
         version=__version__,
@@ -51,7 +52,7 @@ def make_app(station: Station, access: Access, people: People) -> ASGIApp:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.station, app.state.production = station, Production(station)
-    app.state.sessions = Sessions(access, people)
+    app.state.sessions, app.state.analysis = Sessions(access, people), analysis
     for found in pkgutil.iter_modules(routes.__path__):
         api = importlib.import_module(f"{routes.__name__}.{found.name}").api
         if not all(isinstance(route, CheckedRoute) for route in api.routes):

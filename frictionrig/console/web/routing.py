@@ -17,6 +17,7 @@ from fastapi import APIRouter, Depends, Query, Request
 from fastapi.routing import APIRoute
 from starlette.responses import Response
 
+from frictionrig.console.analysis.analysis import Analysis
 from frictionrig.console.service.production import Production
 from frictionrig.console.service.refusal import Refusal
 from frictionrig.console.service.station import Station
@@ -57,7 +58,9 @@ class CheckedRoute(APIRoute):
         async def checked(request: Request) -> Response:
             request.state.caller = _admitted(request, role)
             length = int(request.headers.get("content-length", 0))
-            if "transfer-encoding" in request.headers or length > max_bytes:
+            # A route that takes a file reads the body itself, and counts as it goes.
+            unbounded = self.body_field is not None and "transfer-encoding" in request.headers
+            if unbounded or length > max_bytes:
                 raise Refusal("too_large", f"Send a Content-Length of {max_bytes} or less.")
             return await handle(request)
 
@@ -100,6 +103,7 @@ async def _caller(request: Request) -> Any:
 
 Here = Annotated[Station, _from_app("station")]
 Lots = Annotated[Production, _from_app("production")]
+Analysing = Annotated[Analysis, _from_app("analysis")]
 SignedIn = Annotated[Sessions, _from_app("sessions")]
 Who = Annotated[Caller, Depends(_caller)]
 Search = Annotated[str, Query(max_length=200, description="Words that must all be found.")]

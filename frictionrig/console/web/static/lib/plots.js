@@ -2,7 +2,7 @@
 
 const SPAN_S = 60;
 const SILENCE_S = 1.5; // a longer hole in the samples is drawn as a hole
-const colour = (name) =>
+export const colour = (name) =>
   getComputedStyle(document.documentElement).getPropertyValue(`--${name ?? "quiet"}`);
 
 function ticks(low, high, most) {
@@ -16,8 +16,8 @@ function ticks(low, high, most) {
   return found;
 }
 
-// Clears the canvas, draws the grid, and returns the pen and the two scales.
-function axes(canvas, [left, right], [bottom, top], xLabel) {
+// Clears the canvas, draws the grid, and returns the pen, the two scales and the box that they span.
+export function axes(canvas, [left, right], [bottom, top], xLabel) {
   const { clientWidth: width, clientHeight: height } = canvas;
   canvas.width = width * devicePixelRatio;
   canvas.height = height * devicePixelRatio;
@@ -43,7 +43,7 @@ function axes(canvas, [left, right], [bottom, top], xLabel) {
     rule(value, x(value), box.top, 1, box.bottom - box.top);
     if (xLabel) pen.fillText(xLabel(value), Math.min(x(value), width - 22), height - 8);
   }
-  return { pen, x, y };
+  return { pen, x, y, box };
 }
 
 function line(pen, points, close = false) {

@@ -39,6 +39,7 @@ const RUNS = [
       links(
         run.verdict && link(`${runPath(run.id)}/report.html`, "Report"),
         link(`${runPath(run.id)}/file`, "Run file"),
+        make("a", { href: `#analyse/${encodeURIComponent(run.id)}` }, "Analyse"),
       ),
   ],
 ];
