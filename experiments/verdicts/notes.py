@@ -1,8 +1,10 @@
 """What the reader of a verdict should know of how it was reached."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from math import inf
 
+from calibration.errors import Message
 from daq.storage.events import TableRead
 from daq.storage.run import Run
 from experiments.findings import fitting, measuring, stretches
@@ -40,9 +42,15 @@ def notes_on(
     yield from _on_points(points, specification)
 
 
+def _how_read(note: str) -> Finding:
+    """A note keeps its remedy, so that a page can ask for it."""
+    told = note if isinstance(note, Message) else Message(note)
+    return replace(measuring.HOW_READ, remedy=told.remedy)(text=told.cause)
+
+
 def measurement_notes(run: Run, measurement: Measurement) -> Iterator[Finding]:
     for table in run.events_of(TableRead):
-        yield from (measuring.HOW_READ(text=note) for note in table.notes)
+        yield from map(_how_read, table.notes)
     yield from measurement.layout.notes
     yield from link_notes(run)
     for kind, what in (

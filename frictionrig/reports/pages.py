@@ -6,6 +6,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from calibration.errors import Message
 from calibration.userfiles import derived_file
 from daq.version import __version__
 from frictionrig.reports.wording import moment_text
@@ -21,6 +22,7 @@ _templates = Environment(
     undefined=StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,
+    finalize=lambda value: value.plain if isinstance(value, Message) else value,  # names no flag
 )
 _templates.filters |= {"number": _number, "moment": moment_text}
 

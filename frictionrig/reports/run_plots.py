@@ -25,6 +25,7 @@ from models.arrays import Floats
 
 LOAD, MOMENT = "Axial load, N", "Friction moment, N·mm"
 MAX_NAMED_RUNS = 10
+_RUN_MARKERS = "^sP*<>pdhv"  # so that colour alone never tells two named runs apart
 
 
 def theory_figure(comparison: Comparison) -> Figure:
@@ -54,9 +55,11 @@ def overlay_figure(comparisons: Sequence[Comparison]) -> Figure:
     along = along if all(getattr(point, along) is not None for point in points) else "load_n"
     figure, above, below = _panels(comparisons[0], points, along)
     few = len(comparisons) <= MAX_NAMED_RUNS
-    colours = iter(colormaps["tab10"](np.arange(MAX_NAMED_RUNS)).tolist())
+    colours = colormaps["tab10"](np.arange(MAX_NAMED_RUNS)).tolist()
+    looks = zip(colours, _RUN_MARKERS, strict=True)
     for each in comparisons:
-        colour = next(colours, None) if few or each.verdict != "pass" else None
+        unnamed = None, VERDICT_MARKERS[each.verdict]
+        colour, marker = next(looks, unnamed) if few or each.verdict != "pass" else unnamed
         label: str | None = plain(f"{_short(each.serial)}: {each.verdict}") if colour else None
         for line in series(each.points, along):
             line.sort(key=lambda point: getattr(point, along))
@@ -65,7 +68,7 @@ def overlay_figure(comparisons: Sequence[Comparison]) -> Figure:
                     axes.plot(
                         _column(line, along),
                         _column(line, name),
-                        marker=VERDICT_MARKERS[each.verdict],
+                        marker=marker,
                         markersize=5 if colour else 3,
                         linewidth=0.8,
                         color=colour or VERDICT_COLOURS[each.verdict],

@@ -114,7 +114,7 @@ def test_import_takes_one_bearing_of_many_only_when_told_which(tmp_path):
         done = frictionrig("import", table, "--out", out, *serial)
         assert (done.code, out.exists()) == (2, False)
         assert "(A, B)" in done.stderr
-        assert "choose one with --serial" in done.stderr
+        assert "Choose one with --serial" in done.stderr
     assert api.import_table(table, out=out, serial="B").channels[0].mean == 19
 
 

@@ -22,14 +22,22 @@ DRAWN = ("moment", "load")
 
 
 @dataclass(frozen=True)
+class OpenQuestion:
+    """A finding that an option would settle."""
+
+    message: str
+    remedy: Remedy
+    optional: bool  # it is only a note
+
+
+@dataclass(frozen=True)
 class Judgement:
     """A verdict, with what a page shows beside it. A plot is SVG."""
 
     result: Comparison
     summary: str
     advice: list[str]  # likely causes, which play no part in the verdict
-    questions: list[Remedy]  # that could settle it; one for each of `asked_because`
-    asked_because: list[str]
+    questions: list[OpenQuestion]
     headings: list[str]
     rows: list[list[str]]
     places: list[str]  # each point's conditions
@@ -97,16 +105,18 @@ def judgement(source: Source, terms: Terms) -> Judgement:
 
     opened = _opened(source, terms)
     result = opened.comparison
-    messages = (each.message for each in result.findings if each.severity != "note")
-    asked = {it.remedy: it.cause for it in messages if isinstance(it, Message) and it.remedy}
+    questions: dict[Remedy, OpenQuestion] = {}
+    for finding in sorted(result.findings, key=lambda each: each.severity == "note"):
+        if isinstance(told := finding.message, Message) and told.remedy:
+            asked = OpenQuestion(told, told.remedy, finding.severity == "note")
+            questions.setdefault(told.remedy, asked)
     preload = [preload_advice(result.implied_preload)] if result.implied_preload else []
     headings, rows = point_table(result.points, limits=bool(result.bearing.limits))
     return Judgement(
         result=result,
         summary=verdict_summary(result),
         advice=[hint.text for hint in result.hints] + preload,
-        questions=list(asked),
-        asked_because=list(asked.values()),
+        questions=list(questions.values()),
         headings=headings,
         rows=rows,
         places=[conditions_text(where) for where in places_of(result.points)],

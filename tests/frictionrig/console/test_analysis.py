@@ -9,6 +9,7 @@ import tempfile
 import time
 from contextlib import closing
 from functools import partial
+from unittest import mock
 
 import h5py
 import numpy as np
@@ -32,11 +33,13 @@ def lab(tmp_path_factory):
     tray = Tray(data)
     for number, off_pct in enumerate([1, 2, 1, 2, 1, 2, 1, 2, 11]):
         tray.add(f"S{number}", off_pct, simulated=True)
-    with frictionrig.serve(simulated=True, data=data, port=0) as service:
-        with pytest.MonkeyPatch.context() as patch, Desk(service.url) as desk:
-            patch.setattr(tempfile, "tempdir", str(temporary))
-            desk.data, desk.uploaded = data, lambda: list(temporary.glob("frictionrig-*/*"))
-            yield desk
+    with (
+        frictionrig.serve(simulated=True, data=data, port=0) as service,
+        Desk(service.url) as desk,
+        mock.patch.object(tempfile, "tempdir", str(temporary)),
+    ):
+        desk.data, desk.uploaded = data, lambda: list(temporary.glob("frictionrig-*/*"))
+        yield desk
     assert not list(temporary.glob("frictionrig-*"))
 
 
@@ -50,10 +53,12 @@ def test_an_upload_gets_what_the_command_gives(lab, shared_data, folder):
     cases = shared_data.parent / "cases" / folder
     expected = json.loads((cases / "expected.json").read_text("utf-8"))
     plain = [it for it in expected if not (it["options"] or it.get("bearing"))]
+    plain = [it for it in plain if "refused" not in it["allowed"]]
     for case in {it["file"].split(".")[-1]: it for it in plain}.values():
         file = cases / case["file"]
         found = compare(lab, file.read_bytes(), file.name).json()
         assert found["verdict"] in case["allowed"], file.name
+        assert " --" not in json.dumps(found)
         assert found == frictionrig.compare(file, bearing=EXAMPLES / BEARING).to_dict(flags=False)
 
 

@@ -48,11 +48,11 @@ function opened(source, name) {
     const whole = readable && (await call(path("trace")).catch(() => null));
     const trace = whole && zoomCard(whole, (span) => call(path("trace", span)));
     if (found instanceof Error) {
-      const asked = await answers.question(found.message, found.remedy);
+      const asked = await answers.question(found);
       return [asked ?? card(null, problem(found.message)), answers.summary(), trace];
     }
     const asked = await Promise.all(
-      found.questions.map((remedy, place) => answers.question(found.asked_because[place], remedy)),
+      found.questions.map((each) => answers.question({ ...each, message: sentence(each.message) })),
     );
     const picture = found.plot && card(null, plot(found.plot, "The moment against its limits"));
     return [
@@ -85,13 +85,12 @@ function verdictCard({ result, summary, advice, headings, rows }, name, path) {
   );
 }
 
-function understoodCard({ columns, units, unused, notes }) {
+function understoodCard({ columns, units, unused }) {
   const rows = Object.entries(columns).map(([role, header]) => [header, role, units[role] ?? "–"]);
   return card(
     "How the file was understood",
     table(...grid(["Column", "Read as", "Unit"], rows)),
     unused.length > 0 && make("p", {}, `Not used: ${unused.join(", ")}.`),
-    notes.length > 0 && list(notes.map(sentence)),
   );
 }
 

@@ -54,6 +54,7 @@ function chooser(known) {
 
 function result({ runs, lots, changed_count: changed, unreadable, simulated: isSimulated }) {
   const again = changed !== null;
+  runs.sort((a, b) => Boolean(b.changed || b.why) - Boolean(a.changed || a.why));
   const counts = `Runs: ${runs.length}. Lots: ${lots.length}.`;
   const damaged = `These files cannot be read, and may have used it too: ${unreadable.join(", ")}.`;
   return [

@@ -1,7 +1,7 @@
 // What the data leaves open becomes a question. The answers go with each later request.
 
 import { call } from "../../lib/api.js";
-import { button, make, sentence, table } from "../../lib/dom.js";
+import { button, make, table } from "../../lib/dom.js";
 import { choice, field, onSubmit } from "../../lib/forms.js";
 import { card, grid, put, quiet, scroll } from "./parts.js";
 
@@ -36,6 +36,7 @@ function pick(label, name, options, chosen) {
 
 export class Answers {
   #given = new Map();
+  #previews = new Map();
 
   // `again` is called after each answer. `preview` gives the top of the file, if there is one.
   constructor(again, preview, unused = []) {
@@ -48,12 +49,16 @@ export class Answers {
   }
 
   // The card that asks for a remedy. There is none for one that no answer settles.
-  async question(cause, remedy) {
+  async question({ message, remedy, optional }) {
     const option = remedy?.option.replace("-", "_");
     if (!this.options.includes(option)) return null;
-    const shown = await this.preview().catch(() => null);
+    const shown = option === "bearing" ? null : await this.#topOfFile();
     const form = await this.#form(option, remedy.choices, shown);
-    const asked = card("Question", make("p", {}, sentence(cause)), form, previewOf(shown));
+    if (optional) {
+      const summary = make("summary", {}, `Optional: ${message}`);
+      return make("details", { className: "card" }, summary, form, previewOf(shown));
+    }
+    const asked = card("Question", make("p", {}, message), form, previewOf(shown));
     asked.classList.add("question");
     return asked;
   }
@@ -71,12 +76,23 @@ export class Answers {
     const topic = pick("State or change", "topic", topics);
     topic.onchange = async ({ target }) => {
       const option = target.value;
-      const shown = PAIRS.includes(option) ? await this.preview().catch(() => null) : null;
+      const shown = PAIRS.includes(option) ? await this.#topOfFile() : null;
       const form = option && (await this.#form(option, [], shown));
       if (option === target.value) put(place, form, previewOf(shown));
     };
     const given = make("ul", { className: "stack" }, ...[...this.#given].map(item));
     return card("Your answers", given, topic, place);
+  }
+
+  // Asked for once with each set of answers, since it reads the whole file.
+  #topOfFile() {
+    const key = String(this.query);
+    if (!this.#previews.has(key))
+      this.#previews.set(
+        key,
+        this.preview().catch(() => null),
+      );
+    return this.#previews.get(key);
   }
 
   async #form(option, choices, shown) {

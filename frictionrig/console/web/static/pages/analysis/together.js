@@ -40,12 +40,12 @@ export function togetherPage({ title, order, route, about, action, fields = [], 
     ];
     const more = runs.length === MOST && quiet(`These are the latest ${MOST}.`);
     put(rows, table(columns, [...files, ...runs], "No stored run was found."), more);
-    changed();
   }
 
-  // What was said of one file must not be taken for another's.
+  // Neither a result nor what was said of one file must be taken for another's.
   function changed() {
-    count.textContent = `${chosen(Boolean).length} ticked`;
+    count.textContent = `${ticked.size} ticked`;
+    show(async () => [], null);
     answers = new Answers(() => show(build), preview, ["serial", ...(unused ?? [])]);
   }
 
@@ -72,26 +72,30 @@ export function togetherPage({ title, order, route, about, action, fields = [], 
     const body = { runs: ids((each) => !isFile(each)).reverse(), uploads: ids(isFile) };
     const content = await post(`/api/analysis/${route}?${query}`, body).then(
       (found) => card(null, ...result(found)),
-      async (error) =>
-        (await asking.question(error.message, error.remedy)) ?? card(null, problem(error.message)),
+      async (error) => (await asking.question(error)) ?? card(null, problem(error.message)),
     );
     return [content, asking.summary()];
   }
 
-  const take = (dropped) =>
-    show(async () => {
-      for (const file of dropped) {
-        files.push(await upload(file));
-        ticked.add(files.at(-1).id);
-        list();
-      }
-      return build();
-    });
+  async function take(dropped) {
+    const sending = Promise.allSettled(dropped.map(upload));
+    show(() => sending.then(() => []));
+    const sent = await sending;
+    for (const { value } of sent.filter((each) => each.value)) {
+      files.push(value);
+      ticked.add(value.id);
+    }
+    list();
+    changed();
+    const refused = sent.find((each) => each.reason)?.reason;
+    show(refused ? () => Promise.reject(refused) : build);
+  }
 
   function tickAll(wanted) {
     ticked.clear();
     for (const { id } of wanted ? [...files, ...runs] : []) ticked.add(id);
     list();
+    changed();
   }
 
   function setUp(root) {
@@ -106,6 +110,7 @@ export function togetherPage({ title, order, route, about, action, fields = [], 
     form.append(...fields, make("div", { className: "buttons" }, submit, ...all, count));
     const chooser = fileChooser(root, true, take);
     root.append(card(null, quiet(about), chooser, search, form, rows), place);
+    changed();
   }
 
   return { title, section: "Analysis", order, setUp, show: find };

@@ -9,7 +9,7 @@ const LEAST_SAMPLES = 12;
 const HELP =
   "Drag to move. Zoom with two fingers, a double click, or a click and then the wheel. " +
   "Keys: + and − zoom, ← and → move, Home shows all.";
-// Each use has a word and a pattern as well as a colour.
+// Each use has its word as well as a colour, and what is not judged is hatched.
 const USES = {
   point: { word: "Point", fill: "#cfe8d5" },
   judged: { word: "Judged", fill: "#e8f1fb" },
@@ -165,7 +165,7 @@ function shade(pen, { fill, slant }, left, right, top, bottom) {
     pen.moveTo(x, bottom);
     pen.lineTo(x + slant * rise, top);
   }
-  pen.strokeStyle = colour("rule");
+  pen.strokeStyle = "#aab2bc";
   pen.stroke();
   pen.restore();
 }
@@ -185,7 +185,7 @@ function draw(canvas, span, outline, data) {
   for (const { start_s, end_s, use } of marked(data)) {
     const [left, right, { word }] = [across(start_s), across(end_s), USES[use]];
     shade(pen, USES[use], left, Math.max(right, left + 1), box.top, box.bottom);
-    if (pen.measureText(word).width + 4 < right - left)
+    if (outline === data.channels[0] && pen.measureText(word).width + 4 < right - left)
       pen.fillText(word, (left + right) / 2, box.top + 8);
   }
   pen.beginPath();
