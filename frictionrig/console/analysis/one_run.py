@@ -174,4 +174,4 @@ def point_plots(source: Source, terms: Terms, number: int) -> PointPlots:
         angle_figure(opened.run, point),
         spectrum_figure(opened.run, replace(measured, points=(point,)), opened.comparison.bearing),
     )
-    return PointPlots(*(figure and inline_svg(figure) for figure in figures))
+    return PointPlots(*(inline_svg(figure) if figure else None for figure in figures))
