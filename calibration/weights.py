@@ -28,11 +28,20 @@ class DeadWeights(Section):
     masses_kg: tuple[PositiveFloat, ...] = Field(
         min_length=2, max_length=50, description="The total that hangs at each point, rising."
     )
-    mass_u_pct: NonNegativeFloat = Field(description="Standard: half of a U stated with k = 2.")
-    gravity_m_s2: float = Field(ge=9.7, le=9.9, description="At the rig.")
-    gravity_u_m_s2: NonNegativeFloat = Field(description="Standard.")
-    arm_mm: PositiveFloat | None = Field(default=None, description="None for a load sensor.")
-    arm_u_mm: NonNegativeFloat | None = Field(default=None, description="Standard.")
+    mass_u_pct: NonNegativeFloat = Field(
+        description="The masses' standard uncertainty: half of a U stated with k = 2."
+    )
+    gravity_m_s2: float = Field(
+        ge=9.7, le=9.9, description="The acceleration of gravity at the rig."
+    )
+    gravity_u_m_s2: NonNegativeFloat = Field(description="Its standard uncertainty.")
+    arm_mm: PositiveFloat | None = Field(
+        default=None,
+        description="The lever arm for a moment sensor. Leave it out for a load sensor.",
+    )
+    arm_u_mm: NonNegativeFloat | None = Field(
+        default=None, description="The arm's standard uncertainty."
+    )
     series: int = Field(default=2, ge=1, le=10, description="Times up and down, each way.")
     settle_s: float = Field(default=2.0, ge=0, le=600, description="The wait after each weight.")
     read_s: float = Field(default=2.0, gt=0, le=600, description="The time that is averaged.")

@@ -21,20 +21,40 @@ REFERENCE_TEMPERATURE_C = 20.0
 
 
 class Material(ModelTable):
-    youngs_modulus_mpa: float = Field(default=208_000.0, ge=500, le=1_500_000)
-    poisson_ratio: float = Field(default=0.3, ge=0, lt=0.5)
-    density_kg_m3: float = Field(default=7850.0, ge=500, le=25_000)
-    expansion_per_k: float = Field(default=11.5e-6, ge=0, le=3e-4)
+    youngs_modulus_mpa: float = Field(
+        default=208_000.0, ge=500, le=1_500_000, description="The modulus of elasticity."
+    )
+    poisson_ratio: float = Field(default=0.3, ge=0, lt=0.5, description="Poisson's ratio.")
+    density_kg_m3: float = Field(default=7850.0, ge=500, le=25_000, description="The density.")
+    expansion_per_k: float = Field(
+        default=11.5e-6, ge=0, le=3e-4, description="The coefficient of thermal expansion."
+    )
 
 
 class Pair(ModelTable):
     """Two rows clamped together. The preload or gap is that before mounting, at 20 °C."""
 
-    preload_n: NonNegativeFloat | None = None
-    gap_mm: float | None = Field(default=None, ge=-100, le=100)
-    row_spacing_mm: float | None = Field(default=None, ge=0, le=100_000)
-    layout: Literal["back-to-back", "face-to-face"] = "back-to-back"
-    second_row: RowSizes | None = None  # what differs in the row that an outside load relieves
+    preload_n: NonNegativeFloat | None = Field(
+        default=None, description="Before mounting, at 20 °C. Give this or the gap."
+    )
+    gap_mm: float | None = Field(
+        default=None,
+        ge=-100,
+        le=100,
+        description="The gap that clamping closes, before mounting. End play is negative.",
+    )
+    row_spacing_mm: float | None = Field(
+        default=None,
+        ge=0,
+        le=100_000,
+        description="Between the rows' ball centres. Needed for tilt, or unequal temperatures.",
+    )
+    layout: Literal["back-to-back", "face-to-face"] = Field(
+        default="back-to-back", description="How the two rows face each other."
+    )
+    second_row: RowSizes | None = Field(
+        default=None, description="What differs in the row that an outside load relieves."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -57,40 +77,69 @@ class Ratings(ModelTable):
 
 
 class Shaft(Material):
-    interference_um: float = Field(ge=-10_000, le=10_000)
-    bore_mm: NonNegativeFloat = 0.0
+    interference_um: float = Field(ge=-10_000, le=10_000, description="On the diameter, at 20 °C.")
+    bore_mm: NonNegativeFloat = Field(
+        default=0.0, description="Of a hollow shaft; 0 for a solid one."
+    )
 
 
 class Housing(Material):
-    interference_um: float = Field(ge=-10_000, le=10_000)
-    outside_diameter_mm: Size
+    interference_um: float = Field(ge=-10_000, le=10_000, description="On the diameter, at 20 °C.")
+    outside_diameter_mm: Size = Field(description="Of the housing.")
 
 
 class Mounting(ModelTable):
     """Fits, on the diameter at 20 °C, and temperatures. A seat is as warm as its ring."""
 
-    shaft: Shaft | None = None
-    housing: Housing | None = None
-    inner_temperature_c: Temperature = REFERENCE_TEMPERATURE_C
-    outer_temperature_c: Temperature = REFERENCE_TEMPERATURE_C
-    ball_temperature_c: Temperature | None = None
+    shaft: Shaft | None = Field(
+        default=None, description="The inner ring's fit. The shaft is as warm as that ring."
+    )
+    housing: Housing | None = Field(
+        default=None, description="The outer ring's fit. The housing is as warm as that ring."
+    )
+    inner_temperature_c: Temperature = Field(
+        default=REFERENCE_TEMPERATURE_C, description="Of the inner ring."
+    )
+    outer_temperature_c: Temperature = Field(
+        default=REFERENCE_TEMPERATURE_C, description="Of the outer ring."
+    )
+    ball_temperature_c: Temperature | None = Field(
+        default=None, description="By default midway between the rings'."
+    )
 
 
 class Endurance(ModelTable):
     """The curve of contact endurance: 1e7 cycles at the base stress."""
 
-    exponent: float = Field(default=10.0, ge=1, le=30)
-    base_stress_mpa: float = Field(default=2500.0, ge=10, le=20_000)
-    harmless_stress_mpa: NonNegativeFloat = 800.0
+    exponent: float = Field(
+        default=10.0, ge=1, le=30, description="The power of the stress with which life falls."
+    )
+    base_stress_mpa: float = Field(
+        default=2500.0,
+        ge=10,
+        le=20_000,
+        description="The stress that a raceway bears for ten million cycles.",
+    )
+    harmless_stress_mpa: NonNegativeFloat = Field(
+        default=800.0, description="A stress up to this does no harm."
+    )
 
 
 class Tolerances(ModelTable):
     """The drawing's lower and upper limits. A size that is left out is taken as exact."""
 
-    ball_diameter_mm: tuple[Size, Size] | None = None
-    inner_groove_radius_mm: tuple[Size, Size] | None = None
-    outer_groove_radius_mm: tuple[Size, Size] | None = None
-    radial_clearance_mm: tuple[NonNegativeFloat, NonNegativeFloat] | None = None
+    ball_diameter_mm: tuple[Size, Size] | None = Field(
+        default=None, description="Lower and upper limit."
+    )
+    inner_groove_radius_mm: tuple[Size, Size] | None = Field(
+        default=None, description="Lower and upper limit."
+    )
+    outer_groove_radius_mm: tuple[Size, Size] | None = Field(
+        default=None, description="Lower and upper limit."
+    )
+    radial_clearance_mm: tuple[NonNegativeFloat, NonNegativeFloat] | None = Field(
+        default=None, description="Lower and upper limit."
+    )
 
     @field_validator("*")
     @classmethod
@@ -110,15 +159,40 @@ class Bearing(ModelTable):
         default="single",
         description="One bearing, two tested against each other, or a preloaded pair.",
     )
-    turning_ring: Literal["inner", "outer"] = "inner"
-    geometry: Geometry = Geometry()
-    material: Material = Material()
-    friction: Friction | None = None
-    pair: Pair | None = None
-    ratings: Ratings = Ratings()
-    mounting: Mounting | None = None
-    endurance: Endurance = Endurance()
-    tolerances: Tolerances | None = None
+    turning_ring: Literal["inner", "outer"] = Field(
+        default="inner",
+        description="It sets the balls' orbit speed, and which ring grows with speed.",
+    )
+    geometry: Geometry = Field(
+        default=Geometry(),
+        description="The sizes. A contact model needs the first five, and the angle or clearance.",
+    )
+    material: Material = Field(
+        default=Material(),
+        description="Of balls and rings alike; steel by default. A hybrid is not modelled.",
+    )
+    friction: Friction | None = Field(
+        default=None,
+        description="The model that gives the expected moment. Other models' keys may stay.",
+    )
+    pair: Pair | None = Field(
+        default=None, description="The preload of two rows that are clamped together."
+    )
+    ratings: Ratings = Field(
+        default=Ratings(),
+        description="From the maker's catalogue; of both rows together for a preloaded pair.",
+    )
+    mounting: Mounting | None = Field(
+        default=None,
+        description="Fits and temperatures, which change the clearance, angle and preload.",
+    )
+    endurance: Endurance = Field(
+        default=Endurance(),
+        description="The curve of contact endurance, from which the life is worked out.",
+    )
+    tolerances: Tolerances | None = Field(
+        default=None, description="The drawing's tolerances, for the spread of the contact angle."
+    )
 
     _designation_as_text = field_validator("designation", mode="before")(as_text)
 

@@ -18,13 +18,17 @@ _TIGHTEST_GROOVE_RATIO = 0.501
 class RowSizes(ModelTable):
     """One row of balls. A model needs all of these sizes or none."""
 
-    balls: Count | None = Field(default=None, description="In one row.")
-    ball_diameter_mm: Size | None = None
+    balls: Count | None = Field(default=None, description="How many there are in one row.")
+    ball_diameter_mm: Size | None = Field(default=None, description="From the drawing.")
     pitch_diameter_mm: Size | None = Field(
         default=None, description="Of the circle through the balls' centres."
     )
-    inner_groove_radius_mm: Size | None = None
-    outer_groove_radius_mm: Size | None = None
+    inner_groove_radius_mm: Size | None = Field(
+        default=None, description="Across the groove of the inner ring."
+    )
+    outer_groove_radius_mm: Size | None = Field(
+        default=None, description="Across the groove of the outer ring."
+    )
     contact_angle_deg: Angle | None = Field(
         default=None, description="With no load. Give this or the clearance."
     )
@@ -40,10 +44,18 @@ class Geometry(RowSizes):
     outside_diameter_mm: Size | None = Field(
         default=None, description="Needed if no designation gives it."
     )
-    inner_shoulder_mm: PositiveFloat | None = None
-    outer_shoulder_mm: PositiveFloat | None = None
-    inner_lock_mm: NonNegativeFloat | None = None
-    outer_lock_mm: NonNegativeFloat | None = None
+    inner_shoulder_mm: PositiveFloat | None = Field(
+        default=None, description="The height of the groove's loaded edge above its bottom."
+    )
+    outer_shoulder_mm: PositiveFloat | None = Field(
+        default=None, description="The height of the groove's loaded edge above its bottom."
+    )
+    inner_lock_mm: NonNegativeFloat | None = Field(
+        default=None, description="The height of the groove's other edge above its bottom."
+    )
+    outer_lock_mm: NonNegativeFloat | None = Field(
+        default=None, description="The height of the groove's other edge above its bottom."
+    )
 
     @property
     def lacks(self) -> list[str]:

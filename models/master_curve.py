@@ -16,20 +16,22 @@ _LEAST_RATIO = 1e-9  # keeps a negative power finite at no load or speed
 class MasterCentre(ModelTable):
     """The conditions at which each term has the value that it states."""
 
-    load_n: PositiveFloat | None = None
-    radial_n: PositiveFloat | None = None
-    speed_rpm: PositiveFloat | None = None
-    temperature_c: float | None = None
-    viscosity_mm2_s: PositiveFloat | None = None
+    load_n: PositiveFloat | None = Field(default=None, description="The axial load.")
+    radial_n: PositiveFloat | None = Field(default=None, description="The radial load.")
+    speed_rpm: PositiveFloat | None = Field(default=None, description="The speed.")
+    temperature_c: float | None = Field(default=None, description="The temperature.")
+    viscosity_mm2_s: PositiveFloat | None = Field(default=None, description="The viscosity.")
 
 
 class MasterTerm(ModelTable):
-    moment_nmm: float
-    load_power: Power = 0.0
-    radial_power: Power = 0.0
-    speed_power: Power = 0.0
-    per_kelvin: float = Field(default=0.0, ge=-1, le=1)
-    viscosity_power: Power = 0.0
+    moment_nmm: float = Field(description="The term's value at the stated conditions.")
+    load_power: Power = Field(default=0.0, description="Its power of the axial load.")
+    radial_power: Power = Field(default=0.0, description="Its power of the radial load.")
+    speed_power: Power = Field(default=0.0, description="Its power of the speed.")
+    per_kelvin: float = Field(
+        default=0.0, ge=-1, le=1, description="It grows as exp(this × the rise in temperature)."
+    )
+    viscosity_power: Power = Field(default=0.0, description="Its power of the viscosity.")
 
 
 # The key of a term that says how it follows each condition
@@ -46,9 +48,14 @@ _FACTORS = {
 class MasterCurve(ModelTable):
     """M = constant + Σ m (F/F0)^a (Fr/Fr0)^b (n/n0)^c exp(d (t − t0)) (ν/ν0)^e, in N·mm."""
 
-    constant_nmm: float = 0.0
-    at: MasterCentre = MasterCentre()
-    terms: tuple[MasterTerm, ...] = Field(default=(), max_length=10)
+    constant_nmm: float = Field(default=0.0, description="The part that follows no condition.")
+    at: MasterCentre = Field(
+        default=MasterCentre(),
+        description="The conditions at which each term has the value that it states.",
+    )
+    terms: tuple[MasterTerm, ...] = Field(
+        default=(), max_length=10, description="Each term is added to the constant."
+    )
 
     @property
     def conditions(self) -> tuple[str, ...]:

@@ -23,47 +23,76 @@ _Load = Annotated[float, Field(ge=0, strict=True)]
 
 
 class StepSettings(Section):
-    load_n: _Load
-    speed_rpm: _Positive | None = None  # the procedure's own by default
+    load_n: _Load = Field(description="The axial load.")
+    speed_rpm: _Positive | None = Field(default=None, description="By default the procedure's own.")
 
 
 class EarlyStop(Section):
-    target_pct: _Positive = Field(description="A step ends once its uncertainty is this small.")
-    min_dwell_s: _Load = Field(default=0.0, description="But never sooner than this.")
+    target_pct: _Positive = Field(
+        description="A dwell ends once the 95 % scatter of its mean is this small."
+    )
+    min_dwell_s: _Load = Field(default=0.0, description="It never ends sooner than this.")
 
 
 class Procedure(Section):
-    name: str | None = None
+    name: str | None = Field(default=None, description="A title.")
     loads_n: tuple[_Load, ...] | None = Field(default=None, description="Axial loads, in order.")
     steps: tuple[StepSettings, ...] | None = Field(
         default=None, description="In place of the loads, where the speed differs between them."
     )
-    speed_rpm: _Positive | None = None
-    radial_n: _Load | None = Field(default=None, description="What the fixture applies.")
+    speed_rpm: _Positive | None = Field(
+        default=None, description="For every step that has no speed of its own."
+    )
+    radial_n: _Load | None = Field(
+        default=None, description="What the fixture applies. The rig neither sets nor measures it."
+    )
     temperature_c: float | None = Field(
-        default=None, gt=-273, le=1000, strict=True, description="Where no sensor measures it."
+        default=None,
+        gt=-273,
+        le=1000,
+        strict=True,
+        description="The bearing's temperature, where no sensor measures it.",
     )
     repeats: int = Field(default=1, ge=1, strict=True, description="Times through all the loads.")
-    directions: Literal["both", "forward", "reverse"] = "both"
+    directions: Literal["both", "forward", "reverse"] = Field(
+        default="both", description="Turning both ways cancels the sensor's offset."
+    )
     revolutions: float | None = Field(
         default=None,
         ge=2,
         strict=True,
         description=f"At each load, each way; {DEFAULT_REVOLUTIONS} by default.",
     )
-    dwell_s: _Positive | None = Field(default=None, description="In place of the revolutions.")
-    early_stop: EarlyStop | None = None
-    zero_s: _Positive = Field(default=3.0, le=3600, description="At rest, before and after.")
+    dwell_s: _Positive | None = Field(
+        default=None, description="The time at each load, each way, in place of the revolutions."
+    )
+    early_stop: EarlyStop | None = Field(
+        default=None, description="Ends each dwell as soon as its mean is known well enough."
+    )
+    zero_s: _Positive = Field(
+        default=3.0,
+        le=3600,
+        description="The length of each zero reading, before and after the test.",
+    )
     load_tolerance_pct: float = Field(
         default=2.0, gt=0, le=20, strict=True, description="How near each load must be set."
     )
     max_zero_load_n: _Positive | None = Field(
-        default=None, description="The most that the unloaded sensor may read."
+        default=None,
+        description="More counts as a load left on. By default 5 % of the lightest, or 10 N.",
     )
-    load_timeout_s: _Positive = Field(default=60.0, description="The time to reach a load.")
-    speed_timeout_s: _Positive = Field(default=30.0, description="The time to reach a speed.")
+    load_timeout_s: _Positive = Field(
+        default=60.0, description="The longest wait for a load to arrive or go."
+    )
+    speed_timeout_s: _Positive = Field(
+        default=30.0, description="The longest wait for the shaft to start or stop."
+    )
     retries: int = Field(
-        default=2, ge=0, le=10, strict=True, description="Of a step that loses samples."
+        default=2,
+        ge=0,
+        le=10,
+        strict=True,
+        description="How often a measurement that lost samples is repeated.",
     )
     max_stress_mpa: _Positive = Field(
         default=DENTING_STRESS_MPA, description="A load that gives more contact stress is refused."

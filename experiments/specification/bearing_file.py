@@ -48,12 +48,24 @@ class Acceptance(Section):
 
 
 class BearingFile(Bearing):
-    acceptance: Acceptance = Acceptance()
+    acceptance: Acceptance = Field(
+        default=Acceptance(),
+        description="How far from the curve a bearing may lie, and caps on its moment.",
+    )
     limits: Annotated[
         tuple[LimitRow, ...], Field(max_length=200), AfterValidator(refuse_crossing)
-    ] = ()
-    conditions: RequiredConditions = RequiredConditions()
-    fit: FitRecord | None = None
+    ] = Field(
+        default=(),
+        description="A drawing's limits, one row for each load. Either bound may be left out.",
+    )
+    conditions: RequiredConditions = Field(
+        default=RequiredConditions(),
+        description="What a test must cover, and where the curve and the limits hold.",
+    )
+    fit: FitRecord | None = Field(
+        default=None,
+        description="Where fitted coefficients came from. Fitting writes it; do not edit it.",
+    )
 
     @property
     def model(self) -> str | None:

@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import Self
 
 import numpy as np
-from pydantic import NonNegativeFloat, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from calibration.userfiles import Section
 from experiments.findings.finding import Finding
@@ -16,9 +16,9 @@ from models.conditions import Conditions
 
 
 class LimitRow(Section):
-    load_n: NonNegativeFloat
-    min_nmm: NonNegativeFloat | None = None
-    max_nmm: PositiveFloat | None = None
+    load_n: NonNegativeFloat = Field(description="The row applies within 5 % of this axial load.")
+    min_nmm: NonNegativeFloat | None = Field(default=None, description="The least moment allowed.")
+    max_nmm: PositiveFloat | None = Field(default=None, description="The greatest moment allowed.")
 
     @property
     def bounds_nmm(self) -> tuple[float, float]:

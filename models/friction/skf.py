@@ -71,8 +71,10 @@ class Skf(CatalogueModel):
         entry = bearing.catalogue_entry
         steep = entry.series in ("313", "322 B", "323 B")
         if times := 8 if entry.type == "spherical-roller-thrust" else 4 * steep:
-            text = f"Such a bearing can need {times} times the catalogue's starting torque."
-            yield Caution("hard-starting", text)
+            yield Caution(
+                "hard-starting",
+                f"Such a bearing can need {times} times the catalogue's starting torque.",
+            )
 
 
 def _constants(one: CatalogueBearing) -> list[float]:

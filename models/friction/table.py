@@ -24,7 +24,7 @@ def as_text(value: Any) -> Any:
 class Friction(ModelTable):
     """The model and its coefficients. Those of other models may stand beside them."""
 
-    model: str
+    model: str = Field(description="Which friction model judges the bearing.")
     rolling_mm: NonNegativeFloat | None = Field(
         default=None, description="The lever of rolling friction."
     )
@@ -67,7 +67,9 @@ class Friction(ModelTable):
     seal: SealName | None = Field(default=None, description="The kind of rubbing seal.")
     seals: Literal[1, 2] | None = Field(default=None, description="How many seals rub.")
     seal_diameter_mm: Size | None = Field(default=None, description="Where the seal's lip rubs.")
-    master: MasterCurve | None = None
+    master: MasterCurve | None = Field(
+        default=None, description="A master curve: a constant plus a few terms. Fitting writes it."
+    )
 
     _as_text = field_validator("series", "edition", mode="before")(as_text)
 

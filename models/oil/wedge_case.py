@@ -12,14 +12,25 @@ _MAX_SPEED_RAD_S = 1e5
 
 
 class RollerBearing(ModelTable):
-    inner_raceway_diameter_mm: Size
-    outer_raceway_diameter_mm: Size
-    roller_diameter_mm: float = Field(ge=1, le=1000)
-    roller_length_mm: Size
-    crown_drop_um: float = Field(ge=0.1, le=1000)
-    inner_speed_rad_s: float = Field(ge=-_MAX_SPEED_RAD_S, le=_MAX_SPEED_RAD_S)
-    outer_speed_rad_s: float = Field(default=0.0, ge=-_MAX_SPEED_RAD_S, le=_MAX_SPEED_RAD_S)
-    density_kg_m3: float = Field(default=7850.0, ge=500, le=25_000)
+    inner_raceway_diameter_mm: Size = Field(description="Of the inner ring's track.")
+    outer_raceway_diameter_mm: Size = Field(description="Of the outer ring's track.")
+    roller_diameter_mm: float = Field(
+        ge=1, le=1000, description="It must fill the room between the tracks."
+    )
+    roller_length_mm: Size = Field(description="Of one roller.")
+    crown_drop_um: float = Field(
+        ge=0.1, le=1000, description="How far the roller's crown falls away."
+    )
+    inner_speed_rad_s: float = Field(
+        ge=-_MAX_SPEED_RAD_S, le=_MAX_SPEED_RAD_S, description="Of the inner ring, with its sign."
+    )
+    outer_speed_rad_s: float = Field(
+        default=0.0,
+        ge=-_MAX_SPEED_RAD_S,
+        le=_MAX_SPEED_RAD_S,
+        description="Of the outer ring, with its sign.",
+    )
+    density_kg_m3: float = Field(default=7850.0, ge=500, le=25_000, description="Of the rollers.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -33,17 +44,27 @@ class RollerBearing(ModelTable):
 
 
 class Oil(ModelTable):
-    viscosity_pa_s: float = Field(gt=0, le=10)
-    density_kg_m3: float | None = Field(default=None, ge=500, le=2500)
+    viscosity_pa_s: float = Field(gt=0, le=10, description="The dynamic viscosity.")
+    density_kg_m3: float | None = Field(
+        default=None, ge=500, le=2500, description="Needed for a fixed nozzle."
+    )
 
 
 class Nozzle(ModelTable):
     """A fixed nozzle has a pressure. One that turns with the inner shaft has an oil column."""
 
-    kind: Literal["fixed", "rotating"]
-    pressure_mpa: float | None = Field(default=None, gt=0, le=100)
-    inset_mm: float | None = Field(default=None, ge=0)  # inwards from the outer raceway
-    oil_column_mm: float | None = Field(default=None, ge=0)
+    kind: Literal["fixed", "rotating"] = Field(
+        description="A rotating nozzle turns with the inner shaft."
+    )
+    pressure_mpa: float | None = Field(
+        default=None, gt=0, le=100, description="The oil's pressure at a fixed nozzle."
+    )
+    inset_mm: float | None = Field(
+        default=None, ge=0, description="Of a rotating nozzle, inwards from the outer raceway."
+    )
+    oil_column_mm: float | None = Field(
+        default=None, ge=0, description="The radial height of the oil behind a rotating nozzle."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -54,12 +75,21 @@ class Nozzle(ModelTable):
 
 
 class Deflector(ModelTable):
-    width_mm: Size
-    slope: float = Field(gt=0, le=1)
-    cage_gap_mm: Size | None = None  # radial, between cage and ring
-    face_to_roller_mm: Size | None = None
-    cage_chamfer_mm: float = Field(default=0.0, ge=0)
-    ring_thickness_mm: Size | None = None
+    width_mm: Size = Field(description="Along the axis.")
+    slope: float = Field(gt=0, le=1, description="Of the cone, as rise over width.")
+    cage_gap_mm: Size | None = Field(
+        default=None, description="The radial gap between cage and ring, for the greatest slope."
+    )
+    face_to_roller_mm: Size | None = Field(
+        default=None,
+        description="From the ring's face to the roller, for the deflector's dimensions.",
+    )
+    cage_chamfer_mm: float = Field(
+        default=0.0, ge=0, description="Of the cage's edge, for the greatest slope."
+    )
+    ring_thickness_mm: Size | None = Field(
+        default=None, description="The thickness from which the deflector's own are worked out."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -72,21 +102,30 @@ class Deflector(ModelTable):
 
 
 class Life(ModelTable):
-    radial_load_n: float = Field(gt=0, le=1e9)
-    rollers: Count
-    exponent: float = Field(ge=1, le=10)
-    peak_load_factor: float = Field(default=4.6, ge=1, le=20)
+    radial_load_n: float = Field(gt=0, le=1e9, description="On the whole bearing.")
+    rollers: Count = Field(description="How many there are.")
+    exponent: float = Field(ge=1, le=10, description="The power of the load with which life falls.")
+    peak_load_factor: float = Field(
+        default=4.6,
+        ge=1,
+        le=20,
+        description="The most loaded roller carries this × the load / the rollers.",
+    )
 
 
 class WedgeCase(ModelTable):
     """Without a nozzle and a deflector, the oil only flows round the ring."""
 
-    name: str = "Unnamed bearing"
-    bearing: RollerBearing
-    oil: Oil
-    nozzle: Nozzle | None = None
-    deflector: Deflector | None = None
-    life: Life | None = None
+    name: str = Field(default="Unnamed bearing", description="Shown with the result.")
+    bearing: RollerBearing = Field(description="The roller bearing.")
+    oil: Oil = Field(description="The oil.")
+    nozzle: Nozzle | None = Field(
+        default=None, description="What feeds the oil. It goes together with a deflector."
+    )
+    deflector: Deflector | None = Field(
+        default=None, description="The cone that leads the oil along the roller."
+    )
+    life: Life | None = Field(default=None, description="What the gain in life is worked out from.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
