@@ -117,12 +117,13 @@ def _field_for(place: str, text: str, form: Sequence[FormField]) -> str:
 
 
 def _named_first(text: str, names: Iterable[str]) -> str:
+    """What can only be a key comes before a plain word, such as "model"."""
     mentions = (
-        (found.start(), len(name), name)
+        (found[0].isalpha(), found.start(), len(name), name)
         for name in names
         if (found := re.search(rf"(?<![\w.])(?:{name}|{_key(name)})(?!\w|\.\w)", text))
     )
-    return min(mentions, default=(0, 0, ""))[2]
+    return min(mentions, default=(False, 0, 0, ""))[-1]
 
 
 def _worded(text: str, form: Sequence[FormField]) -> str:

@@ -16,7 +16,7 @@ from experiments.specification.specification import Specification
 from frictionrig.console.service.refusal import Refusal, plain
 from frictionrig.console.service.station import Station
 from frictionrig.console.setup.documents import BEARINGS
-from frictionrig.console.setup.entries import faults_beside
+from frictionrig.console.setup.entries import faults_beside, refusal_of
 from models.conditions import Conditions
 from models.errors import ModelError
 from models.moment import breaches, cautions
@@ -59,9 +59,9 @@ def bearing_preview(bearing: BearingFile, asked: dict[str, float]) -> BearingPre
         return BearingPreview(at, [], [], [], [], rows, [])
     loads = np.linspace(min(least_n, at["load_n"]), at["load_n"], CURVE_POINTS)
     along = Conditions.of(loads, at["radial_n"], at["speed_rpm"], at["temperature_c"])
+    if specification.unstated(along) and "viscosity_mm2_s" not in ranges:
+        raise refusal_of({"friction.viscosity_40_mm2_s": "Give the oil's two viscosities."})
     with faults_beside(BEARINGS.form, ""):
-        if "viscosity_mm2_s" not in ranges:
-            specification.require_stated(along)
         theory = specification.expected_nmm(along)
         notes = [caution.text for caution in cautions(bearing)]
         notes += (

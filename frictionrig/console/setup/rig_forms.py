@@ -96,14 +96,15 @@ def channel_form(tables: Mapping[str, Any], part: str) -> tuple[FormField, ...]:
 
 
 def part_form(station: Station, tables: Mapping[str, Any], part: str) -> PartForm:
-    offers = [
-        PortOffer(f"{name} {description}".strip(), {f"device.{key}": name})
-        for key, name, description in plugged_in()
-    ]
+    offers = []
     for simulator in simulators(station):
         if port := port_of(device_of(simulator.tables, part)):
             title = f"The simulator's {part}{' sensor' * (part in CHANNELS)}, {port}"
             offers.append(PortOffer(title, _values(simulator.tables, part)))
+    offers += (
+        PortOffer(f"{name} {description}".strip(), {f"device.{key}": name})
+        for key, name, description in plugged_in()
+    )
     for other in tables.get("channels", ()) if part in CHANNELS else ():
         if other != part:
             values = {k: v for k, v in _values(tables, other).items() if k.startswith("device.")}

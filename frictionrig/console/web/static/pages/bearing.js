@@ -13,7 +13,7 @@ const BALL_SET = [
   "outer_groove_radius_mm",
   "contact_angle_deg",
 ];
-const OIL = ["viscosity_40_mm2_s", "viscosity_100_mm2_s", "lubrication"];
+const OIL = ["viscosity_40_mm2_s", "viscosity_100_mm2_s", "lubrication", "oil"];
 // For each way to describe a bearing: what a new one starts with, and its first fields.
 const WAYS = {
   designation: [

@@ -81,8 +81,9 @@ export async function editPart(part, title) {
       ];
       answer.textContent = [...words, ...identity.warnings].join(" ");
     } catch (error) {
-      answer.textContent = "";
-      showError(driver.form, error);
+      const isOfFields = Object.keys(error.fields).length > 0;
+      answer.textContent = isOfFields ? "" : `✗ ${error.message}`;
+      if (isOfFields) showError(driver.form, error);
     }
   }
 
