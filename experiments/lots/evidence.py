@@ -54,7 +54,8 @@ class Evidence:
             self._account_for_the_rest(index, listing, has_runs)
             tables = index.files("data") | ({} if has_runs else index.files("export"))
             if has_runs and not named:
-                tables = self._beside_runs(index, tables)
+                self._beside_runs(index, tables)
+                tables = {}
         for run in runs:
             self._run(run, named)
         for run in unreadable:
@@ -74,17 +75,25 @@ class Evidence:
         return [replace(attempt, corrected=True)]
 
     def _candidates(self, index: Index) -> list[IndexedRun]:
-        lotless = [run for run in index.runs(lot="" if self.lot else None) if run.status]
-        checks = [run.name for run in lotless if run.check_standard]
-        self._left_out("runs of the check standard", checks)
-        lotless = [run for run in lotless if not run.check_standard]
+        # Without a lot every run is asked for, and with one those that name none.
+        loose = [run for run in index.runs(lot="" if self.lot else None) if run.status]
+        self._left_out("runs of the check standard", [it.name for it in loose if it.check_standard])
+        loose = [run for run in loose if not run.check_standard]
         if self.lot is None:
-            return lotless[::-1]
+            return loose[::-1]
         wanted = name_key(self.lot)
         self.other_lots += (it.lot for it in index.lots() if it.runs and name_key(it.lot) != wanted)
-        self.lotless += (run for run in lotless if run.started_utc)
-        moved = (run for run in index.corrected_runs() if name_key(run.sealed_lot) == wanted)
-        runs = [*index.runs(lot=self.lot), *(run for run in lotless if not run.started_utc), *moved]
+        self.lotless += (run for run in loose if run.started_utc)
+        runs = [*index.runs(lot=self.lot), *(run for run in loose if not run.started_utc)]
+        for run in index.corrected_runs():
+            if name_key(run.sealed_lot) == wanted:
+                runs.append(run)
+            elif (
+                not run.sealed_lot
+                and run.failed is not False
+                and name_key(run.lot) not in ("", wanted)
+            ):
+                self.lotless.append(run)  # giving a fail a lot takes it out of no other
         return [run for run in reversed(runs) if not run.gone]
 
     def _run(self, run: IndexedRun, named: bool) -> None:
@@ -132,8 +141,8 @@ class Evidence:
         kind = replace(found.FILE_NOT_JUDGED, remedy=why.remedy)
         self.findings.append(kind(file=str(path), cause=why.cause))
 
-    def _beside_runs(self, index: Index, tables: Mapping[str, Any]) -> dict[str, Any]:
-        """Runs and tables do not mix unasked. What is left is to be named with its error."""
+    def _beside_runs(self, index: Index, tables: Mapping[str, Any]) -> None:
+        """Runs and tables do not mix unasked."""
         imported = index.imported_tables() if tables else set()
         done = [name for name, about in tables.items() if about.get("sha256") in imported]
         self._left_out("tables that were imported as runs", done)
@@ -150,12 +159,10 @@ class Evidence:
                     "It is no run, and no table of load and moment that can be read."
                 )
                 self._not_judged(index.folder / name, error, False)
-        return {}
 
     def _account_for_the_rest(self, index: Index, listing: Listing, has_runs: bool) -> None:
-        for kind, why in (
-            _HARMLESS | ({"export": "exported channels"} if has_runs else {})
-        ).items():
+        harmless = _HARMLESS | ({"export": "exported channels"} if has_runs else {})
+        for kind, why in harmless.items():
             self._left_out(why, list(index.files(kind, MOST_NAMED)), index.count(kind))
         for name in index.files("journal"):
             if is_abandoned(path := index.folder / name):

@@ -18,7 +18,8 @@ class Texts:
 
     def holding(self, word: bytes) -> list[int] | None:
         """The numbers of the rows that hold a word, or None if they are many."""
-        found, start = [], 0
+        found: list[int] = []
+        start = 0
         while (at := self._joined.find(word, start)) >= 0:
             if len(found) == MOST_HITS:
                 return None

@@ -255,6 +255,13 @@ def test_a_correction_of_a_run_never_judged_sheds_no_fail_either(tmp_path):
     assert batch(tmp_path, lot="L1", bearing=BEARING).verdict == "fail"
 
 
+@pytest.mark.parametrize("issue", [True, False])
+def test_giving_a_fail_a_lot_takes_it_out_of_no_other(tray, issue):
+    tray.add("S1")
+    api.correct(tray.add("S1", BAD, lot=None, issue=issue), lot="L9", operator="A", reason="why")
+    assert batch(tray.folder, lot="L1", retest={"S1": "another bearing"}).verdict == "fail"
+
+
 def test_another_bearing_s_pass_cannot_be_corrected_into_a_retest(tray):
     tray.add("S1", BAD)
     batch(tray.folder, retest={"S1": "washed"})
