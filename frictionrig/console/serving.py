@@ -48,7 +48,7 @@ def serve(
     """
     access = Access(host, token)
     if rig is not None and simulated:
-        raise InputError("Give either --rig or --simulated.")
+        raise InputError("Give either --rig or --simulated, and not both.")
     if tls_key and not tls_cert:
         raise InputError("A TLS key needs its certificate.", Remedy("Give it", "tls-cert", "FILE"))
     tls = Tls(Path(tls_cert), Path(tls_key) if tls_key else None) if tls_cert else None

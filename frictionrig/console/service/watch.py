@@ -59,8 +59,8 @@ class Watch(Observer, Generic[View]):
 
     def point(self, point: Point) -> None:
         # A repeat brings the same point again, with its first step still in it.
-        kept = (old for old in self.view.points if not _is_same(old, point))
-        self._change(points=(*kept, point))
+        shown: tuple[Point, ...] = self.view.points
+        self._change(points=(*(old for old in shown if not _is_same(old, point)), point))
 
     def instruments(self, states: Mapping[str, InstrumentState]) -> None:
         self.states = states

@@ -7,14 +7,14 @@ import types
 import typing
 from dataclasses import dataclass
 from functools import cache, reduce
-from operator import or_
+from operator import is_, or_
 from typing import Any
 from urllib.parse import quote
 
 from pydantic import create_model
 from starlette.responses import Response
 
-from calibration.errors import Remedy
+from calibration.errors import Message, Remedy
 from experiments.results import jsonable
 from frictionrig.console.service.refusal import Cause, Refusal
 
@@ -46,6 +46,25 @@ class ErrorReply:
 def reply(view: object, status_code: int = 200) -> Response:
     text = json.dumps(jsonable(view, flags=False), allow_nan=False, separators=(",", ":"))
     return Response(text, status_code, media_type="application/json")
+
+
+def without_flags(value: Any) -> Any:
+    """A result for a report to draw, with each message worded as `reply` words it."""
+    if isinstance(value, Message):
+        return Message(value.plain) if value.remedy else value
+    if type(value) is tuple:
+        items = tuple(map(without_flags, value))
+        return value if all(map(is_, items, value)) else items
+    if isinstance(value, dict):
+        parts = value
+    elif dataclasses.is_dataclass(value):
+        parts = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    else:
+        return value
+    changed = {key: new for key, old in parts.items() if (new := without_flags(old)) is not old}
+    if not changed:
+        return value
+    return value | changed if isinstance(value, dict) else dataclasses.replace(value, **changed)  # type: ignore[type-var]
 
 
 def refused(

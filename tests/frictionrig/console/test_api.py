@@ -115,6 +115,17 @@ def test_a_bearing_that_failed_in_another_lot_is_tested_only_with_a_reason(desk,
     until((data / run["id"]).with_suffix(".html").exists)
 
 
+def test_no_reply_or_report_names_a_flag(desk, data):
+    tray = Tray(data)
+    tray.add("S1", BAD, simulated=True)
+    tray.add("S1", simulated=True)  # a retest with no reason
+    assert re.search(r" --[a-z]", str(frictionrig.batch(data).to_dict()))
+    lot = f"/api/lots/{desk.open_lot()}"
+    for end in ("", "/report.html", "/report.json", "/report.xml"):
+        response = desk.get(lot + end)
+        assert response.is_success and not re.search(r" --[a-z]+[ .]", response.text), end
+
+
 def test_production_waits_for_the_check_standard(simulator, rig_file, data):
     stocked(rig_file.parent)
     table = f'serial = "KEPT"\nbearing = "{BEARING}"\nprocedure = "brief.toml"\ninterval_h = 8'

@@ -9,7 +9,7 @@ from starlette.responses import Response
 from experiments.lots.sampling import Plan, Sampling
 from frictionrig.console.service import views
 from frictionrig.console.web import bodies
-from frictionrig.console.web.replies import described, reply, shown_as
+from frictionrig.console.web.replies import described, reply, shown_as, without_flags
 from frictionrig.console.web.routing import (
     Here,
     Limit,
@@ -108,6 +108,6 @@ def get_lot_report(
     lot = station.folder.lot(lot_id, thorough=True)
     with drawing, tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, f"report.{form}")
-        write_lot_report(lot, path)
+        write_lot_report(without_flags(lot), path)
         headers = shown_as(f"lot-{lot.lot}", path.suffix)
         return Response(path.read_bytes(), 200, headers, MEDIA_TYPES[path.suffix])
