@@ -14,7 +14,7 @@ from daq.errors import RigError
 from daq.live.logbook import Logbook
 from daq.live.rig import LiveRig
 from daq.live.state import InstrumentState, Listener
-from experiments.procedure.observer import Observer, Progress, Sensed
+from experiments.procedure.observer import Observer, Progress, Sensed, SensedState
 from experiments.verdicts.comparison import Point
 
 BACKLOG = 500  # calls; behind so many, samples and routine progress are dropped
@@ -27,7 +27,7 @@ class Relay:
         self._live = live
         self._calls: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
         self.warnings: list[str] = []
-        self.went_on_by_itself = False  # the last prompt, with no word from the operator
+        self.sensed: SensedState | None = None  # as the observer saw the last prompt end
         self._phase: str | None = None
         self._thread = threading.Thread(target=self._deliver, name="rig observer", daemon=True)
 
@@ -69,7 +69,7 @@ class Relay:
         self._send(caught_up.set)
         caught_up.wait(FLUSH_S)
         self._live.halt.wait()
-        self.went_on_by_itself = False
+        self.sensed = None
         # An observer need not derive from `Observer`, and may then have `ask` alone.
         if look and hasattr(self._observer, "wait_for"):
             self._observer.wait_for(prompt, self._live.halt.event, partial(self._noted, look))
@@ -79,7 +79,7 @@ class Relay:
 
     def _noted(self, look: Callable[[], Sensed]) -> Sensed:
         sensed = look()
-        self.went_on_by_itself = sensed.state == "done"
+        self.sensed = sensed.state
         return sensed
 
     def _send(self, call: Callable[[], None], *, droppable: bool = False) -> None:

@@ -82,7 +82,8 @@ class Terminal(Observer):
             if look is None:
                 continue
             sensed = look()
-            text = sensed.text + (" It goes on by itself." if sensed.by_itself else "")
+            goes_on = sensed.by_itself and sensed.state != "wrong"
+            text = sensed.text + (" It goes on by itself." if goes_on else "")
             self._progress = replace(self._progress, message=text)
             if sensed.state == "done":
                 return

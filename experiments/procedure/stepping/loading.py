@@ -113,9 +113,10 @@ class LoadControl:
         """Where the software starts the motor next, only the operator can say that hands are clear.
 
         That word counts only with the load in place, or the motor would start as a weight is hung.
+        A weight that was shown as wrong, and confirmed all the same, is asked for again too.
         """
         relay, starts_motor = self._state.relay, then_turn and bool(self._live.motor)
-        if self._on_n == load_n and not (starts_motor and relay.went_on_by_itself):
+        if self._on_n == load_n and not (starts_motor and relay.sensed == "done"):
             return
         prompt = (
             f"Set the axial load to {load_n:g} N." if load_n else "Take all load off the bearing."
@@ -125,7 +126,7 @@ class LoadControl:
         while left_s > 0:
             relay.ask(prompt, Cue(judge, by_itself=not starts_motor))
             asked_s = time.perf_counter()
-            if not starts_motor or judge()[0] == "right":
+            if not (starts_motor or relay.sensed == "wrong") or judge()[0] == "right":
                 return
             left_s -= time.perf_counter() - asked_s
         raise RigError(f"the load did not settle at {load_n:g} N {self._in_time()}. {judge()[1]}")

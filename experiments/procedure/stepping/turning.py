@@ -108,7 +108,7 @@ class Turning:
             sensed = bool(self._tachometer)
         else:  # a loader moves next, and so hands must be clear
             sensed = not self._live.ram and (shows or bool(self._tachometer))
-        unprompted = relay.went_on_by_itself
+        unprompted = relay.sensed == "done"
         judge = partial(self._sensed, speed_rpm, before)
         relay.ask(prompt, Cue(judge, by_itself=True) if sensed else None)
         # An Enter that was meant for a prompt which had just gone on must not cost the run.

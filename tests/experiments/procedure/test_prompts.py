@@ -72,12 +72,13 @@ def test_a_late_enter_does_not_pass_for_a_started_motor(tmp_path):
         assert bench.conduct(Hasty(bench.machine)).verdict == "pass"
 
 
-def test_the_motor_starts_only_on_a_word_given_with_the_right_weight_on(tmp_path):
+@pytest.mark.parametrize("by_hand", [["loader"], ["loader", "drive"]], ids=str)
+def test_nothing_turns_on_a_word_given_with_a_wrong_weight_on(tmp_path, by_hand):
     told = []
 
     class Careless(Operator):
         def wait_for(self, prompt, stop, look):
-            assert not self.machine.commanded_rpm
+            assert "load" not in prompt or not self.machine.commanded_rpm
             if "Set" not in prompt or told:
                 return super().wait_for(prompt, stop, look)
             self.machine.push(700)
@@ -87,11 +88,13 @@ def test_the_motor_starts_only_on_a_word_given_with_the_right_weight_on(tmp_path
             return None
 
     with Bench(tmp_path) as bench:
-        bench.change_rig(lambda rig: rig.update(loader={"driver": "manual"}))
+        bench.change_rig(lambda rig: rig.update({name: {"driver": "manual"} for name in by_hand}))
         operator = Careless(bench.machine)
         result = bench.conduct(operator)
-    assert "too little" in told[0].text and not told[0].by_itself
-    assert (operator.confirmed, result.verdict) == (["Set the axial load to 1000 N."], "pass")
+    has_motor = "drive" not in by_hand
+    assert "too little" in told[0].text and told[0].by_itself != has_motor
+    assert ("Set the axial load to 1000 N." in operator.confirmed) == has_motor
+    assert result.verdict == "pass"
 
 
 def test_the_terminal_goes_on_by_itself_too(tmp_path):

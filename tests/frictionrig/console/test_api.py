@@ -117,9 +117,9 @@ def test_a_bearing_that_failed_in_another_lot_is_tested_only_with_a_reason(desk,
 
 def test_no_reply_or_report_names_a_flag(desk, data):
     tray = Tray(data)
-    tray.add("S1", BAD, simulated=True)
-    tray.add("S1", simulated=True)  # a retest with no reason
-    assert re.search(r" --[a-z]", str(frictionrig.batch(data).to_dict()))
+    tray.add("S1", BAD, simulated=True, lot="L0")
+    tray.add("S1", simulated=True)
+    assert " --retest" in str(frictionrig.batch(data, lot="L1").to_dict())
     lot = f"/api/lots/{desk.open_lot()}"
     for end in ("", "/report.html", "/report.json", "/report.xml"):
         response = desk.get(lot + end)

@@ -9,7 +9,7 @@ from experiments.verdicts.judge import compare_run
 from frictionrig.console.service import views
 from frictionrig.console.service.refusal import Refusal
 from frictionrig.console.web import bodies
-from frictionrig.console.web.replies import described, reply, shown_as, without_flags
+from frictionrig.console.web.replies import described, reply, shown_as
 from frictionrig.console.web.routing import (
     Here,
     Limit,
@@ -94,7 +94,7 @@ def get_run_report(station: Here, run_id: str) -> Response:
     path = station.folder.run_file(run_id)
     with drawing:
         run = station.folder.corrected(run_id)
-        page = run_report(run, without_flags(diagnose(run, compare_run(run))))
+        page = run_report(run, diagnose(run, compare_run(run)))
     return HTMLResponse(page, headers=shown_as(path.stem, ".html"))
 
 

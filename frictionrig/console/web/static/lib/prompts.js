@@ -24,6 +24,7 @@ export const doneButton = (job) =>
 // What the sensors say of it, and how it ends.
 export function guidance({ sensed }) {
   if (!sensed) return "Then press Enter.";
-  const sign = { wrong: "✗ ", right: "✓ ", done: "✓ " }[sensed.state] ?? "";
+  if (sensed.state === "wrong") return `✗ ${sensed.text} Put it right.`;
+  const sign = sensed.state === "waiting" ? "" : "✓ ";
   return `${sign}${sensed.text} ${sensed.by_itself ? "It goes on by itself." : "Then press Enter."}`;
 }

@@ -1,7 +1,7 @@
 // The console holds no records of its own: it asks the service, and shows what it hears.
 
 import { call, post } from "../lib/api.js";
-import { act, app, isWorking } from "../lib/app.js";
+import { act, app, isWorking, tell } from "../lib/app.js";
 import { $, fill, make, write } from "../lib/dom.js";
 import { showJob } from "./job.js";
 import { loadPages, route, updatePage } from "./navigation.js";
@@ -60,7 +60,8 @@ function showAlarms() {
 
 function stop() {
   $("stop").blur();
-  act(post("/api/stop"));
+  // With nobody signed in, nothing else on the screen shows that it arrived.
+  act(post("/api/stop").then(() => app.state || tell("The rig was told to stop.")));
 }
 
 Object.assign(app, { refresh, redraw });
