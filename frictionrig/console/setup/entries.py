@@ -132,7 +132,8 @@ def _worded(text: str, form: Sequence[FormField]) -> str:
     labels = {key: f"“{each.label}”" for each in fields for key in (each.name, _key(each.name))}
     keys = r"\[\[(\w+)\]\]|\b[a-z]\w*[._]\w+"
     text = re.sub(keys, lambda key: labels.get(key[1] or key[0], key[0]), text)
-    text = text.replace("input should be", "it must be").rstrip(".")
+    text = text.replace("input should be", "it must be").replace(" to the bearing file", "")
+    text = text.rstrip(".")
     return text[:1].upper() + text[1:] + "." * (not text.endswith("?"))
 
 

@@ -6,8 +6,11 @@ import { button, make } from "./dom.js";
 
 export const typedIn = (form) => Object.fromEntries(new FormData(form));
 
-// It keeps its room, and says what it is, while the service draws it.
-export const plot = (src, alt) => make("img", { src, alt, className: "plot" });
+// It keeps its room while the service draws it.
+export function plot(src, alt, failing = "The plot could not be drawn.") {
+  const onerror = ({ target }) => target.replaceWith(make("p", { className: "quiet" }, failing));
+  return make("img", { src, alt, className: "plot", onerror });
+}
 
 // With the name for the log of changes.
 export const signed = (path, body = {}) =>

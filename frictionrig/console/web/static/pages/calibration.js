@@ -108,7 +108,7 @@ function check() {
       () => go("test"),
       (error) => tell(error.message),
     );
-  const dates = `Latest test: ${when(checked)}.${due ? ` Due: ${when(due)}.` : ""}`;
+  const dates = `${checked ? `Latest test: ${when(checked)}.` : ""}${due ? ` Due: ${when(due)}.` : ""}`;
   return [
     make("h1", {}, "Check standard"),
     words("A kept bearing that is tested again and again shows whether the rig has drifted."),
@@ -125,6 +125,7 @@ function check() {
       plot(
         `/api/setup/check-standard/chart?${new URLSearchParams({ checked })}`,
         "The check standard's control chart",
+        "Its chart needs two sound tests.",
       ),
   ];
 }
@@ -196,7 +197,7 @@ function result([job]) {
 
 function update() {
   const job = app.state.job?.page === "calibration" ? app.state.job : null;
-  const now = `${app.state.rig} ${job?.id} ${isWorking(job)}`;
+  const now = `${app.state.rig} ${app.state.job?.id} ${isWorking(app.state.job)}`;
   if (now !== seen) {
     seen = now;
     show().catch((error) => tell(error.message));

@@ -75,7 +75,10 @@ async function fit() {
     false: chip("fail", "does not hold"),
     null: chip("inconclusive", "not shown"),
   }[found.limit_holds];
-  const held = `A ${found.held_out_by} that is left out of the fit lies up to ${percent(found.held_out_max_deviation_pct)} from the curve. The limit is ${found.limit_pct} %.`;
+  const held =
+    found.held_out_max_deviation_pct === null
+      ? "There are too few points to leave any out of the fit."
+      : `A ${found.held_out_by} that is left out of the fit lies up to ${percent(found.held_out_max_deviation_pct)} from the curve. The limit is ${found.limit_pct} %.`;
   const columns = [
     ["Bearing", (each) => each.serial],
     ["In the fit", (each) => percent(each.max_deviation_pct), "number"],
