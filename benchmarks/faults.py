@@ -92,10 +92,11 @@ def trial(seed, draws=DRAWS):
         rig = sim.write_rig_file(folder / "rig.toml")
         job = new_job(rig, BEARING, folder / "procedure.toml", Header(serial=str(seed)))
         warnings = ()
-        with ExitStack() as undo, stop_on_signals(stop, pass_on=False):
+        with stop_on_signals(stop, pass_on=False), ExitStack() as undo:
             if "slow disk" in kind:
                 undo.enter_context(mock.patch("os.fsync", lambda _: time.sleep(0.7)))
             saboteur = Saboteur(kind, sim, rig, dice, undo)
+            undo.callback(saboteur.armed.acquire)
             try:
                 warnings = conduct_test(job, folder / "run.h5", saboteur, stop).warnings
             except RigError as error:

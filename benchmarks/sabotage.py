@@ -43,6 +43,7 @@ class Saboteur(Observer):
         self.phase = "connecting"
         self.struck_s = self.device = self.signalled_s = None
         self.loaded_s = -math.inf
+        self.armed = threading.Lock()  # taken at the end, as a later signal would end the process
         self.was_turning = self.intruded = False
 
     def progress(self, progress):
@@ -111,8 +112,11 @@ class Saboteur(Observer):
                 self.loaded_s = time.perf_counter()
             push(load_n)
 
+        if not self.armed.acquire(blocking=False):
+            return
         sim.machine.push, self.signalled_s = note_and_push, time.perf_counter()
         if os.name == "posix":
             os.kill(os.getpid(), number)
         else:
             signal.raise_signal(number)
+        self.armed.release()
