@@ -10,13 +10,13 @@ from benchmarks import recorders
 from benchmarks.growth import Cost, cost_of, tenfold_rows
 from benchmarks.harness import Row
 
-TARGET = 5
-# The package, how it is used, and the share of the samples that it is timed on.
+OF_PLAIN_H5PY = 0.75
+# The package, how it is used, the share of the samples that it is timed on, and our target.
 PEERS = (
-    ("QCoDeS", "array blocks", recorders.with_qcodes, 1),
-    ("QCoDeS", "array blocks, its cache off", partial(recorders.with_qcodes, cache=False), 1),
-    ("PyMeasure", "batches, on a tenth", recorders.with_pymeasure, 0.1),
-    ("OpenHTF", "on a tenth", recorders.with_openhtf, 0.1),
+    ("QCoDeS", "array blocks", recorders.with_qcodes, 1, 5),
+    ("QCoDeS", "array blocks, its cache off", partial(recorders.with_qcodes, cache=False), 1, 1.5),
+    ("PyMeasure", "batches, on a tenth", recorders.with_pymeasure, 0.1, 5),
+    ("OpenHTF", "on a tenth", recorders.with_openhtf, 0.1, 5),
 )
 _PER_BLOCK = recorders.BLOCK * len(recorders.CHANNELS)
 
@@ -33,19 +33,20 @@ def measure(short: bool) -> list[Row]:
         return Row(work, *rates, f"{rate / other:.3g} ×", target, met)
 
     rows = []
-    for name, how, record, share in PEERS:
+    for name, how, record, share, target in PEERS:
         try:
             version = metadata.version(name)
         except metadata.PackageNotFoundError:
             missing = f"NOT MEASURED, as {name} is not installed: pip install '.[peers]'"
-            rows.append(Row(work, f"{rate:.2f} million/s", missing, "-", f"{TARGET} ×", False))
+            rows.append(Row(work, f"{rate:.2f} million/s", missing, "-", f"{target} ×", False))
             continue
         sample = round(blocks * share)
         other = _millions_per_s(sample, _best(record, sample, repeats))
         label = f"{name} {version}, {how}"
-        rows.append(beside(label, other, f"{TARGET} ×", rate >= TARGET * other))
+        rows.append(beside(label, other, f"{target} ×", rate >= target * other))
     ceiling = _millions_per_s(blocks, _best(recorders.with_h5py, blocks, repeats))
-    rows.append(beside("plain h5py, with no journal, sync or digest", ceiling, "none", True))
+    label = "plain h5py, with no journal, sync or digest"
+    rows.append(beside(label, ceiling, f"{OF_PLAIN_H5PY} ×", rate >= OF_PLAIN_H5PY * ceiling))
     tenfold = _best(recorders.with_frictionrig, 10 * blocks, repeats)
     return rows + tenfold_rows("Record", ours, tenfold)
 

@@ -10,7 +10,7 @@ import pyvisa
 from pyvisa.constants import InterfaceType
 from pyvisa_py.highlevel import PyVisaLibrary
 from pyvisa_py.sessions import Session
-from serial.tools.list_ports import comports
+from serial.tools.list_ports_common import ListPortInfo
 
 _STABLE_NAMES = Path("/dev/serial/by-id")
 
@@ -27,13 +27,21 @@ def find_ports(*, network: bool) -> list[FoundPort]:
     stable = {os.path.realpath(link): str(link) for link in _STABLE_NAMES.glob("*")}
     ports = [
         FoundPort(stable.get(port.device, port.device), "port", _described(port.description))
-        for port in sorted(comports())
+        for port in _serial_ports()
     ]
     buses = [InterfaceType.usb, InterfaceType.gpib, *([InterfaceType.tcpip] if network else [])]
     manager = pyvisa.ResourceManager()
     return ports + [
         FoundPort(name, "resource") for bus in buses for name in _resources(manager, bus)
     ]
+
+
+def _serial_ports() -> list[ListPortInfo]:
+    try:
+        from serial.tools.list_ports import comports
+    except AttributeError:  # Wine lacks a function that pyserial's listing loads
+        return []
+    return sorted(comports())
 
 
 def _described(description: str) -> str | None:

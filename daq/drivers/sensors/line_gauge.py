@@ -54,11 +54,12 @@ def once_awake(settings: LineSettings, greet: Callable[[], Identity]) -> Identit
     """Greet an instrument until it answers: opening its port resets many a board."""
     deadline = time.perf_counter() + settings.boot_s
     while True:
+        is_last = time.perf_counter() >= deadline  # a greeting that began earlier may go unheard
         try:
             identity = greet()
             break
         except Silent:
-            if time.perf_counter() > deadline:
+            if is_last:
                 raise
     # It may have woken halfway through, and nothing shows that a setting was lost.
     unanswered = settings.identify and identity.model == settings.driver

@@ -195,6 +195,12 @@ def test_12_opening_an_address_that_never_answers_gives_up():
             make("truevolt", resource=resource, timeout_s=0.1).open()
 
 
+def test_a_start_command_is_sent_again_even_if_the_time_out_outlasts_the_boot():
+    board = Scripted({b"GO\r\n": [b"", READING * 3]})
+    with wired("line-stream", board, start="GO", boot_s=0.1, timeout_s=0.5) as (sensor, _):
+        assert sensor.open().unit == "Nm"
+
+
 def test_a_session_closed_by_its_peer_is_an_error_and_opens_again():
     with scpi_link({b"B?\n": b"b\n"}, timeout_s=0.1) as (link, wire):
         wire.inject("unplug", 0)

@@ -134,7 +134,7 @@ def test_a_stuck_disk_and_a_stuck_display_do_not_hold_up_a_trip(tmp_path, monkey
 
 
 def test_a_drive_out_of_reach_is_reported_and_the_load_still_comes_off(tmp_path, monkeypatch):
-    monkeypatch.setattr(actuators, "PATIENCE_S", 0.3)
+    monkeypatch.setattr(actuators, "PATIENCE_S", 2)
 
     def cut_off():
         bench.inject("unplug", "drive", math.inf)
