@@ -12,7 +12,7 @@ from experiments.findings.finding import Finding
 from experiments.points.faults import value_faults, window_faults
 from experiments.points.links import link_faults
 from experiments.points.readings import Reading, Shape, Value, known_mean
-from experiments.points.sampling import clipping_faults, in_step_faults, shaft_ripple
+from experiments.points.sampling import LOOKED_AT, clipping_faults, in_step_faults, shaft_ripple
 from experiments.points.steady import BATCHES, Steady, plain_mean, steady_mean, target_u, turns_at
 from experiments.points.zeroing import Baseline
 from experiments.stretches.motion import STEEPEST_POWER
@@ -100,7 +100,9 @@ def _found_reading(
     """Its load may swing, creep or sweep. What the moment does in answer is no scatter."""
     time_s = moment.time_s
     zero = np.interp(time_s, moving.bins.start_s, moving.zero_nmm)
-    net, loads = moment.values - zero, np.interp(time_s, load.time_s, load.values)
+    net, loads = moment.values - zero, load.values
+    if not np.array_equal(time_s, load.time_s):
+        loads = np.interp(time_s, load.time_s, loads)
     level = net - _following(net, loads)
     turns = _turns(run, time_s, window.speed_rpm) if window.kind == "hold" else None
     steady = plain_mean(level)
@@ -118,7 +120,7 @@ def _found_reading(
     faults = [] if window.kind == "oscillation" else in_step_faults(time_s, window.speed_rpm)
     kept = slice(steady.first, steady.stop)
     moment_zero = replace(unread.moment.zero, value=float(zero[kept].mean()))
-    load_u = noise(load.values) / math.sqrt(len(load.raw))
+    load_u = noise(load.values[:LOOKED_AT]) / math.sqrt(len(load.raw))
     return replace(
         unread,
         moment=Value(
@@ -136,7 +138,7 @@ def _following(net: Floats, loads: Floats) -> Floats:
     if not (about.any() and loads.mean() and net.mean()):
         return np.zeros(len(net))
     shares = about / loads.mean()
-    power = float(shares @ net / (shares @ shares) / net.mean())
+    power = float((shares * net).sum() / (shares**2).sum() / net.mean())
     return np.asarray(min(max(power, 0), STEEPEST_POWER) * net.mean() * shares)
 
 

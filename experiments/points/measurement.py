@@ -125,6 +125,12 @@ def _measured(run: Run, layout: Stretches, readings: list[Reading]) -> Measureme
 def _with_repeat_scatter(run: Run, points: list[MeasuredPoint]) -> Iterator[MeasuredPoint]:
     """The rig's steps each earn their own scatter. Other data pools that of its repeats."""
     repeats = [[step.moment_nmm for step in point.steps] for point in points]
+    if run.header.layout == "trace" and not run.events_of(Planned):
+        # Nothing held such a load to its value, and what follows the load is no scatter.
+        repeats = [
+            [s.moment_nmm * (p.load_n / s.load_n if s.load_n else 1) for s in p.steps]
+            for p in points
+        ]
     digit = run.channels["moment"].info.resolution or 0.0
     apart = [not (point.load_n or point.radial_n) or run.events_of(Planned) for point in points]
     pools = pooled_scatter([[] if a else r for a, r in zip(apart, repeats, strict=True)], digit)

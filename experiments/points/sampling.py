@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from daq.storage.run import Run
+from daq.storage.run import Channel, Run
 from experiments.findings import stretches as found
 from experiments.findings.finding import Finding
 from experiments.points.readings import Reading
-from experiments.stretches.series import noise, spread
+from experiments.stretches.series import noise
 from models.arrays import Floats
 
 ORDERS = (1, 2)  # run-out and ovality, the ripples that can be a large share of the moment
@@ -53,29 +53,34 @@ def shaft_ripple(values: Floats, turns: Floats) -> Floats:
 def clipping_faults(run: Run, readings: Sequence[Reading]) -> list[list[Finding]]:
     """For each reading. A sensor clips at its greatest value, in either direction."""
     faults: list[list[Finding]] = [[] for _ in readings]
-    sound = [(place, r, r.window) for place, r in enumerate(readings) if r.shape and r.window]
+    sound = {place: r.window for place, r in enumerate(readings) if r.shape and r.window}
+    held = [place for place in sound if sound[place].kind != "sweep"] or list(sound)
     for name, unit in (("moment", "N·mm"), ("load", "N")):
-        samples = [window.of(run.channels[name]).values for _, _, window in sound]
-        samples = [each[:: len(each) // LOOKED_AT | 1].copy() for each in samples]
-        held = [each for each, (_, _, w) in zip(samples, sound, strict=True) if w.kind != "sweep"]
+        samples = {
+            place: _thinned(window.of(run.channels[name])) for place, window in sound.items()
+        }
         # Made-up data and set values do not ripple at all, and may rightly be flat.
-        if not any(_is_lively(each) for each in held or samples):
+        if not any(_is_lively(samples[place]) for place in held):
             continue
         for way in (1, -1):
-            top = max(float((way * each).max()) for each in samples)
-            for (place, reading, _), values in zip(sound, samples, strict=True):
-                if way * getattr(reading, name).net <= 0 or (way * values).max() < top:
-                    continue
-                lighter = [
-                    spread(np.diff(each))
-                    for each, (_, other, _) in zip(samples, sound, strict=True)
-                    if np.isclose(other.speed_rpm or 0, reading.speed_rpm or 0, rtol=0.1)
-                    if each is not values and name == "moment" and _is_lively(each)
+            tops = {place: float((way * values).max()) for place, values in samples.items()}
+            top = max(tops.values())
+            for place in (each for each in tops if tops[each] == top):
+                rpm, values = readings[place].speed_rpm or 0, way * samples[place]
+                ripples = [
+                    np.abs(np.diff(samples[other])).mean()
+                    for other in held
+                    if name == "moment" and tops[other] < top
+                    if abs((readings[other].speed_rpm or 0) - rpm) <= 0.1 * rpm
                 ]
-                silenced = lighter and np.diff(values).std() < SILENCED * np.median(lighter)
-                if silenced or _is_piled(way * values):
+                silenced = ripples and np.abs(np.diff(values)).mean() < SILENCED * min(ripples)
+                if way * getattr(readings[place], name).net > 0 and (silenced or _is_piled(values)):
                     faults[place].append(found.CLIPPED(channel=name, value=way * top, unit=unit))
     return faults
+
+
+def _thinned(channel: Channel) -> Floats:
+    return channel.info.convert(channel.raw[:: len(channel.raw) // LOOKED_AT | 1].copy())
 
 
 def _is_lively(values: Floats) -> bool:

@@ -12,7 +12,7 @@ from experiments.stretches.series import Mask, noise, size
 from models.arrays import Floats
 
 BIN_S = 0.05  # short enough to show the strokes of an oscillating test
-FEWEST_BINS, MOST_BINS = 2_000, 200_000
+FEWEST_BINS, MOST_BINS = 1_000, 200_000
 NO_LOAD = 0.002  # of the greatest load: about what a load cell's zero is good for
 IDLE = 0.01  # of the greatest load: up to this it may be a hanger, or the load cell's offset
 AVERAGED = ("moment", "load", "radial", "speed", "direction", "temperature", "viscosity")
@@ -69,15 +69,19 @@ class Bins:
         level = sum(
             np.abs(np.convolve(np.pad(each, 2, "edge"), [1] * 5, "valid")) for each in loads
         )
-        return noise(self.channels[name][level <= 1.2 * np.percentile(level, 10)])
+        return noise(
+            self.channels[name][
+                level <= 1.2 * np.sort(level)[min(max(len(level) // 25, 12), len(level) - 1)]
+            ]
+        )
 
 
-def binned(run: Run) -> Bins | None:
+def binned(run: Run, bin_s: float = BIN_S) -> Bins | None:
     """None if there is nothing to bin."""
     time_s = run.channels["moment"].time_s
     if (count := len(time_s)) < 4 or time_s[-1] <= time_s[0]:
         return None
-    wanted = np.clip((time_s[-1] - time_s[0]) / BIN_S, FEWEST_BINS, MOST_BINS)
+    wanted = np.clip((time_s[-1] - time_s[0]) / bin_s, FEWEST_BINS, MOST_BINS)
     starts = np.arange(0, count, max(int(count / wanted), 1))
     start_s, end_s = time_s[starts], time_s[np.append(starts[1:], count) - 1]
     channels, missing = {}, {}

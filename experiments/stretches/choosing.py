@@ -20,7 +20,7 @@ def windows_in(moving: Motion, steps: Sequence[Step], turns_unloaded: bool) -> t
     unused = (moving.sense != 0) & ((bins.load_n > bins.no_load_n) | turns_unloaded)
     pace = np.log(np.nan_to_num(moving.rpm, nan=1.0) + 1e-9) / 3  # a step of speed is 10 %
     windows: list[Window] = []
-    holds: list[tuple[slice, slice, float]] = []
+    holds: list[tuple[slice, float]] = []
     for step in steps:
         step_n = float(np.median(moving.load_n[step.part]))
         runs = spans(moving.sense[step.part], step.part.start)
@@ -33,21 +33,22 @@ def windows_in(moving: Motion, steps: Sequence[Step], turns_unloaded: bool) -> t
                 windows += _pooled(moving, chosen & settled, "oscillation", plateau_n=step_n)
                 unused &= ~chosen
             runs = [run for run in runs if not chosen[run.start]]
-        pieces = [(run, each) for run in runs for each in cut(Step(run, step.held), pace, bins)]
-        holds += [(run, each.part, step_n) for run, each in pieces if each.held]
+        pieces = (piece for run in runs for piece in cut(Step(run, step.held), pace, bins))
+        holds += [(piece.part, step_n) for piece in pieces if piece.held]
 
-    lengths = sorted(size(hold) for _, hold, _ in holds if unused[hold].any())
+    lengths = sorted(size(hold) for hold, _ in holds if unused[hold].any())
     # Not the longest, which may be a running-in of hours.
     ordinary = max([*lengths[-2:][:1], *(w.length_s / bins.width_s for w in windows), 0])
     stepwise = sum(lengths) > unused.sum() / 2
     too_short: list[Window] = []
-    for run, hold, step_n in holds:
+    for hold, step_n in holds:
         inside = np.flatnonzero(settled[hold]) + hold.start
         ample = size(hold) * bins.width_s >= SURELY_S and len(inside) >= FEWEST_BINS
         if not (ample or (stepwise and size(hold) >= ordinary / 2 and len(inside))):
             continue
         part = trimmed(bins.load_n, slice(int(inside[0]), int(inside[-1]) + 1))
-        turn_s = float(bins.start_s[max(run.start - 1, 0)]) if run.start == hold.start else None
+        started = hold.start and moving.sense[hold.start - 1] != moving.sense[hold.start]
+        turn_s = float(bins.start_s[hold.start - 1]) if started else None
         window = _window(moving, [part], "hold", turn_s=turn_s, plateau_n=step_n)
         round_once = window.speed_rpm is None or _is_long(moving, part, 1.05)
         (windows if round_once and size(part) >= FEWEST_BINS / 2 else too_short).append(window)

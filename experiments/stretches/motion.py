@@ -46,11 +46,11 @@ def running_nmm(bins: Bins, net: Floats, among: Mask | None = None) -> Floats:
     """The running moment that the trace leads one to expect, at least, at each bin's load."""
     load = bins.load_n + bins.no_load_n
     classes = np.where(True if among is None else among, np.round(4 * np.log(load)), np.nan)
-    least = np.zeros(len(load))
+    least, raised = np.zeros(len(load)), load**STEEPEST_POWER
     for each in np.unique(classes[np.isfinite(classes)]):
         inside = classes == each
-        share = np.minimum(load / load[inside].mean(), 1) ** STEEPEST_POWER
-        least = np.maximum(least, share * np.percentile(np.abs(net[inside]), 95))
+        share = np.minimum(raised / raised[inside].mean(), 1)
+        least = np.maximum(least, share * np.sort(np.abs(net[inside]))[int(0.95 * inside.sum())])
     return least
 
 

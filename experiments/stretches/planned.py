@@ -11,6 +11,8 @@ from experiments.stretches.bins import binned
 from experiments.stretches.motion import START_S
 from experiments.stretches.windows import Motion, Stretches, Window, Zero, zero_values
 
+BIN_S = 0.25  # its parts last a second or more
+
 
 def planned_layout(run: Run) -> Stretches:
     """The windows of each finished step of the plan. An unfinished one is a fault."""
@@ -62,7 +64,7 @@ def planned_layout(run: Run) -> Stretches:
 
 def planned_motion(run: Run, layout: Stretches) -> Motion | None:
     """The rig's own run turns, as far as it is judged, in its windows."""
-    if (bins := binned(run)) is None:
+    if (bins := binned(run, BIN_S)) is None:
         return None
     sense, rpm, starting, nothing = np.zeros((4, len(bins.start_s)))
     for window in layout.windows:

@@ -10,6 +10,7 @@ from experiments.stretches.series import size, spans
 from models.arrays import Floats
 
 STEP = 0.03  # of the load, or what moves the moment as much: closer steps are one point
+CYCLIC = 100  # crossings of its mean: a load that cycles so often is one sweep, and not steps
 SURELY_S = 8.0  # a few turns at any usual test speed: enough for a point of its own
 WIDEST = 0.2  # a load that swings by more about its mean is swept, not held
 
@@ -55,11 +56,13 @@ def cut(step: Step, scale: Floats, bins: Bins) -> Iterator[Step]:
             or size(part) > 3 * size(last)
             or abs(scale[part].mean() - scale[last].mean()) > 3 * max(trend, brief * STEP)
         )
-        yield Step(part, bool(step.held and held and size(part) > 2))
+        yield Step(
+            part, bool(step.held and held and size(part) > 2 and scale[part].std() <= WIDEST)
+        )
         last = part
 
 
-def _halved(scale: Floats, part: slice, shortest: int, depth: int = 0) -> list[slice]:
+def _halved(scale: Floats, part: slice, shortest: int) -> list[slice]:
     """Binary segmentation, which leaves a swinging or rippling level in one piece."""
     if (count := size(part)) < shortest:
         return [part]
@@ -72,10 +75,8 @@ def _halved(scale: Floats, part: slice, shortest: int, depth: int = 0) -> list[s
     if not (
         (jumps[best] > STEP and stands_out)
         or (scatter > 0.6 * STEP and crossings <= 4 and count > 20)
-        or scatter > WIDEST
+        or (scatter > WIDEST and crossings < CYCLIC)
     ):
         return [part]
-    # A load that cycles thousands of times would else be peeled one cycle at a time.
-    middle = part.start + (best + 1 if depth < 40 else count // 2)
-    halves = slice(part.start, middle), slice(middle, part.stop)
-    return [piece for half in halves for piece in _halved(scale, half, shortest, depth + 1)]
+    halves = slice(part.start, part.start + best + 1), slice(part.start + best + 1, part.stop)
+    return [piece for half in halves for piece in _halved(scale, half, shortest)]

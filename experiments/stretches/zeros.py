@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from experiments.stretches import motion
-from experiments.stretches.bins import Bins
+from experiments.stretches.bins import NO_LOAD, Bins
 from experiments.stretches.series import Mask, noise, size, smoothed, spans, spread, trimmed
 from experiments.stretches.steps import STEP, Step
 from models.arrays import Floats
@@ -52,9 +52,13 @@ def _zeroing(bins: Bins, speed: Floats | None, ends: Sequence[slice], offset: fl
         for part in ends:
             sense[part] = 0
         zeros = _zeros_among_rests(bins, sense, moment - line) if sense.any() else []
-        line = bins.line_through("moment", zeros) if zeros else line
+        last, line = line, bins.line_through("moment", zeros) if zeros else line
+        if np.abs(line - last).max() <= bins.noise_nmm:
+            break
     idle = _lasting(bins, bins.load_n, (sense == 0) & bins.idle)
-    return Zeroing(sense, line, zeros, [p for p in idle if bins.load_n[p].mean() <= bins.no_load_n])
+    load, most_n = bins.channels["load"], NO_LOAD * bins.load_n.max()
+    bare = [p for p in idle if abs(load[p].mean()) <= most_n + 3 * load[p].std() / size(p) ** 0.5]
+    return Zeroing(sense, line, zeros, bare)
 
 
 def _zeros_among_rests(bins: Bins, sense: Floats, net: Floats) -> list[slice]:
@@ -119,7 +123,9 @@ def _idle_ends(
         onward = np.sign(np.median(values[max(length, kept) :][: count // 20 + 1]) - level)
         unmoved = np.ptp(motion.running_nmm(bins, moment - level)[::way][:length])
         small = idle or abs(level) < np.percentile(np.abs(moment[step] - level), 90) / 3
-        quiet = (small and _is_quiet(moment[part], ripple)) or (idle and level * onward <= 0)
+        quiet = (small and _is_quiet(moment[part], ripple)) or (
+            idle and level * onward <= bins.noise_nmm / 2
+        )
         if may_rest and not drag and (quiet or unmoved > 3 * width + abs(level) / 2):
             yield part, None
         elif idle:

@@ -29,7 +29,7 @@ from models.conditions import CONDITION_NAMES, Conditions
 SHORTEST_S = 1.0  # anything briefer is a peak, which has a cap of its own
 BEYOND_CHANCE = 4.5  # standard deviations: a long trace has thousands of parts
 LEAST_EXCESS = 0.02  # over the part's own point, whose uncertainty covers less
-SKEW_S = 0.25  # by which one channel's filter may lag behind another's
+SKEWS_S = (-0.25, 0.1)  # how far the moment's filter may lag behind the load's, or lead it
 STRAY_C = 0.5  # beyond a range, as a thermometer may read
 OPEN = 1e3  # times the moment: a limit that is not set
 LIGHT = 0.4  # of the least point's moment: the band narrows no further on the way to no load
@@ -129,7 +129,7 @@ def _worst_part(moving: Motion, course: _Course, shortest_s: float) -> tuple[sli
     digit = bins.resolution_nmm / 2 / unit
     above = moving.starting[course.places] + digit
     below = 2 * (moving.starting + moving.stopping)[course.places] + digit
-    lags = [np.interp(time_s + way * SKEW_S, time_s, unit) / unit - 1 for way in (1, -1)]
+    lags = [np.interp(time_s + skew_s, time_s, unit) / unit - 1 for skew_s in SKEWS_S]
     level = course.usual.clip(course.low, course.high)
     rows = (course.moment, course.moment - course.usual, level, course.low, course.high)
     # A part that straddles a start is judged mostly by its settled bins.
