@@ -29,7 +29,7 @@ def windows_in(moving: Motion, steps: Sequence[Step], turns_unloaded: bool) -> t
             chosen = np.zeros(len(unused), bool)
             for run in strokes:
                 chosen[run], pace[run] = True, pace[run].mean()
-            if step.held and chosen.sum() * bins.width_s >= SURELY_S / 4:
+            if chosen.sum() * bins.width_s >= SURELY_S / 4:
                 windows += _pooled(moving, chosen & settled, "oscillation", plateau_n=step_n)
                 unused &= ~chosen
             runs = [run for run in runs if not chosen[run.start]]
@@ -77,7 +77,8 @@ def _classes(moving: Motion, chosen: Mask, scales: Sequence[Floats]) -> Iterator
 
     def enough(part: Mask) -> bool:
         least = max(SURELY_S / 2 / moving.bins.width_s, FEWEST_BINS)
-        return bool(part.sum() >= least) and _is_long(moving, part, 2)
+        reverses = np.count_nonzero(np.diff(moving.sense[part])) > 4
+        return bool(part.sum() >= least and (reverses or _is_long(moving, part, 2)))
 
     if not enough(chosen):
         return

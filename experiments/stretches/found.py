@@ -14,7 +14,7 @@ from experiments.findings import stretches as found
 from experiments.findings.finding import Finding
 from experiments.stretches import motion
 from experiments.stretches.bins import Bins, binned
-from experiments.stretches.choosing import windows_in
+from experiments.stretches.choosing import SETTLED, windows_in
 from experiments.stretches.series import size, spans
 from experiments.stretches.steps import Step, steps_of
 from experiments.stretches.windows import Motion, Stretches, Window, Zero
@@ -64,11 +64,10 @@ def _hidden(run: Run, moving: Motion, windows: Sequence[Window]) -> Iterator[Fin
         if gap.channel in ("moment", "load") and gap.end_s - gap.start_s > shortest_s / 2:
             yield found.READINGS_MISSING(channel=gap.channel, start_s=gap.start_s, end_s=gap.end_s)
     net = np.abs(bins.channels["moment"] - moving.zero_nmm)
-    running = motion.running_nmm(bins, net, moving.inside(windows))
+    running = motion.running_nmm(bins, net, turning & (moving.starting < SETTLED))
     heavier = np.maximum(bins.load_n / (bins.load_n[turning].max() + bins.no_load_n), 1)
     last = np.maximum.accumulate(np.where(turning, np.arange(len(net)), turning.argmax()))
     held = np.maximum(running * heavier**motion.STEEPEST_POWER, running[last])
-    held = np.maximum(held, running[~outside].min())
     excess = ~turning * (net / (STALLED * held + 6 * bins.noise_nmm + 1e-12) - 1)
     for part in [part for part in spans(excess > 0) if excess[part].sum() > second / 4][:1]:
         yield found.STALLED(moment_nmm=float(net[part].max()), **_times(bins, part))

@@ -1,6 +1,7 @@
 """Where the sensors show their zero, in each way that the trace can be read."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from models.arrays import Floats
 
 WOUND_UP = 0.05  # of the running moment: rests that follow it by more still hold some of it
 SHORTEST_S = 0.5  # of a zero: less may be a filter still on its way
-PAIRED = 0.1  # loads this close give the offset from their two directions
+PAIRED = (0.1, 0.35)  # loads this close, or failing that this, give the offset from two directions
 
 
 class Zeroing(NamedTuple):
@@ -83,7 +84,7 @@ def _lasting(bins: Bins, values: Floats, marked: Mask) -> list[slice]:
     """The marked stretches that can give a level, and not the scraps that noise cuts off them."""
     marked = smoothed(marked * 1.0, min(int(SHORTEST_S / bins.width_s), 25)) > 0
     parts = spans(marked & ~bins.missing["moment"] & ~bins.missing["load"])
-    return [trimmed(values, p) for p in parts if size(p) > 1 or p.start in (0, len(marked) - 1)]
+    return [trimmed(values, p) for p in parts if size(p) >= max(SHORTEST_S / bins.width_s, 2)]
 
 
 def _between_directions(bins: Bins, speed: Floats | None) -> float | None:
@@ -91,8 +92,8 @@ def _between_directions(bins: Bins, speed: Floats | None) -> float | None:
     moment, load = bins.channels["moment"], bins.load_n + bins.no_load_n
     sense, (low, high) = motion.sense_of(bins, speed, moment), np.percentile(moment, [2, 98])
     reverses = min(-low, high) > motion.RESTING_MOMENT / 2 * max(-low, high)
-    for lightest in np.percentile(load, np.arange(2, 100, 4)) if reverses else ():
-        sides = [(sense == way) & (np.abs(load / lightest - 1) < PAIRED) for way in (1, -1)]
+    for near, lightest in product(PAIRED if reverses else (), np.percentile(load, range(2, 99, 4))):
+        sides = [(sense == way) & (np.abs(load / lightest - 1) < near) for way in (1, -1)]
         if min(side.sum() for side in sides) > max(len(load) / 50, 3):
             (ahead, one), (back, other) = (np.median([moment[s], load[s]], axis=1) for s in sides)
             return float((ahead * other + back * one) / (one + other))

@@ -43,6 +43,7 @@ class _Course:
     unit_nmm: Floats
     moment: Floats
     usual: Floats  # the level of the bin's own window, else that of the whole trace
+    owned: Floats  # 1 in a window
     low: Floats
     high: Floats
 
@@ -120,7 +121,14 @@ def _course(moving: Motion, measured: Measurement, specification: Specification)
     usual = shape * np.median(share[shape == 1])
     for index in np.unique(owner[owner >= 0]):
         usual[owner == index] = np.median(share[owner == index])
-    return _Course(places, unit, share, usual, *np.clip([low / unit, high / unit], -OPEN, OPEN))
+    return _Course(
+        places,
+        unit,
+        share,
+        usual,
+        1.0 * (owner >= 0),
+        *np.clip([low / unit, high / unit], -OPEN, OPEN),
+    )
 
 
 def _worst_part(moving: Motion, course: _Course, shortest_s: float) -> tuple[slice, bool] | None:
@@ -131,7 +139,14 @@ def _worst_part(moving: Motion, course: _Course, shortest_s: float) -> tuple[sli
     below = 2 * (moving.starting + moving.stopping)[course.places] + digit
     lags = [np.interp(time_s + skew_s, time_s, unit) / unit - 1 for skew_s in SKEWS_S]
     level = course.usual.clip(course.low, course.high)
-    rows = (course.moment, course.moment - course.usual, level, course.low, course.high)
+    rows = (
+        course.moment,
+        course.moment - course.usual,
+        level,
+        course.low,
+        course.high,
+        course.owned,
+    )
     # A part that straddles a start is judged mostly by its settled bins.
     weights = 1 / (1 + (below / SETTLED) ** 2)
     columns = weights * np.array([np.ones(len(unit)), *rows, above, below, unit**-2.0, *lags])
@@ -141,7 +156,9 @@ def _worst_part(moving: Motion, course: _Course, shortest_s: float) -> tuple[sli
     while length <= len(unit) / 2:
         stride = max(length // 8, 1)
         totals = sums[:, length::stride] - sums[:, :-length:stride]
-        mean, stray, level, low, high, up, down, inverse, *lagged = totals[1:] / totals[0]
+        mean, stray, level, low, high, owned, up, down, inverse, *lagged = totals[1:] / totals[0]
+        # A fault between the windows must not pass for the trace's usual scatter.
+        stray = stray[owned > 0.8] if np.count_nonzero(owned > 0.8) > 16 else stray
         white = bins.noise_nmm * np.sqrt(np.abs(inverse) / length)
         chance = np.maximum(BEYOND_CHANCE * np.maximum(spread(stray), white), LEAST_EXCESS)
         over = mean - np.maximum(high, level + chance) - up - np.max(lagged, 0).clip(0)
