@@ -36,7 +36,7 @@ _ROLE_NAMES: Mapping[type[DeviceSettings], str] = {
 
 
 class ChannelSettings(Section):
-    instrument: str
+    instrument: str = Field(description="The name of the instrument that feeds it.")
     input: int = Field(default=1, ge=1, description="Which of the instrument's inputs.")
     scale: Number | None = Field(
         default=None, description="So many of the unit for a reading of 1, such as one volt."
@@ -50,7 +50,9 @@ class ChannelSettings(Section):
     )
     resolution: Positive | None = Field(default=None, description="Its least step, in the unit.")
     serial: str | None = Field(default=None, description="Of the sensor that is fitted.")
-    certificate: Path | None = None
+    certificate: Path | None = Field(
+        default=None, description="The sensor's certificate, which converts in place of the scale."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -64,10 +66,14 @@ class ChannelSettings(Section):
 class Limits(Section):
     """Magnitudes that trip the rig."""
 
-    moment_nmm: Positive | None = None
-    load_n: Positive | None = None
-    speed_rpm: Positive | None = None
-    temperature_c: Number | None = None
+    moment_nmm: Positive | None = Field(
+        default=None, description="A greater moment, either way, stops the rig."
+    )
+    load_n: Positive | None = Field(default=None, description="A greater load stops the rig.")
+    speed_rpm: Positive | None = Field(default=None, description="A greater speed stops the rig.")
+    temperature_c: Number | None = Field(
+        default=None, description="A higher temperature stops the rig."
+    )
     stale_s: Positive = Field(default=2.0, description="How long an instrument may be silent.")
 
 
@@ -82,17 +88,36 @@ class CheckStandard(Section):
     )
 
 
-class _Tables(Section):
-    name: str | None = None
-    simulated: bool = False
-    stop_proven: bool = True
-    tare: Path | None = None
-    instruments: dict[str, dict[str, Any]]
-    channels: dict[str, ChannelSettings]
-    drive: dict[str, Any] | None = None
-    loader: dict[str, Any] | None = None
-    limits: Limits = Limits()
-    check_standard: CheckStandard | None = None
+class RigTables(Section):
+    name: str | None = Field(
+        default=None, description="Kept with each run. By default it is the rig file's own."
+    )
+    simulated: bool = Field(default=False, description="Marks every run and report as simulated.")
+    stop_proven: bool = Field(
+        default=True,
+        description="The console writes false for a new drive; no test starts until Stop is tried.",
+    )
+    tare: Path | None = Field(default=None, description="The file that holds the rig's own moment.")
+    instruments: dict[str, dict[str, Any]] = Field(
+        description="A table for each instrument, with its driver and that driver's keys."
+    )
+    channels: dict[str, ChannelSettings] = Field(
+        description="Which instrument gives the moment, load, speed, angle or temperature."
+    )
+    drive: dict[str, Any] | None = Field(
+        default=None,
+        description="A driver and its keys. With none, or `manual`, the operator turns the shaft.",
+    )
+    loader: dict[str, Any] | None = Field(
+        default=None,
+        description="A driver and its keys. With none, or `manual`, the operator sets the load.",
+    )
+    limits: Limits = Field(
+        default=Limits(), description="The readings at which the rig stops itself."
+    )
+    check_standard: CheckStandard | None = Field(
+        default=None, description="A kept bearing, whose results watch the rig."
+    )
 
 
 @dataclass(frozen=True)
@@ -150,7 +175,7 @@ def read_rig(path: Path) -> RigFile:
 
 
 def parse_rig(text: str, path: Path) -> RigFile:
-    tables = parse_toml(text, _Tables, str(path))
+    tables = parse_toml(text, RigTables, str(path))
     rig = RigFile(
         name=tables.name or path.stem,
         text=text,

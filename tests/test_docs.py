@@ -1,4 +1,4 @@
-"""The manual's commands run as shown, and its links lead somewhere.
+"""The manual's commands run as shown, its links lead somewhere, and its reference is current.
 
 A page's `sh` and `python` blocks run in order in an empty folder. A command that is meant to exit
 with another code than 0 ends in a comment such as `# exits with 1`. A `console` block needs
@@ -15,8 +15,12 @@ from pathlib import Path
 import pytest
 import typer
 
+from experiments.procedure.file import parse_procedure
+from experiments.specification.bearing_file import parse_bearing
 from frictionrig.cli.main import app
 from tests.command import frictionrig
+from tools import reference
+from tools.reference.python_api import DRIVER_NAMES
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -74,6 +78,35 @@ def test_commands_that_cannot_run_here_name_real_options():
             command = command.commands[words.pop(0)]
         known = {name for each in command.params for name in each.opts + each.secondary_opts}
         assert {word for word in words if word.startswith("--")} <= known, command.name
+
+
+@pytest.mark.parametrize("page", reference.PAGES)
+def test_the_reference_is_what_the_code_gives(page):
+    written = (reference.FOLDER / page).read_text("utf-8")
+    assert written == reference.current_text(page), "run: python -m tools.reference"
+
+
+def test_the_example_driver_imports_only_promised_names():
+    ((_, text),) = blocks(ROOT / "docs" / "how-to" / "add-a-driver.md", "python")
+    imports = re.findall(r"from (daq\S+) import (.*)", text)
+    assert imports
+    for module, names in imports:
+        assert set(names.split(", ")) <= set(DRIVER_NAMES[module])
+
+
+@pytest.mark.parametrize(
+    ("page", "parse"),
+    [
+        ("how-to/specify-a-bearing.md", parse_bearing),
+        ("methods/fitting.md", parse_bearing),
+        ("how-to/run-a-test.md", parse_procedure),
+    ],
+)
+def test_the_example_files_are_accepted(page, parse):
+    examples = blocks(ROOT / "docs" / page, "toml")
+    assert examples
+    for _, text in examples:
+        parse(text, page)
 
 
 def test_every_link_leads_to_a_file_and_heading():

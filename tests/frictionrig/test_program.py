@@ -51,7 +51,7 @@ def test_a_shadowed_command_does_not_look_like_a_rejected_bearing(tmp_path):
 
 
 def test_the_public_names_are_those_that_the_manual_lists():
-    manual = (Path(__file__).parents[2] / "docs" / "how-to" / "install.md").read_text("utf-8")
-    listed = set(re.findall(r"`(\w+)`", manual.partition("| At the rig |")[2].partition("\n\n")[0]))
+    manual = (Path(__file__).parents[2] / "docs" / "reference" / "python.md").read_text("utf-8")
+    listed = set(re.findall(r"^### `(\w+)`", manual, re.M))
     assert listed == set(api.__all__) - {"__version__"}
     assert all(callable(getattr(api, name)) for name in listed)
