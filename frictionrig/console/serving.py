@@ -69,6 +69,7 @@ def serve(
         app = make_app(station, access, People(folder), analysis)
         listener = held.enter_context(listen(host, port))
         held.enter_context(serving(app, listener, tls))
+        held.callback(analysis.close)  # so that no reply waits for a long analysis
         held.callback(station.close)  # the motor stops before the last replies are waited for
         state = station.state()
         yield Service(url_of(listener, tls), folder, state.simulated, state.problems)

@@ -32,7 +32,7 @@ class Analysis:
     def __init__(self) -> None:
         self.uploads = Uploads()
         self._turn = asyncio.Lock()  # who waits here holds no thread that the rig's pages need
-        self._waiting = 0
+        self._waiting, self._closed = 0, False
         self._lifeline, self._our_end = Pipe(duplex=False)
         self._pool: Any = None
         self._changing = threading.Lock()
@@ -45,10 +45,16 @@ class Analysis:
         try:
             async with self._turn:
                 return await self._within_limits(work)
+        except Exception:
+            if self._closed:
+                raise Refusal("busy", "The service is ending.") from None
+            raise
         finally:
             self._waiting -= 1
 
     def close(self) -> None:
+        """Whatever is under way or waiting is refused."""
+        self._closed = True
         self._end_process()
         self._lifeline.close()
         self._our_end.close()
@@ -71,6 +77,8 @@ class Analysis:
         import loky
 
         with self._changing:
+            if self._closed:
+                raise BrokenExecutor
             if self._pool is not None:
                 with suppress(BrokenExecutor):  # it died while it was idle
                     return self._pool.submit(work)  # type: ignore[no-any-return]

@@ -154,6 +154,11 @@ def test_work_that_hangs_or_crashes_costs_only_its_own_process(monkeypatch):
             patch.setattr(analysis, "TIME_LIMIT_S", 0.2)
             await it.do(partial(time.sleep, 3600))
         assert await it.do(partial(bytes, 2)) == b"\0\0"
+        cut_short = [asyncio.create_task(it.do(partial(time.sleep, 3600))) for _ in range(2)]
+        await asyncio.to_thread(it.close)
+        for task in cut_short:
+            with pytest.raises(Refusal, match="ending"):
+                await task
 
     with closing(analysis.Analysis()) as it:
         asyncio.run(work(it))

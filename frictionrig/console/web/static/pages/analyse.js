@@ -102,7 +102,9 @@ function pointCard(places, path) {
   const draw = async () => {
     const { angle, spectrum } = await call(path("plots", { point: chooser.lastChild.value }));
     return [
-      angle ? plot(angle, "Moment against angle") : quiet("No angle and no speed is known."),
+      angle
+        ? plot(angle, "Moment against angle")
+        : quiet("A plot against angle needs an angle channel, or a held load and its speed."),
       spectrum
         ? plot(spectrum, "Order spectrum")
         : quiet("A spectrum needs the speed, and four sound turns of four samples or more."),

@@ -16,7 +16,7 @@ const LOTS = [
 const RUNS = [
   ["Serial", (run) => run.serial ?? run.file],
   ["Lot", (run) => run.lot],
-  ["Started", (run) => when(run.started_utc)],
+  ["Started", (run) => when(run.started_utc), "whole"],
   ["Verdict", (run) => (run.verdict ? chip(run.verdict) : "not judged")],
 ];
 const LOST = [["No longer passing", (lot) => lot.no_longer_passing.join(", ") || "none"]];
