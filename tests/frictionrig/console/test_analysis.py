@@ -7,7 +7,7 @@ import os
 import shutil
 import tempfile
 import time
-from contextlib import closing
+from contextlib import ExitStack, chdir, closing, contextmanager
 from functools import partial
 from unittest import mock
 
@@ -22,19 +22,28 @@ from frictionrig.console.analysis import analysis, uploads
 from frictionrig.console.analysis.outline import outline
 from frictionrig.console.service.refusal import Refusal
 from tests.experiments.lots.trays import Tray
-from tests.frictionrig.console.desk import BEARING, Desk, stocked
+from tests.frictionrig.console.desk import BEARING, Desk
 
 POINTS = b"Load (N),Moment (N*mm)\n500,30.4\n1000,65.5\n2000,141.0\n"
 
 
+@contextmanager
+def with_no_rig(data):
+    shutil.copy(EXAMPLES / BEARING, data)
+    with ExitStack() as held:
+        with chdir(data):
+            service = held.enter_context(frictionrig.serve(data=data, port=0))
+        yield service
+
+
 @pytest.fixture(scope="module")
 def lab(tmp_path_factory):
-    data, temporary = stocked(tmp_path_factory.mktemp("data")), tmp_path_factory.mktemp("temporary")
+    data, temporary = tmp_path_factory.mktemp("data"), tmp_path_factory.mktemp("temporary")
     tray = Tray(data)
     for number, off_pct in enumerate([1, 2, 1, 2, 1, 2, 1, 2, 11]):
-        tray.add(f"S{number}", off_pct, simulated=True)
+        tray.add(f"S{number}", off_pct)
     with (
-        frictionrig.serve(simulated=True, data=data, port=0) as service,
+        with_no_rig(data) as service,
         Desk(service.url) as desk,
         mock.patch.object(tempfile, "tempdir", str(temporary)),
     ):
@@ -48,18 +57,17 @@ def compare(desk, content, name="a.csv", **query):
     return desk.post("/api/compare", params=query, content=content)
 
 
-@pytest.mark.parametrize("folder", ["files", "verdicts"])
-def test_an_upload_gets_what_the_command_gives(lab, shared_data, folder):
-    cases = shared_data.parent / "cases" / folder
-    expected = json.loads((cases / "expected.json").read_text("utf-8"))
-    plain = [it for it in expected if not (it["options"] or it.get("bearing"))]
-    plain = [it for it in plain if "refused" not in it["allowed"]]
-    for case in {it["file"].split(".")[-1]: it for it in plain}.values():
-        file = cases / case["file"]
-        found = compare(lab, file.read_bytes(), file.name).json()
-        assert found["verdict"] in case["allowed"], file.name
-        assert " --" not in json.dumps(found)
-        assert found == frictionrig.compare(file, bearing=EXAMPLES / BEARING).to_dict(flags=False)
+@pytest.mark.parametrize(
+    "case",
+    ["files/overflow-mark-spare-a.asc", "files/foreign-hdf5-a.h5", "verdicts/bad-ramps.csv"],
+)
+def test_an_upload_gets_what_the_command_gives(lab, shared_data, case):
+    file = shared_data.parent / "cases" / case
+    cases = json.loads(file.with_name("expected.json").read_text("utf-8"))
+    found = compare(lab, file.read_bytes(), file.name).json()
+    assert found["verdict"] in next(it["allowed"] for it in cases if it["file"] == file.name)
+    assert " --" not in json.dumps(found)
+    assert found == frictionrig.compare(file, bearing=EXAMPLES / BEARING).to_dict(flags=False)
 
 
 def test_a_run_brings_its_own_bearing_and_nothing_of_it_stays(lab):

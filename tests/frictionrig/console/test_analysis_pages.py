@@ -6,12 +6,12 @@ import shutil
 import pytest
 from playwright.sync_api import expect
 
-import frictionrig
 from daq.storage.runfile import write_run
 from frictionrig.api.starting import EXAMPLES
 from tests.experiments.lots.trays import BEARING_TEXT
 from tests.experiments.quality.test_recall import certificate, runs  # noqa: F401
 from tests.frictionrig.console.desk import BEARING
+from tests.frictionrig.console.test_analysis import with_no_rig
 from tests.traces import trace_run
 
 MARKUP = "<img src=x id=planted>"
@@ -30,7 +30,7 @@ def lab(tmp_path_factory):
     write_run(run, data / "spiked.h5")
     warm = BEARING_TEXT + "\n[conditions]\ntemperature_c = [18, 25]\n"
     (data / "warm.toml").write_text(warm, encoding="utf-8")
-    with frictionrig.serve(simulated=True, data=data, port=0) as service:
+    with with_no_rig(data) as service:
         yield service
 
 
