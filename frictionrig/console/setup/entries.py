@@ -117,9 +117,9 @@ def _field_for(place: str, text: str, form: Sequence[FormField]) -> str:
 
 
 def _named_first(text: str, names: Iterable[str]) -> str:
-    """What can only be a key comes before a plain word, such as "model"."""
+    """A plain word, such as "model", comes after any key unless it begins the text."""
     mentions = (
-        (found[0].isalpha(), found.start(), len(name), name)
+        (found[0].isalpha() and found.start() > len("the "), found.start(), len(name), name)
         for name in names
         if (found := re.search(rf"(?<![\w.])(?:{name}|{_key(name)})(?!\w|\.\w)", text))
     )

@@ -9,7 +9,7 @@ def test_a_drawing_is_typed_checked_drawn_and_saved_by_keyboard(page, lab, tmp_p
     page.goto(f"{lab.base_url}/#bearing")
     expect(page.get_by_label("Designation", exact=True)).to_be_visible()
     page.get_by_label("Described by").select_option("drawing")
-    page.get_by_label("Name", exact=True).fill("Гиро <b>")
+    page.get_by_role("textbox", name="Name", exact=True).fill("Гиро <b>")
     page.get_by_label("Load, N, row 2").focus()  # the first row stays empty
     page.keyboard.type("10\t3\t2")
     least = page.get_by_label("Least moment, N·mm, row 2")

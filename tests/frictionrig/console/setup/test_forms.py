@@ -94,26 +94,26 @@ max_nmm = 3.0
     assert saved.strip() == text.replace("2.0", "2.5").rpartition("[[limits]]")[0].strip()
 
 
-@pytest.mark.parametrize(
-    ("kind", "values", "field", "words"),
-    [
-        ("procedure", {"loads_n": "5"}, "speed_rpm", "“Speed, rpm” is missing"),
-        ("procedure", {"loads_n": "5 -5", "speed_rpm": "9"}, "loads_n", "equal to 0"),
-        ("procedure", {"loads_n": "5", "speed_rpm": "9"}, "name", "Give it a name"),
-        ("procedure", {"name": "RIG", "loads_n": "5", "speed_rpm": "9"}, "name", "already"),
-        ("bearing", {"geometry.balls": "2"}, "geometry.balls", "equal to 3"),
-        ("bearing", {"friction.model": "os.system"}, "friction.model", "Choose one"),
-        ("bearing", {"designation": "X", "friction.model": "skf"}, "designation", "X"),
-        (
-            "bearing",
-            {"limits.0.load_n": "5", "limits.0.min_nmm": "3", "limits.0.max_nmm": "2"},
-            "limits.0.min_nmm",
-            "cross",
-        ),
-    ],
-)
-def test_a_fault_is_given_beside_its_field_and_nothing_is_saved(lab, kind, values, field, words):
-    assert words in faults(lab, f"files/{kind}", values=values)[field]
+MISTAKES = [
+    ("procedure", {"loads_n": "5"}, "speed_rpm", "“Speed, rpm” is missing"),
+    ("procedure", {"loads_n": "5 -5", "speed_rpm": "9"}, "loads_n", "equal to 0"),
+    ("procedure", {"loads_n": "5", "speed_rpm": "9"}, "name", "Give it a name"),
+    ("procedure", {"name": "RIG", "loads_n": "5", "speed_rpm": "9"}, "name", "already"),
+    ("bearing", {"geometry.balls": "2"}, "geometry.balls", "equal to 3"),
+    ("bearing", {"friction.model": "os.system"}, "friction.model", "Choose one"),
+    ("bearing", {"designation": "X", "friction.model": "skf"}, "designation", "X"),
+    (
+        "bearing",
+        {"limits.0.load_n": "5", "limits.0.min_nmm": "3", "limits.0.max_nmm": "2"},
+        "limits.0.min_nmm",
+        "cross",
+    ),
+]
+
+
+def test_a_fault_is_given_beside_its_field_and_nothing_is_saved(lab):
+    for kind, values, field, words in MISTAKES:
+        assert words in faults(lab, f"files/{kind}", values=values).get(field, ""), values
     assert not list(Path().glob("*.toml"))
 
 

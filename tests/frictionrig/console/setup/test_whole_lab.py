@@ -71,8 +71,8 @@ def set_up_the_rig(user):
 
 def write_a_procedure(user):
     user.follow("Procedure")
-    user.type({"Name": "Three loads", "Loads, N": "500 1000 2000", "Speed, rpm": "900"})
-    user.sees("12 s for each bearing")  # 3 loads, both ways, 1 s each, and two zeros of 3 s
+    user.type({"Name": "Two loads", "Loads, N": "500 2000", "Speed, rpm": "900"})
+    user.sees("10 s for each bearing")  # 2 loads, both ways, 1 s each, and two zeros of 3 s
     counted = user.steps
     # The rest only makes the test quick, and patient with a busy machine.
     user.page.get_by_text("More settings").filter(visible=True).click()
@@ -80,7 +80,7 @@ def write_a_procedure(user):
     user.control("Directions").select_option("forward")
     user.steps = counted
     user.press("Save the procedure")
-    user.sees("Saved as three-loads.toml")
+    user.sees("Saved as two-loads.toml")
 
 
 def calibrate(user, channel, masses_kg):
@@ -99,9 +99,7 @@ def calibrate(user, channel, masses_kg):
 def fit_a_master(user):
     user.follow("References")
     for serial in ("R1", "R2", "R3"):
-        expect(user.page.get_by_role("combobox", name="Procedure")).to_have_value(
-            "three-loads.toml"
-        )
+        expect(user.page.get_by_role("combobox", name="Procedure")).to_have_value("two-loads.toml")
         user.scan(serial)
         expect(user.page.get_by_role("checkbox", name=serial)).to_be_checked()
     user.press("Fit")

@@ -103,7 +103,7 @@ function setUp(root) {
     draw,
   });
   way.onchange = () =>
-    file.lay({ name: root.querySelector("[name=name]").value, ...WAYS[way.value][0] });
+    file.lay({ name: root.querySelector("[name=name]")?.value, ...WAYS[way.value][0] });
 }
 
 export const page = {

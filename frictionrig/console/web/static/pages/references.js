@@ -103,7 +103,8 @@ async function fit() {
   );
   fitted = asked;
   adopting.querySelector(".foot").hidden = false;
-  adopting.elements.name.focus();
+  adopting.elements.name.focus({ preventScroll: true });
+  adopting.scrollIntoView(); // what the fit shows comes before its adoption
 }
 
 function setUp() {
