@@ -33,10 +33,10 @@ def at_the_console(url: str, procedure: str, lot_size: int) -> Iterator[Any]:
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.set_default_timeout(120_000)
         page.goto(url)
-        page.get_by_label("Operator").fill("benchmark")
-        page.get_by_label("Lot name").fill("benchmark")
-        page.get_by_label("Procedure").select_option(procedure)
-        page.get_by_label("Bearings in the lot").fill(str(lot_size))
+        page.locator("#operator").fill("benchmark")
+        page.locator("#new-lot").get_by_label("Lot name").fill("benchmark")
+        page.locator("#new-lot").get_by_label("Procedure").select_option(procedure)
+        page.locator("#new-lot").get_by_label("Bearings in the lot").fill(str(lot_size))
         page.get_by_role("button", name="Open the lot").click()
         yield page
 

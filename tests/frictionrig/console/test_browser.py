@@ -16,10 +16,10 @@ MARKUP = "<img src=x id=planted>"
 
 
 def open_lot(page, name, procedure, size):
-    page.get_by_label("Operator").fill("Ann")
-    page.get_by_label("Lot name").fill(name)
-    page.get_by_label("Procedure").select_option(procedure)
-    page.get_by_label("Bearings in the lot").fill(str(size))
+    page.locator("#operator").fill("Ann")
+    page.locator("#new-lot").get_by_label("Lot name").fill(name)
+    page.locator("#new-lot").get_by_label("Procedure").select_option(procedure)
+    page.locator("#new-lot").get_by_label("Bearings in the lot").fill(str(size))
     expect(page.locator("#plan")).to_have_text(f"Test all {size}. None may fail.")
     page.get_by_role("button", name="Open the lot").click()
     expect(page.locator("#word")).to_have_text("READY")
@@ -95,7 +95,7 @@ def test_a_lot_from_the_first_scan_to_its_report(page, service):
     expect(page.locator("#runs tbody tr")).to_have_count(4)
     expect(page.locator("#lots .chip")).to_have_text("fail")
     assert not page.locator("#planted").count() + opened.value.locator("#planted").count()
-    page.get_by_label("Search").fill("tight")
+    page.locator("#search").fill("tight")
     expect(page.locator("#runs tbody tr")).to_have_count(1)
     expect(page.get_by_role("button", name="STOP")).to_be_in_viewport(ratio=1)
 
@@ -172,15 +172,15 @@ def test_a_scan_is_no_name_and_another_screen_does_not_change_the_lot(page, serv
     page.goto(service.url)
     scan(page, "S1")
     expect(page.locator("#detail")).to_contain_text("Type your name")
-    page.get_by_label("Operator").fill("Ann")
+    page.locator("#operator").fill("Ann")
     # As a scanner types, however busy this machine is.
-    page.get_by_label("Operator").evaluate(
+    page.locator("#operator").evaluate(
         """(field) => [..."S1", "Enter"].forEach((key) => {
             field.dispatchEvent(new KeyboardEvent("keydown", { key }));
             if (key.length === 1) field.value += key;
         })"""
     )
-    expect(page.get_by_label("Operator")).to_have_value("Ann")
+    expect(page.locator("#operator")).to_have_value("Ann")
     desk.open_lot("Theirs")
     expect(page.locator("#lot-elsewhere")).to_be_visible()
     page.reload()
