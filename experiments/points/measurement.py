@@ -25,6 +25,7 @@ from experiments.points.readings import (
     with_conditions,
 )
 from experiments.points.rows import row_readings
+from experiments.points.sampling import clipped_between
 from experiments.points.uncertainty import SensorErrors, pooled_scatter, repeat_scatter
 from experiments.stretches.found import found_layouts
 from experiments.stretches.planned import planned_layout
@@ -119,7 +120,8 @@ def _measured(run: Run, layout: Stretches, readings: list[Reading]) -> Measureme
     points = [_point(group, sensors, tare) for group in groups]
     points.sort(key=lambda point: (math.isnan(point.load_n), point.load_n, point.speed_rpm or 0))
     points = list(_with_repeat_scatter(run, points))
-    return Measurement(tuple(points), layout, tare, (*run_faults(run), *layout.faults))
+    faults = (*run_faults(run), *layout.faults, *clipped_between(layout))
+    return Measurement(tuple(points), layout, tare, faults)
 
 
 def _with_repeat_scatter(run: Run, points: list[MeasuredPoint]) -> Iterator[MeasuredPoint]:

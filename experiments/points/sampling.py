@@ -1,6 +1,6 @@
 """The shaft's ripple in the samples, and samples that cannot give the mean."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,9 @@ from daq.storage.run import Channel, Run
 from experiments.findings import stretches as found
 from experiments.findings.finding import Finding
 from experiments.points.readings import Reading
+from experiments.stretches.choosing import SETTLED
 from experiments.stretches.series import noise
+from experiments.stretches.windows import Stretches
 from models.arrays import Floats
 
 ORDERS = (1, 2)  # run-out and ovality, the ripples that can be a large share of the moment
@@ -77,6 +79,21 @@ def clipping_faults(run: Run, readings: Sequence[Reading]) -> list[list[Finding]
                 if way * getattr(readings[place], name).net > 0 and (silenced or _is_piled(values)):
                     faults[place].append(found.CLIPPED(channel=name, value=way * top, unit=unit))
     return faults
+
+
+def clipped_between(layout: Stretches) -> Iterator[Finding]:
+    """A stretch that gives no point is judged all the same, so it must not be clipped either."""
+    if (moving := layout.motion) is None:
+        return
+    moment, inside = moving.bins.channels["moment"], moving.inside(layout.windows)
+    if not (inside.any() and _is_lively(moment[inside][:LOOKED_AT])):
+        return
+    for way in (1, -1):
+        values = way * moment[(moving.sense == way) & ~inside & (moving.starting < SETTLED)]
+        if len(values) and (top := float(values.max())) > (way * moment[inside]).max():
+            near = values[values > top - 0.1 * abs(top)]
+            if len(near) * moving.bins.width_s >= 1 and _is_piled(near):
+                yield found.CLIPPED(channel="moment", value=way * top, unit="N·mm")
 
 
 def _thinned(channel: Channel) -> Floats:

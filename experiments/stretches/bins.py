@@ -43,7 +43,7 @@ class Bins:
 
     @cached_property
     def idle(self) -> Mask:
-        return self.load_n <= IDLE * self.load_n.max() + self.no_load_n
+        return np.asarray(self.load_n <= IDLE * self.load_n.max() + self.no_load_n)
 
     @cached_property
     def noise_nmm(self) -> float:
@@ -65,15 +65,11 @@ class Bins:
 
     def _noise(self, name: str) -> float:
         """Under the lightest loads, where the least ripple adds to it."""
-        loads = (self.channels[each] for each in ("load", "radial") if each in self.channels)
-        level = sum(
-            np.abs(np.convolve(np.pad(each, 2, "edge"), [1] * 5, "valid")) for each in loads
-        )
-        return noise(
-            self.channels[name][
-                level <= 1.2 * np.sort(level)[min(max(len(level) // 25, 12), len(level) - 1)]
-            ]
-        )
+        level = np.zeros(len(self.start_s))
+        for each in {"load", "radial"} & self.channels.keys():
+            level += np.abs(np.convolve(np.pad(self.channels[each], 2, "edge"), [1] * 5, "valid"))
+        lightest = np.sort(level)[min(max(len(level) // 25, 12), len(level) - 1)]
+        return noise(self.channels[name][level <= 1.2 * lightest])
 
 
 def binned(run: Run, bin_s: float = BIN_S) -> Bins | None:

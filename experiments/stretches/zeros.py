@@ -82,7 +82,7 @@ def _zeros_among_rests(bins: Bins, sense: Floats, net: Floats) -> list[slice]:
 
 def _lasting(bins: Bins, values: Floats, marked: Mask) -> list[slice]:
     """The marked stretches that can give a level, and not the scraps that noise cuts off them."""
-    marked = smoothed(marked * 1.0, min(int(SHORTEST_S / bins.width_s), 25)) > 0
+    marked = smoothed(marked.astype(float), min(int(SHORTEST_S / bins.width_s), 25)) > 0
     parts = spans(marked & ~bins.missing["moment"] & ~bins.missing["load"])
     return [trimmed(values, p) for p in parts if size(p) >= max(SHORTEST_S / bins.width_s, 2)]
 

@@ -194,3 +194,10 @@ def test_the_report_shows_how_the_file_was_read(tmp_path):
     shown = (tmp_path / "r.html").read_text(encoding="utf-8").split("How the data was read")[1]
     for words in (">kN<", "&lt;i&gt;Remark", "taken as the zero", "taken to be at rest"):
         assert words in shown
+
+
+def test_a_clipped_step_that_is_too_short_for_a_point():
+    run = logged(REST, *STEPS[:3], (4, 2000, 30), moment=worse(96, 100, 1.4))
+    moment = run.channels["moment"]
+    channels = {**run.channels, "moment": replace(moment, raw=moment.raw.clip(max=70))}
+    assert codes(replace(run, channels=channels)) == {"sensor-clipped"}

@@ -78,7 +78,7 @@ def test_the_uncertainty_of_fitted_coefficients_is_shown_apart():
 
 
 def test_repeats_that_differ_by_more_than_their_traces_explain_set_the_scatter():
-    moments = {1000: MOMENT * 0.99, 500: THEORY[500], 1001: MOMENT * 1.01}
+    moments = {1000: MOMENT * 0.99, 500: THEORY[500], 1000.01: MOMENT * 1.01}
     joined = trace_run(moments, planned=False, with_speed=True)
     point = compare_run(joined, BEARING).points[1]
     assert point.repeats == 2
