@@ -11,7 +11,8 @@ def test_a_drawing_is_typed_checked_drawn_and_saved_by_keyboard(page, lab, tmp_p
     page.get_by_label("Described by").select_option("drawing")
     page.get_by_role("textbox", name="Name", exact=True).fill("Гиро <b>")
     page.get_by_label("Load, N, row 2").focus()  # the first row stays empty
-    page.keyboard.type("10\t3\t2")
+    for key in ("1", "0", "Tab", "3", "Tab", "2"):
+        page.keyboard.press(key)
     least = page.get_by_label("Least moment, N·mm, row 2")
     expect(least).to_have_attribute("aria-invalid", "true")
     expect(page.get_by_label("Greatest moment, N·mm, row 2")).to_be_focused()

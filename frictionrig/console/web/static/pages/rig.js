@@ -21,10 +21,15 @@ const LIMITS = ["moment_nmm", "load_n", "speed_rpm", "temperature_c"].map((key) 
 let rig = null;
 let trial = null; // begun on this page, and not yet asked about
 
-const attempt = (work) => () =>
-  work()
-    .then(show)
-    .catch((error) => tell(error.message));
+// One at a time: listing the ports takes a moment, in which a second press would open a second form.
+const attempt = (work) => async () => {
+  const view = $("rig-view");
+  if (view.ariaBusy === "true") return;
+  view.ariaBusy = "true";
+  await work().catch((error) => tell(error.message));
+  view.ariaBusy = "false";
+  await show().catch((error) => tell(error.message));
+};
 
 function actions([part, title]) {
   if (rig.fixed) return "";
@@ -35,7 +40,10 @@ function actions([part, title]) {
     });
   const remove = () =>
     dialog(`Remove the ${title.toLowerCase()}?`, [], "Remove", () => signed(`rig/${part}/remove`));
-  const edit = () => editPart(part, title);
+  function edit() {
+    write("rig-waiting", "Looking for ports…");
+    return editPart(part, title).finally(() => write("rig-waiting", ""));
+  }
   return rig.parts[part]
     ? links(labelled("Change", edit), labelled("Remove", remove))
     : links(labelled("Set up", edit));
@@ -144,7 +152,7 @@ function update() {
   );
   if (job?.state === "done" && job.id === trial) {
     trial = null;
-    attempt(() => confirmStop(job))();
+    confirmStop(job).then(show);
   }
 }
 
