@@ -100,7 +100,9 @@ class Watch(Observer, Generic[View]):
     def _await(self, text: str, stop: threading.Event, look: Callable[[], Sensed] | None) -> None:
         self._prompts += 1
         self._answered.clear()
-        self._change(state="prompting", prompt=Prompt(self._prompts, text))
+        self._change(
+            state="prompting", prompt=Prompt(self._prompts, text, look() if look else None)
+        )
         try:
             while not (stop.is_set() or self._answered.wait(LOOK_S)):
                 sensed = look() if look else None

@@ -64,7 +64,7 @@ def without_flags(value: Any) -> Any:
     changed = {key: new for key, old in parts.items() if (new := without_flags(old)) is not old}
     if not changed:
         return value
-    return value | changed if isinstance(value, dict) else dataclasses.replace(value, **changed)  # type: ignore[type-var]
+    return value | changed if isinstance(value, dict) else dataclasses.replace(value, **changed)
 
 
 def refused(
