@@ -66,14 +66,10 @@ class ChannelSettings(Section):
 class Limits(Section):
     """Magnitudes that trip the rig."""
 
-    moment_nmm: Positive | None = Field(
-        default=None, description="A greater moment, either way, stops the rig."
-    )
-    load_n: Positive | None = Field(default=None, description="A greater load stops the rig.")
-    speed_rpm: Positive | None = Field(default=None, description="A greater speed stops the rig.")
-    temperature_c: Number | None = Field(
-        default=None, description="A higher temperature stops the rig."
-    )
+    moment_nmm: Positive | None = Field(default=None, description="In either direction.")
+    load_n: Positive | None = Field(default=None, description="The axial load.")
+    speed_rpm: Positive | None = Field(default=None, description="Of a sensor or of the drive.")
+    temperature_c: Number | None = Field(default=None, description="It needs a sensor.")
     stale_s: Positive = Field(default=2.0, description="How long an instrument may be silent.")
 
 
