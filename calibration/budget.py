@@ -4,8 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from calibration.distributions import student_below
-from calibration.distributions import student_t as student_t
+from calibration.distributions import student_below, student_t
 from calibration.uncertain import Uncertain
 
 COVERAGE = 0.95

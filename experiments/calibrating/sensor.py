@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from calibration.budget import student_t
 from calibration.certificate import Characteristics
 from calibration.characteristics import characterise, falling_points
 from calibration.curve import Curve, Floats, fit_curve
+from calibration.distributions import student_t
 from calibration.errors import InputError, Remedy
 from calibration.issuing import require_invertible, turning_back
 from calibration.units import Unit

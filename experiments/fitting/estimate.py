@@ -19,7 +19,7 @@ _WORST_CONDITION = 1e8
 
 
 @dataclass(frozen=True)
-class Sample:
+class FitSample:
     """Measured points, whose theory is `basis @ coefficients`."""
 
     bearing: NDArray[np.intp]
@@ -55,7 +55,7 @@ class Spread:
     of_loads_alone: Floats  # the covariance if every point had an independent error of 100 %
 
 
-def solve(sample: Sample) -> Floats:
+def solve(sample: FitSample) -> Floats:
     """The non-negative coefficients."""
     coefficients = np.zeros(sample.basis.shape[1])
     # Weighting by the measured moment would favour low readings, so it only gives a start.
@@ -70,7 +70,7 @@ def solve(sample: Sample) -> Floats:
     return coefficients
 
 
-def spread(sample: Sample, coefficients: Floats) -> Spread:
+def spread(sample: FitSample, coefficients: Floats) -> Spread:
     """How well the coefficients of the bearing type are known. It needs a point to spare.
 
     The points of one bearing err together, so their scatter alone would flatter the fit. It sets
@@ -100,7 +100,9 @@ def held_out_sets(numbers: NDArray[np.intp]) -> Iterator[NDArray[np.bool_]]:
     return (numbers == number for number in np.unique(numbers))
 
 
-def held_out_theory_nmm(sample: Sample, held_out_with: NDArray[np.intp], nominal: Sample) -> Floats:
+def held_out_theory_nmm(
+    sample: FitSample, held_out_with: NDArray[np.intp], nominal: FitSample
+) -> Floats:
     """Each point's theory from the other sets alone; NaN where they do not settle it.
 
     `nominal` is the sample at the conditions as they were meant, where noise cannot pass for range.
@@ -117,17 +119,17 @@ def votes_of(bearing: NDArray[np.intp]) -> Floats:
     return np.asarray(1 / np.bincount(bearing)[bearing])
 
 
-def _scale(sample: Sample, coefficients: Floats) -> Floats:
+def _scale(sample: FitSample, coefficients: Floats) -> Floats:
     theory = sample.theory_nmm(coefficients)
     return np.where(theory > 0, theory, sample.measured_nmm)
 
 
-def _weighted(sample: Sample, scale: Floats) -> tuple[Floats, Floats]:
+def _weighted(sample: FitSample, scale: Floats) -> tuple[Floats, Floats]:
     weight = np.sqrt(votes_of(sample.bearing)) / scale
     return sample.basis * weight[:, np.newaxis], sample.measured_nmm * weight
 
 
-def _point_variance(sample: Sample, scale: Floats) -> tuple[float, int]:
+def _point_variance(sample: FitSample, scale: Floats) -> tuple[float, int]:
     """The relative scatter of points, with each bearing allowed its own level if they suffice."""
     raw = np.column_stack([sample.basis, sample.measured_nmm])
     raw = raw / scale[:, np.newaxis]

@@ -7,7 +7,7 @@ from typing import Any, get_args
 import numpy as np
 
 from calibration.errors import InputError
-from experiments.fitting.estimate import Sample, Spread, held_out_theory_nmm, solve, spread
+from experiments.fitting.estimate import FitSample, Spread, held_out_theory_nmm, solve, spread
 from experiments.fitting.good_bearings import GoodBearings
 from experiments.specification.bearing_file import BearingFile
 from models.arrays import Floats
@@ -73,9 +73,9 @@ def fit_model(
     if "viscous" in terms and (viscosity > 0 or has_sheet):
         blank["viscous_at_mm2_s"] = float(f"{viscosity:.3g}") if viscosity > 0 else 1.0
 
-    def sample(names: list[str], at: Conditions) -> Sample:
+    def sample(names: list[str], at: Conditions) -> FitSample:
         each = [moment_under(variant(bearing, model, **blank | {name: 1.0}), at) for name in names]
-        return Sample(data.bearing, data.moment_nmm, np.column_stack(each))
+        return FitSample(data.bearing, data.moment_nmm, np.column_stack(each))
 
     names = wanted
     if terms:
@@ -125,7 +125,7 @@ def rms(deviations: Floats) -> float | None:
     return largest(np.sqrt(np.mean(deviations**2, keepdims=True)))
 
 
-def _require_enough(sample: Sample, data: GoodBearings, model: str) -> None:
+def _require_enough(sample: FitSample, data: GoodBearings, model: str) -> None:
     points, size = sample.basis.shape
     if (idle := ~sample.basis.any(axis=1)).any():
         raise InputError(
@@ -145,7 +145,7 @@ def _require_enough(sample: Sample, data: GoodBearings, model: str) -> None:
         )
 
 
-def _is_separable(sample: Sample, values: Floats, known: Spread) -> bool:
+def _is_separable(sample: FitSample, values: Floats, known: Spread) -> bool:
     """The conditions must differ enough, and the scatter must leave each part's share known.
 
     The first test stands alone because a few points can lie on the curve by luck.

@@ -10,7 +10,6 @@ from experiments.findings import lots as found
 from experiments.findings.finding import Finding, Verdict
 from experiments.lots.provenance import Provenance
 from experiments.records.entries import IndexedRun
-from experiments.records.names import name_key as name_key
 from experiments.results import HIDDEN
 from experiments.specification.bearing_file import BearingFile
 from experiments.verdicts.comparison import Comparison

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calibration.budget import student_t
+from calibration.distributions import student_t
 from experiments.points.grouping import alike, series
 from experiments.verdicts.comparison import Comparison, Point
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from calibration.budget import student_t
+from calibration.distributions import student_t
 from experiments.findings import measuring as found
 from experiments.findings.finding import Finding
 from models.arrays import Floats

@@ -9,8 +9,7 @@ from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 from calibration.errors import InputError
 from calibration.userfiles import Section, parse_toml, read_text, validate
 from experiments.specification.drawing import LimitRow, refuse_crossing
-from experiments.specification.fit_record import FitRecord as FitRecord
-from experiments.specification.fit_record import FitSource as FitSource
+from experiments.specification.fit_record import FitRecord
 from experiments.specification.required import RequiredConditions
 from models.arrays import Floats
 from models.bearing import Bearing
@@ -87,8 +86,6 @@ class BearingFile(Bearing):
                 f"{source}: no [friction] table and no [[limits]], so nothing to judge by. "
                 "Add one, or fit a master curve to known-good bearings."
             )
-
-    require_friction = require_reference
 
     def changed(self, table: str, **keys: Any) -> Self:
         """A checked copy with some keys of one table replaced. A key given as None stays."""

@@ -20,7 +20,7 @@ MARGIN = 0.04  # of the span of the points
 
 
 @dataclass(frozen=True)
-class Band:
+class DrawnBand:
     """The curve and its limits along one condition, with the others as some points had them."""
 
     along: Floats
@@ -36,7 +36,7 @@ def axis_of(points: Sequence[Any]) -> str:
     return next(known, "load_n")
 
 
-def bands_through(bearing: BearingFile, points: Sequence[Any], along: str) -> list[Band]:
+def bands_through(bearing: BearingFile, points: Sequence[Any], along: str) -> list[DrawnBand]:
     """A band for each series of points. None if there is no curve, or too many would be drawn."""
     points = [point for point in points if np.isfinite(point.load_n)]
     groups = series(points, along)
@@ -60,7 +60,7 @@ def bands_through(bearing: BearingFile, points: Sequence[Any], along: str) -> li
         )
         theory = ModelCurve(bearing).expected_nmm(at)
         label = conditions_text({name: usual[name] for name in others if usual[name] is not None})
-        bands.append(Band(grid, theory, *bearing.acceptance.band(theory), label))
+        bands.append(DrawnBand(grid, theory, *bearing.acceptance.band(theory), label))
     return bands
 
 

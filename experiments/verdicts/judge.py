@@ -17,7 +17,8 @@ from experiments.findings.wording import conditions_text
 from experiments.points.faults import tripped_on_moment
 from experiments.points.grouping import varying
 from experiments.points.measurement import Measurement, measurements
-from experiments.specification.bearing_file import BearingFile, FitSource, parse_bearing
+from experiments.specification.bearing_file import BearingFile, parse_bearing
+from experiments.specification.fit_record import FitSource
 from experiments.specification.specification import Specification
 from experiments.verdicts.comparison import Comparison, OtherModel, Point
 from experiments.verdicts.directions import direction_findings

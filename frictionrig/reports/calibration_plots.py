@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.figure import Figure
 
-from calibration.budget import student_t
 from calibration.characteristics import falling_points
 from calibration.curve import fit_curve
+from calibration.distributions import student_t
 from calibration.units import find_unit
 from experiments.calibrating.sensor import Points
 from frictionrig.reports.figures import BAND, INK, THEORY, VERDICT_COLOURS, dress, new_figure

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from calibration.budget import student_t
+from calibration.distributions import student_t
 from experiments.doe.regression import Regression
 from frictionrig.reports.figures import BAND, INK, THEORY, dress, new_figure, plain
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import t as student
 
-from experiments.fitting.estimate import Sample, solve, spread
+from experiments.fitting.estimate import FitSample, solve, spread
 
 LOADS = np.array([200.0, 500, 1000, 2000])
 BASIS = np.column_stack([LOADS, LOADS ** (4 / 3)])
@@ -12,7 +12,7 @@ TRUTH = np.array([0.016, 0.0014])
 def sample(moments):
     count = len(moments)
     bearing = np.repeat(np.arange(count), len(LOADS))
-    return Sample(bearing, np.ravel(moments), np.tile(BASIS, (count, 1)))
+    return FitSample(bearing, np.ravel(moments), np.tile(BASIS, (count, 1)))
 
 
 @pytest.mark.parametrize(
@@ -33,5 +33,5 @@ def test_intervals_cover_the_true_coefficients(bearings, level_sd, each_sd):
 
 def test_a_bearing_tested_many_times_still_has_one_vote():
     data = sample([BASIS @ TRUTH * factor for factor in (1.1, 1.1, 1.1, 0.9)])
-    twice = Sample(np.repeat([0, 0, 0, 1], 4), data.measured_nmm, data.basis)
+    twice = FitSample(np.repeat([0, 0, 0, 1], 4), data.measured_nmm, data.basis)
     assert solve(twice) == pytest.approx(TRUTH)
