@@ -31,6 +31,7 @@ _MEANINGS = {
     "beyond-tare": "The speed or the load lies outside those at which the tare was measured.",
     "how-read": "What the table's reader left out, or was told to overrule.",
 }
+_PLAINER = {"side": "above or below", "bound": "limit", "times": "several"}
 _PLACE = re.compile(r"\{([^}:!]*)[^}]*\}")
 _UNIT = re.compile(r"_(n|nmm|pct|s|hz|rpm|c)$")
 
@@ -56,7 +57,8 @@ def _message(kind: Kind) -> str:
         return _MEANINGS[kind.code]
 
     def in_italics(place: re.Match[str]) -> str:
-        return f"*{_UNIT.sub('', place[1].rpartition('.')[2]).replace('_', ' ')}*"
+        words = _UNIT.sub("", place[1].rpartition(".")[2]).replace("_", " ")
+        return f"*{_PLAINER.get(words, words)}*"
 
     parts = prose(Message(kind.text, kind.remedy)).replace("}{", "} {").split("`")
     return "`".join(
