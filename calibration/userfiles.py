@@ -5,12 +5,13 @@ It stands in the lowest package because certificates, rigs, bearings and procedu
 
 import difflib
 import os
+import time
 import tomllib
 import typing
 import uuid
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -22,6 +23,7 @@ from calibration.toml_mistakes import silent_slips, syntax_fault
 
 MAX_TOML_BYTES = 1_000_000
 _MOST_FAULTS = 12
+HELD_PATIENCE_S = 2.0  # a virus scanner, or a reader of our own, lets go of a file sooner
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -157,8 +159,11 @@ def new_file(path: Path) -> Iterator[Path]:
         yield temporary
         _sync(temporary)
         try:
-            # Unlike a rename, a link fails if another process took the name meanwhile.
-            os.link(temporary, path)
+            # Either fails if another process took the name meanwhile, as a POSIX rename does not.
+            if os.name == "posix":
+                os.link(temporary, path)
+            else:
+                _once_free(temporary.rename, path)
         except OSError:
             refuse_existing(path)
             temporary.rename(path)  # FAT and some network shares have no links
@@ -176,13 +181,34 @@ def derived_file(path: Path, suffixes: Sequence[str]) -> Iterator[Path]:
         raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}.")
     with _temporary_beside(path) as temporary:
         yield temporary
-        temporary.replace(path)
+        _once_free(temporary.replace, path)
+
+
+def _once_free(move: Callable[[Path], Path], path: Path) -> None:
+    """Windows neither moves nor replaces a file while any program has it open."""
+    deadline = time.monotonic() + HELD_PATIENCE_S
+    while True:
+        try:
+            move(path)
+            return
+        except PermissionError as error:
+            if time.monotonic() > deadline:
+                raise InputError(
+                    f"{path} is open in another program, or protected. "
+                    "Close it there, or choose another name."
+                ) from error
+        time.sleep(0.02)
 
 
 def discard_partials(path: Path) -> None:
     """Remove what a killed writer of `path` left behind. No writer of it may be running."""
     for partial in path.parent.glob(f"{_partial_prefix(path)}*.partial"):
-        partial.unlink(missing_ok=True)
+        _discard(partial)
+
+
+def _discard(partial: Path) -> None:
+    with suppress(OSError):  # one that is held open is only litter
+        partial.unlink()
 
 
 def _partial_prefix(path: Path) -> str:
@@ -200,7 +226,7 @@ def _temporary_beside(path: Path) -> Iterator[Path]:
     try:
         yield temporary
     finally:
-        temporary.unlink(missing_ok=True)
+        _discard(temporary)
 
 
 def _sync(path: Path) -> None:

@@ -1,9 +1,20 @@
 """TOML files as Notepad saves them and as people mistype them."""
 
+import sys
+import threading
+
 import pytest
 
+from calibration import userfiles
 from calibration.errors import InputError
-from calibration.userfiles import Section, discard_partials, new_file, parse_toml, read_text
+from calibration.userfiles import (
+    Section,
+    derived_file,
+    discard_partials,
+    new_file,
+    parse_toml,
+    read_text,
+)
 
 
 class Settings(Section):
@@ -107,3 +118,30 @@ def test_only_the_named_files_partials_are_discarded(tmp_path):
         discard_partials(tmp_path / "a.h5")
         assert (ours.exists(), theirs.exists()) == (False, True)
         ours.touch()
+
+
+on_windows = pytest.mark.skipif(sys.platform != "win32", reason="only Windows holds an open file")
+
+
+@on_windows
+@pytest.mark.parametrize("writer", [new_file, lambda path: derived_file(path, [".csv"])])
+def test_a_scanner_that_holds_a_fresh_file_is_waited_for(tmp_path, monkeypatch, writer):
+    monkeypatch.setattr(userfiles, "HELD_PATIENCE_S", 60)
+    with writer(tmp_path / "summary.csv") as temporary:
+        temporary.write_bytes(b"new")
+        threading.Timer(0.2, temporary.open("rb").close).start()
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"summary.csv": b"new"}
+
+
+@on_windows
+def test_a_report_that_is_open_elsewhere_is_named_and_kept(tmp_path, monkeypatch):
+    monkeypatch.setattr(userfiles, "HELD_PATIENCE_S", 0)
+    path = tmp_path / "summary.csv"
+    path.write_bytes(b"old")
+    with (
+        path.open("rb"),
+        pytest.raises(InputError, match=r"summary\.csv is open in another program"),
+        derived_file(path, [".csv"]) as temporary,
+    ):
+        temporary.write_bytes(b"new")
+    assert [each.read_bytes() for each in tmp_path.iterdir()] == [b"old"]
