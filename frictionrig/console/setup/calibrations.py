@@ -170,7 +170,11 @@ def adopt_certificate(station: Station, file: str, by: str | None) -> None:
 
 def beside_rig(station: Station, file: str) -> str:
     """One of the lab's files, as the rig file names it."""
-    return Path(os.path.relpath(station.library.path(file), station.bench.rig.parent)).as_posix()
+    path = station.library.path(file)
+    try:
+        return Path(os.path.relpath(path, station.bench.rig.parent)).as_posix()
+    except ValueError:  # on Windows, no relative path leads to another drive or share
+        return path.absolute().as_posix()
 
 
 def simulator_at(station: Station, channel: str) -> RunningSimulator | None:
