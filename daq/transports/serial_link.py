@@ -27,6 +27,8 @@ else:
 
 QUIET_S = 0.03  # longer than the 16 ms for which a USB adapter holds bytes back
 MAX_LINE_BYTES = 1024
+# pyserial fails even a finished write if the PC paused in it, and the port is then reopened.
+_LEAST_WRITE_S = 1.0
 _CHUNK_BYTES = 1 << 16
 _MAX_RECEIVE_BYTES = 1 << 22
 _WHO_HAS_IT = {
@@ -91,6 +93,7 @@ class SerialLink:
             Callable[..., serial.Serial],
             _Socket if is_network(self.name) else serial.serial_for_url,
         )
+        write_s = max(settings.timeout_s, _LEAST_WRITE_S)
         try:
             self._port = make_port(
                 settings.port,
@@ -100,7 +103,7 @@ class SerialLink:
                 stopbits=settings.stop_bits,
                 timeout=0,
                 # pyserial's RFC 2217 client refuses a write time-out.
-                write_timeout=None if self.name.startswith("rfc2217:") else settings.timeout_s,
+                write_timeout=None if self.name.startswith("rfc2217:") else write_s,
                 exclusive=True,
             )
         except (*PORT_ERRORS, ValueError, TypeError) as error:

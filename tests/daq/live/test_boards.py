@@ -49,19 +49,23 @@ def rig_file(folder, instruments, channels):
 
 class Witness(Tap):
     reopenings = 0
+    last_state = "connected"
+
+    def state(self, instrument, state):
+        self.last_state = state.state
 
     def reopened(self, instrument):
         self.reopenings += 1
 
     def more(self):
         now_s = time.perf_counter()
-        eventually(lambda: self.reaches("moment", now_s))
+        eventually(lambda: self.reaches("moment", now_s) and self.reaches("load", now_s))
 
 
 @contextmanager
 def watched(folder, instrument, keys):
     with Wire(instrument) as wire:
-        table = {"port": wire.address, "timeout_s": 0.1, **keys}
+        table = {"port": wire.address, "timeout_s": 0.1, "boot_s": 30, **keys}
         channels = {"moment": ("board", 1, "N*mm"), "load": ("board", 2, "N")}
         rig = read_rig(rig_file(folder, {"board": table}, channels))
         with LiveRig(rig) as live, live.listening(Witness(time.perf_counter())) as witness:
@@ -72,17 +76,22 @@ def watched(folder, instrument, keys):
 @BOTH
 def test_a_deaf_board_is_asked_again_and_its_silence_is_one_gap_on_the_open_port(tmp_path, keys):
     with watched(tmp_path, board(boot_s=0.5), keys) as (wire, witness):
-        silent_s = time.perf_counter()
-        wire.inject("silence", 0.7)
-        time.sleep(0.7)
+        wire.inject("silence", math.inf)
+        eventually(lambda: witness.last_state == "reconnecting")
+        time.sleep(0.3)  # it is asked again meanwhile
+        middle_s = time.perf_counter()
+        time.sleep(0.3)
+        wire.inject("silence", 0)
         witness.more()
-    middle_s = silent_s + 0.4
     covering = [name for name, gap in witness.gaps if gap.start_s < middle_s < gap.end_s]
     assert covering == ["moment", "load"]
     assert (wire.instrument.restarts, witness.reopenings) == (1, 0)
-    moment, load = witness.read("moment")[1], witness.read("load")[1]
+    (moment_s, moment), (load_s, load) = witness.read("moment"), witness.read("load")
     assert (np.diff(moment) > 0).all()
-    np.testing.assert_allclose(load, -2 * moment, atol=3e-4)
+    # The witness may have come or gone between the two channels of a block.
+    _, of_moment, of_load = np.intersect1d(moment_s, load_s, return_indices=True)
+    assert len(of_moment) >= 2
+    np.testing.assert_allclose(load[of_load], -2 * moment[of_moment], atol=3e-4)
 
 
 @BOTH
@@ -102,6 +111,7 @@ def test_a_board_that_restarts_by_itself_is_started_again_but_not_set_up_again(t
     with watched(tmp_path, instrument, STREAM | {"setup": ["TARE"]}) as (wire, witness):
         heard.clear()
         wire.inject("restart", 0)
+        eventually(lambda: heard)
         witness.more()
     assert set(heard) == {"GO"}
     assert witness.reopenings == 0

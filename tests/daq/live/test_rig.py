@@ -12,13 +12,13 @@ from daq.sim.instruments.gsv8 import Gsv8Amplifier
 from daq.sim.rig import SimulatedRig
 from daq.storage.run import ChannelInfo
 
-LIMITS = {"moment_nmm": 100, "temperature_c": 60}
+LIMITS = {"moment_nmm": 100, "temperature_c": 60, "stale_s": 60}
 
 
 @pytest.fixture
 def served(tmp_path):
     bearing = SimulatedBearing(lambda load_n, rpm: 0.05 * load_n, offset_nmm=0)
-    with SimulatedRig(bearing, moment_sensor="gsv8", limits=LIMITS) as sim:
+    with SimulatedRig(bearing, moment_sensor="gsv8", limits=LIMITS, timeout_s=5) as sim:
         yield sim, read_rig(sim.write_rig_file(tmp_path / "rig.toml"))
 
 
