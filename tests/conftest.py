@@ -22,7 +22,7 @@ if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
 def skip_outside_ci(reason):
     if os.environ.get("CI"):
         pytest.fail(f"{reason}, and CI may not skip this test")
-    pytest.skip(reason)
+    pytest.skip(reason, allow_module_level=True)
 
 
 @pytest.fixture(scope="session")

@@ -56,7 +56,8 @@ def test_drag_is_the_same_at_every_load():
 def test_a_flaw_ripples_at_its_own_order(condition):
     trace = running(condition, 1000)
     for flaw, order in ORDERS.items():
-        share = 2 * abs(np.mean((trace / trace.mean() - 1) * np.exp(2j * np.pi * order * TURNS)))
+        ripple, phase = trace / trace.mean() - 1, 2 * np.pi * order * TURNS
+        share = 2 * np.hypot(np.mean(ripple * np.cos(phase)), np.mean(ripple * np.sin(phase)))
         hinted_from = 0.1 if order == 1 else 0.03
         assert share > 1.5 * hinted_from if flaw == condition else share < hinted_from / 3
 

@@ -1,7 +1,6 @@
 import shutil
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
 
 import frictionrig
 from daq.sim.rig import SimulatedRig
@@ -49,6 +48,8 @@ def simulator(rig_file, request):
 
 @pytest.fixture(scope="module")
 def browser():
+    from tests.frictionrig.console.browsing import expect, sync_playwright
+
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     if program is None:
         skip_outside_ci("the console's browser tests need Chromium, which is not installed")

@@ -4,12 +4,12 @@ import re
 import shutil
 
 import pytest
-from playwright.sync_api import expect
 
 from daq.storage.runfile import write_run
 from frictionrig.api.starting import EXAMPLES
 from tests.experiments.lots.trays import BEARING_TEXT
 from tests.experiments.quality.test_recall import certificate, runs  # noqa: F401
+from tests.frictionrig.console.browsing import expect
 from tests.frictionrig.console.desk import BEARING
 from tests.frictionrig.console.test_analysis import with_no_rig
 from tests.traces import trace_run

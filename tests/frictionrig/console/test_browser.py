@@ -4,11 +4,11 @@ import re
 from datetime import UTC, datetime, timedelta
 
 import pytest
-from playwright.sync_api import expect
 
 import frictionrig
 from calibration.issuing import certificate_text
 from tests.experiments.lots.trays import Tray
+from tests.frictionrig.console.browsing import expect
 from tests.frictionrig.console.desk import Desk
 
 TOKEN = "a-token-for-the-tests"

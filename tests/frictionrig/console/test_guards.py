@@ -1,5 +1,6 @@
 """Every request here goes to the test's own server, on loopback."""
 
+import os
 import re
 import socket
 from collections import defaultdict
@@ -25,8 +26,9 @@ def shop(tmp_path_factory):
     Tray(data).add("S1", simulated=True)
     secret = Tray(outside).add("SECRET", simulated=True, issue=False)
     (outside / "secret.toml").write_text(BEARING_TEXT, encoding="utf-8")
-    (data / "link.h5").symlink_to(secret)
-    (data / "link.toml").symlink_to(outside / "secret.toml")
+    if os.name == "posix":  # Windows lets few users make links
+        (data / "link.h5").symlink_to(secret)
+        (data / "link.toml").symlink_to(outside / "secret.toml")
     with api.serve(simulated=True, data=data, port=0) as service, Desk(service.url) as desk:
         desk.lot_id, desk.data = desk.open_lot(), data
         yield desk

@@ -1,6 +1,7 @@
 """The service as a process that owns the rig, and that may be ended or killed."""
 
 import json
+import os
 import re
 import signal
 import subprocess
@@ -57,6 +58,7 @@ def test_a_restart_stops_the_rig_recovers_the_run_and_carries_on(simulator, rig_
         assert (lot["to_retest"], lot["more_to_test"]) == (["S1"], 4)
 
 
+@pytest.mark.skipif(os.name != "posix", reason="it needs SIGTERM")
 def test_a_signal_stops_the_rig_and_saves_the_run(simulator, rig_file, data):
     with turning(simulator, rig_file, data) as (process, _):
         process.send_signal(signal.SIGTERM)

@@ -2,7 +2,7 @@
 
 import tomllib
 
-from playwright.sync_api import expect
+from tests.frictionrig.console.browsing import expect
 
 
 def test_a_drawing_is_typed_checked_drawn_and_saved_by_keyboard(page, lab, tmp_path):

@@ -3,10 +3,9 @@
 import re
 import tomllib
 
-from playwright.sync_api import expect
-
 import frictionrig
 from daq.storage.runfile import read_run
+from tests.frictionrig.console.browsing import expect
 
 
 class Technician:
