@@ -101,7 +101,8 @@ def test_a_pdf_whose_issue_cannot_be_recorded_says_so(tray, tmp_path):
 
 def test_a_drawing_s_limits_give_a_certificate_and_a_cpk_for_each_temperature(tmp_path):
     drawing = tmp_path / "drawing.toml"
-    drawing.write_text('name = "4711"\n[[limits]]\nload_n = 500\nmin_nmm = 20\nmax_nmm = 45\n')
+    text = 'name = "4711"\n[[limits]]\nload_n = 500\nmin_nmm = 20\nmax_nmm = 45\n'
+    drawing.write_text(text, newline="\r\n")  # the digest is the same however the text was saved
     rows = [
         f"S{n},500,{degrees},{moment + n:.2f}\n"
         for n in (-1, 0, 1)
@@ -112,7 +113,7 @@ def test_a_drawing_s_limits_give_a_certificate_and_a_cpk_for_each_temperature(tm
     lot = api.batch(tmp_path, bearing=drawing, reports=reports)
     assert [(row.temperature_c, row.cpk) for row in lot.capability] == [(20, 2), (60, 1)]
     assert (lot.verdict, lot.limit_pct) == ("pass", None)
-    for words in ("20.0to60.0°C", hashlib.sha256(drawing.read_bytes()).hexdigest()):
+    for words in ("20.0to60.0°C", hashlib.sha256(text.encode()).hexdigest()):
         assert words in words_of(reports[0])
     api.import_table(tmp_path / "lot.csv", serial="S1", out=tmp_path / "S1.h5", bearing=drawing)
     assert api.reanalyze(tmp_path).verdicts["pass"] == 1
