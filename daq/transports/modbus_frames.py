@@ -10,8 +10,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from pymodbus.framer import FramerRTU
-
 from daq.errors import LinkError
 
 READ_HOLDING, READ_INPUT, WRITE_REGISTER, WRITE_REGISTERS = 3, 4, 6, 16
@@ -22,8 +20,21 @@ _LATE_S = 3.0  # how long past its time-out a reply is still looked out for
 _TCP_HEAD = struct.Struct(">HHHB")  # transaction, protocol, bytes that follow, unit
 
 
+def _crc_of_byte(crc: int) -> int:
+    for _ in range(8):
+        crc = (crc >> 1) ^ (0xA001 if crc & 1 else 0)
+    return crc
+
+
+_CRC_TABLE = [_crc_of_byte(byte) for byte in range(256)]
+
+
 def with_crc(frame: bytes) -> bytes:
-    return frame + FramerRTU.compute_CRC(frame).to_bytes(2, "big")
+    """An RTU frame with its CRC-16, low byte first."""
+    crc = 0xFFFF
+    for byte in frame:
+        crc = (crc >> 8) ^ _CRC_TABLE[(crc ^ byte) & 0xFF]
+    return frame + crc.to_bytes(2, "little")
 
 
 @dataclass(eq=False)

@@ -1,17 +1,20 @@
 """Our Modbus master against pymodbus's own server, which shares no code with our simulators."""
 
 import asyncio
+import random
 import struct
 import threading
 from contextlib import closing
 
 import pytest
 from pymodbus import FramerType
+from pymodbus.framer import FramerRTU
 from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
 from daq.errors import RigError
 from daq.transports.modbus import Refused
+from daq.transports.modbus_frames import with_crc
 from tests.daq.drivers.bench import Log, make
 from tests.waiting import PATIENCE_S
 
@@ -90,3 +93,9 @@ def test_the_drive_writes_its_words(port, function):
             drive.turn(2000)  # it would not fit the register
         drive.stop()
         assert drive.link.read(0x2000, 2) == (0x01, 1000)
+
+
+def test_our_checksum_is_that_of_pymodbus():
+    for length in range(256):
+        frame = random.Random(length).randbytes(length)
+        assert with_crc(frame) == frame + FramerRTU.compute_CRC(frame).to_bytes(2, "big")
