@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import Row, best_seconds
+from benchmarks.harness import Row, process_seconds
 from experiments.specification.bearing_file import read_bearing
 from frictionrig.api.starting import EXAMPLES
 from models.moment import friction_moment
@@ -18,26 +18,31 @@ LOADS_N = (200.0, 500.0, 1000.0, 2000.0)
 # `import scipy` alone loads none of SciPy, so the target is set against a part that works.
 BASELINE = "import sys, {}, pandas; pandas.read_csv(sys.argv[1])"
 # VmHWM begins anew in each program, where ru_maxrss carries over from this one.
-PEAK = """import re, sys, frictionrig
-frictionrig.compare(sys.argv[1], bearing=sys.argv[2])
-print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])"""
+PEAK = """import atexit, re, sys
+status = lambda: open("/proc/self/status").read()
+atexit.register(lambda: print(re.search(r"VmHWM:\\s*(\\d+)", status())[1], file=sys.stderr))
+from frictionrig.__main__ import run
+run()"""
 
 
 def measure(short: bool) -> list[Row]:
-    rows, repeats = (100_000, 2) if short else (1_000_000, 6)
+    rows, repeats = (100_000, 1) if short else (1_000_000, 5)
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "trace.csv"
-        # Exit code 0 is a pass, so a run that misreads the trace cannot count as quick.
-        compare = ("-m", "frictionrig", "compare", path, "--bearing", BEARING, "--json")
-        write_trace(path, rows)
-        ours = _seconds(compare, repeats, folder)
-        theirs = _seconds(("-c", BASELINE.format("scipy.optimize"), path), repeats, folder)
-        bare = _seconds(("-c", BASELINE.format("scipy"), path), repeats, folder)
-        write_trace(path, 10 * rows)
-        tenfold = _seconds(compare, 2, folder)
-        peak_mb = _peak_mb(path)
-        write_trace(path, 1_000)
-        beyond_mb, numbers_mb = peak_mb - _peak_mb(path), 10 * rows * 3 * 8 / 1e6
+        tiny, plain, long = (Path(folder, f"{name}.csv") for name in ("tiny", "plain", "long"))
+        for path, count in ((tiny, 1000), (plain, rows), (long, 10 * rows)):
+            write_trace(path, count)
+        ours, theirs, bare = process_seconds(
+            ("-m", "frictionrig", *_compare(plain)),
+            ("-c", BASELINE.format("scipy.optimize"), plain),
+            ("-c", BASELINE.format("scipy"), plain),
+            repeats=repeats,
+        )
+        (tenfold,) = process_seconds(("-m", "frictionrig", *_compare(long)), repeats=1)
+        beyond_mb = {
+            "a CSV trace": _peak_mb(long) - _peak_mb(tiny),
+            "a run file": _peak_mb(_imported(long)) - _peak_mb(_imported(tiny)),
+        }
+    numbers_mb = 10 * rows * 3 * 8 / 1e6
     return [
         Row(
             f"`compare` a CSV trace of {rows:,} rows",
@@ -56,13 +61,16 @@ def measure(short: bool) -> list[Row]:
             "within 10 ×",
             tenfold <= 10 * ours,
         ),
-        Row(
-            f"Peak memory of `compare` on {10 * rows:,} rows, beyond that on 1,000",
-            f"{beyond_mb:.0f} MB",
-            f"{numbers_mb:.0f} MB for its numbers as float64",
-            f"{beyond_mb / numbers_mb:.2f} ×",
-            "within 2 ×",
-            beyond_mb <= 2 * numbers_mb,
+        *(
+            Row(
+                f"Peak memory of `compare` on {kind} of {10 * rows:,} rows, beyond that on 1,000",
+                f"{mb:.0f} MB",
+                f"{numbers_mb:.0f} MB for its numbers as float64",
+                f"{mb / numbers_mb:.2f} ×",
+                "within 2 ×",
+                mb <= 2 * numbers_mb,
+            )
+            for kind, mb in beyond_mb.items()
         ),
     ]
 
@@ -87,15 +95,21 @@ def write_trace(path: Path, rows: int) -> None:
             file.writelines(lines)
 
 
+def _compare(path: Path) -> tuple[str | Path, ...]:
+    """Exit code 0 is a pass, so a run that misreads the trace cannot count as quick."""
+    return "compare", path, "--bearing", BEARING, "--json"
+
+
+def _imported(table: Path) -> Path:
+    run = table.with_suffix(".h5")
+    command = [sys.executable, "-m", "frictionrig", "import", table, "--out", run]
+    subprocess.run(command, check=True, capture_output=True)
+    return run
+
+
 def _peak_mb(path: Path) -> float:
     """NaN where the system does not say."""
     if not Path("/proc/self/status").exists():
         return math.nan
-    command = [sys.executable, "-c", PEAK, str(path), str(BEARING)]
-    return int(subprocess.run(command, check=True, capture_output=True).stdout) * 1024 / 1e6
-
-
-def _seconds(arguments: tuple[str | Path, ...], repeats: int, cache: str) -> float:
-    # Both sides run from compiled bytecode, as installed packages do. The first run makes it.
-    command = [sys.executable, "-E", "-X", f"pycache_prefix={cache}", *arguments]
-    return best_seconds(lambda: subprocess.run(command, check=True, capture_output=True), repeats)
+    command = [sys.executable, "-c", PEAK, *_compare(path)]
+    return int(subprocess.run(command, check=True, capture_output=True).stderr) * 1024 / 1e6

@@ -1,20 +1,14 @@
 """`frictionrig --help`, beside importing the libraries that the commands need."""
 
-import subprocess
-import sys
-
-from benchmarks.harness import Row, best_seconds
+from benchmarks.harness import Row, process_seconds
 
 
 def measure(short: bool) -> list[Row]:
-    def seconds(*arguments: str) -> float:
-        command = [sys.executable, *arguments]
-        return best_seconds(
-            lambda: subprocess.run(command, check=True, capture_output=True), 2 if short else 10
-        )
-
-    ours = seconds("-m", "frictionrig", "--help")
-    baseline = seconds("-c", "import numpy, scipy.optimize, pandas, h5py")
+    ours, baseline = process_seconds(
+        ("-m", "frictionrig", "--help"),
+        ("-c", "import numpy, scipy.optimize, pandas, h5py"),
+        repeats=2 if short else 10,
+    )
     return [
         Row(
             "`frictionrig --help`",
