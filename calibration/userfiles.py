@@ -31,7 +31,8 @@ Model = TypeVar("Model", bound=BaseModel)
 class Section(BaseModel):
     """A table of a TOML file. An unknown key, NaN and infinity are errors."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    # A table's checks are built on first use, so that a command pays only for the files it reads.
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 class SettingsError(InputError):

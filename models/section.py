@@ -6,7 +6,8 @@ from pydantic import BaseModel, ConfigDict, field_validator
 class ModelTable(BaseModel):
     """A table of an input file. An unknown key, NaN and infinity are errors."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    # A table's checks are built on first use, so that a command pays only for the files it reads.
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     @field_validator("*", mode="before")
     @classmethod

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from calibration.errors import InputError
 from calibration.userfiles import new_file
 from daq.storage import journal
-from daq.storage.hdf5 import layout
+from daq.storage.hdf5 import SIGNATURE, layout
 from daq.storage.hdf5.digest import RowHashes, digest_of
 from daq.storage.hdf5.heaps import check_heaps
 from daq.storage.hdf5.layout import Description
@@ -30,7 +30,6 @@ MAPPED_FROM_BYTES = 32_000_000
 
 Samples = tuple[str, NDArray[np.float64], NDArray[np.float64]]  # channel, time_s, raw
 
-_HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 # What h5py and the layout raise, by the place of the damage.
 _DAMAGE = (OSError, KeyError, ValueError, TypeError, RuntimeError, AttributeError, MemoryError)
 
@@ -140,7 +139,7 @@ def write_blocks(path: Path, description: Description, samples: Iterable[Samples
 
 def _is_hdf5(path: Path) -> bool:
     with path.open("rb") as file:
-        return file.read(len(_HDF5_SIGNATURE)) == _HDF5_SIGNATURE
+        return file.read(len(SIGNATURE)) == SIGNATURE
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from calibration.decoding import decode
 from calibration.errors import InputError
 from daq.storage import journal
 from daq.storage.runfile import is_run_file
-from experiments.inputs.loading import is_foreign
+from experiments.tables.formats.hdf5 import is_foreign
 from experiments.tables.reader import TABLE_SUFFIXES, read_table
 
 FileKind = Literal[

@@ -10,8 +10,6 @@ from daq.storage.events import Imported
 from daq.storage.run import Run
 from experiments.findings.lots import TABLES_BESIDE_RUNS
 from experiments.findings.wording import listed
-from experiments.tables.reader import TABLE_SUFFIXES
-from experiments.tables.table import file_digest
 
 
 def as_paths(given: str | Path | Iterable[str | Path]) -> list[Path]:
@@ -64,10 +62,12 @@ def wholly_imported(origins: Iterable[tuple[str, int, str]]) -> set[str]:
 
 
 def _in_folder(folder: Path) -> list[Path]:
-    # h5py is slow to import.
+    # h5py and the table readers are slow to import.
     from daq.storage.folders import list_folder
     from daq.storage.runfile import read_run
     from experiments.inputs.file_kinds import holds_bearings, kind_of
+    from experiments.tables.reader import TABLE_SUFFIXES
+    from experiments.tables.table import file_digest
 
     listing = list_folder(folder)
     if listing.unreadable:  # a failed bearing could be in there

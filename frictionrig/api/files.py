@@ -15,10 +15,11 @@ from daq.storage.recovery import JournalInUseError, recover_journal
 from daq.storage.run import Channel, Run
 from daq.storage.runfile import RUN_SUFFIXES, is_run_file, read_run, write_run
 from experiments.diagnosis.inspection import Inspection, inspect_run, inspect_table
-from experiments.inputs.loading import is_foreign, load_runs, sealed_run
+from experiments.inputs.loading import load_runs, sealed_run
 from experiments.inputs.sources import one_of
 from experiments.results import HIDDEN, Result
 from experiments.specification.bearing_file import parse_bearing
+from experiments.tables.formats.hdf5 import is_foreign
 from experiments.tables.options import TableOptions
 from experiments.tables.reader import read_table
 from experiments.tables.table import file_digest

@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+from types import ModuleType
 from typing import Annotated, NoReturn
 
 import typer
@@ -45,10 +46,6 @@ _SUBJECTS = (
     doe,
 )
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for subject in _SUBJECTS:
-    app.add_typer(subject.commands)
-
 
 def _print_version(asked: bool) -> None:
     if asked:
@@ -56,7 +53,6 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Show the version.")
@@ -68,12 +64,32 @@ def _options(
     """
 
 
+def _app_of(*subjects: ModuleType) -> typer.Typer:
+    built = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    built.callback()(_options)
+    for subject in subjects:
+        built.add_typer(subject.commands)
+    return built
+
+
+app = _app_of(*_SUBJECTS)
+
+
+def _app_for(arguments: list[str]) -> typer.Typer:
+    """Only the subject that has the command asked for, as Typer is slow to build them all."""
+    for subject in _SUBJECTS:
+        for command in subject.commands.registered_commands:
+            if arguments[:1] == [command.name or command.callback.__name__]:
+                return _app_of(subject)
+    return app
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy code page lacks some of our symbols
     # Typer's own handling would exit with 1 on a broken pipe, which reads as a rejected bearing.
-    command = typer.main.get_command(app)
+    command = typer.main.get_command(_app_for(sys.argv[1:]))
     try:
         with command.make_context("frictionrig", sys.argv[1:]) as context:
             command.invoke(context)

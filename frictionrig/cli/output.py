@@ -3,22 +3,41 @@
 import json
 import math
 from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 import typer
-from rich import box
-from rich.console import Console
-from rich.table import Table
+
+if TYPE_CHECKING:
+    from rich.console import Console
 
 FAIL, BAD_INPUT, INCONCLUSIVE, INVALID = 1, 2, 3, 4
 EXIT_CODES = {"pass": 0, "fail": FAIL, "inconclusive": INCONCLUSIVE, "invalid": INVALID}
 VERDICT_COLOURS = {"pass": "green", "fail": "red", "inconclusive": "yellow", "invalid": "magenta"}
 MOST_ON_ONE_LINE = 6
 
-# Markup and emoji are off so that a serial number such as "[red]" stays text.
-stdout = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
-stderr = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+
+class _Screen:
+    """One of the two output streams. Rich is slow to import, and JSON needs none of it."""
+
+    def __init__(self, stderr: bool = False) -> None:
+        self._stderr = stderr
+
+    @cached_property
+    def console(self) -> "Console":
+        from rich.console import Console
+
+        # Markup and emoji are off so that a serial number such as "[red]" stays text.
+        return Console(
+            markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=self._stderr
+        )
+
+    def print(self, *objects: object, **options: Any) -> None:
+        self.console.print(*objects, **options)
+
+
+stdout, stderr = _Screen(), _Screen(stderr=True)
 
 
 class Printable(Protocol):
@@ -46,6 +65,9 @@ def number(value: float | None, style: str = ".5g") -> str:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    from rich import box
+    from rich.table import Table
+
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for title in header:
         # A wide table puts its units on a second line, so that no word is broken.

@@ -38,9 +38,12 @@ class Terminal(Observer):
         self._values: dict[str, float] = {}
         self._line: Future[bool] | None = None
         self._live = Live(
-            console=stderr, transient=True, redirect_stdout=False, get_renderable=self._display
+            console=stderr.console,
+            transient=True,
+            redirect_stdout=False,
+            get_renderable=self._display,
         )
-        self._animated = stderr.is_interactive and not quiet
+        self._animated = stderr.console.is_interactive and not quiet
 
     def progress(self, progress: Progress) -> None:
         is_new, self._progress = progress.phase != self._progress.phase, progress

@@ -4,13 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from calibration.errors import InputError
+from daq.storage.hdf5 import SIGNATURE
 from experiments.tables.options import TableOptions
 from experiments.tables.registry import FileFormat
 from experiments.tables.stored.arrays import array_table
 from experiments.tables.stored.guards import reading
 from experiments.tables.table import Table
-
-SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
 def read_hdf5(path: Path, options: TableOptions) -> Table:

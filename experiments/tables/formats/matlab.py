@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from daq.storage.hdf5 import SIGNATURE
 from experiments.tables import limits
-from experiments.tables.formats.hdf5 import SIGNATURE
 from experiments.tables.options import TableOptions
 from experiments.tables.registry import FileFormat
 from experiments.tables.stored.arrays import NamedArray, array_table, fact_key

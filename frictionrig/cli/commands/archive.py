@@ -104,10 +104,10 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
             due = time.monotonic() + LOG_EVERY_S
             stderr.print(f"Reworked {done} of {total}")
 
-    if not stderr.is_terminal:
+    if not stderr.console.is_terminal:
         yield log
         return
-    with Progress(*columns, console=stderr, transient=True) as bar:
+    with Progress(*columns, console=stderr.console, transient=True) as bar:
         task = bar.add_task("Reworking", total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
