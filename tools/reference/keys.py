@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from calibration.weights import DeadWeights
 from daq.drivers.registry import BUILT_IN, installed_drivers
-from daq.drivers.settings import DriveSettings, LoaderSettings, SensorSettings
+from daq.drivers.settings import DeviceSettings, DriveSettings, LoaderSettings, SensorSettings
 from daq.rigfile import RigTables
 from experiments.procedure.file import Procedure
 from experiments.specification.bearing_file import BearingFile
@@ -18,6 +18,11 @@ from tools.reference.markdown import sentence, table
 
 Schema = Mapping[str, Any]
 
+_ROLES: dict[str, type[DeviceSettings]] = {
+    "sensor": SensorSettings,
+    "drive": DriveSettings,
+    "loader": LoaderSettings,
+}
 _HEADER = ("Key", "Value", "Default", "Meaning")
 _TYPES = {"number": "number", "integer": "whole number", "boolean": "`true`, `false`"}
 # Pydantic keeps its own names for the bounds of a type that has a validator.
@@ -54,11 +59,7 @@ def wedge_file() -> Iterator[str]:
 
 
 def drivers() -> Iterator[str]:
-    for noun, role in {
-        "sensor": SensorSettings,
-        "drive": DriveSettings,
-        "loader": LoaderSettings,
-    }.items():
+    for noun, role in _ROLES.items():
         yield f"## {noun.title()}s"
         for driver in installed_drivers(role):
             if driver.name in BUILT_IN:
