@@ -34,6 +34,12 @@ NO_SERIAL_AND_NO_PASS = Kind(
     "{file} has no serial number and is {verdict}, so any bearing may be that one. Record its "
     "serial number by a correction.",
 )
+FAILED_IN_LOOK_ALIKE_LOT = Kind(
+    "failed-in-look-alike-lot",
+    "inconclusive",
+    "{serials} failed in lot {lot}, which may be this lot mistyped. Test each again in this lot. "
+    "If that is another lot, keep the two in separate folders.",
+)
 NO_SERIAL = Kind("run-without-serial", "note", "{file} has no serial number and is left out.")
 LEFT_OUT = Kind("left-out", "note", "Left out, {why}: {names}.")
 MANY_LEFT_OUT = Kind("left-out", "note", "Left out, {why}: {count} files, such as {first}.")

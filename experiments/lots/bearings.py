@@ -14,7 +14,7 @@ from experiments.lots.history import Attempt, LotBearing, may_be_withdrawn, sett
 from experiments.lots.rulings import reason_for
 from experiments.records.index import IndexedRun
 from experiments.records.kinds import LotRecord, R, RetestRecord, VerdictRecord, WithdrawalRecord
-from experiments.records.names import name_key, natural_order
+from experiments.records.names import look_alike, name_key, natural_order
 from models.errors import ModelError
 
 
@@ -31,6 +31,7 @@ def bearings_of(
     attempts = _with_records(evidence, [a for a in attempts if a.serial], findings)
     if name:
         attempts = _with_failures_elsewhere(evidence, name, attempts, findings)
+        findings += _failures_under_a_slip(evidence, name, attempts)
     by_serial = defaultdict(list)
     for attempt in with_objections(attempts, opened):
         by_serial[name_key(attempt.serial)].append(attempt)
@@ -215,6 +216,20 @@ def _failures(evidence: Evidence, name: str, serials: set[str]) -> Iterator[Inde
     for row in evidence.other_tables:
         if row.counts_against_bearing:
             yield IndexedRun(row.file.name, row.file, row.digest, row.serial, row.lot)
+
+
+def _failures_under_a_slip(
+    evidence: Evidence, name: str, attempts: Sequence[Attempt]
+) -> Iterator[Finding]:
+    """A fail is not lost to a slip in its lot's name. Once tested in this lot, it is a namesake."""
+    here = {name_key(attempt.serial) for attempt in attempts}
+    for lot in dict.fromkeys(evidence.other_lots):
+        if look_alike(lot, name):
+            runs = (run for index in evidence.indexes for run in index.runs(lot=lot, gone=True))
+            fails = _failures(evidence, name, {run.serial for run in runs if run.serial})
+            serials = {run.serial for run in fails if name_key(run.lot) == name_key(lot)}
+            if lost := sorted(it for it in serials if it and name_key(it) not in here):
+                yield found.FAILED_IN_LOOK_ALIKE_LOT(serials=lost, lot=lot)
 
 
 def _passed_then(bearing: LotBearing) -> bool:

@@ -1,13 +1,15 @@
 """Telling a copied table from two bearings that a coarse gauge reads alike."""
 
+import math
+
 import numpy as np
 
 from daq.storage.run import Run
 
 # Two bearings, however alike, are not expected to read closer than this share of their moment.
 LEAST_SCATTER = 0.01
-# Equal readings are a copy where chance would give fewer such pairs in the whole lot.
-MOST_PAIRS_BY_CHANCE = 0.1
+# Equal readings are a copy where chance would give fewer such groups in the whole lot.
+MOST_BY_CHANCE = 0.1
 _FLICKERS = 50  # a trace that changes this often never repeats, however coarse its steps
 _MOST_DECIMALS = 12
 _READINGS_LOOKED_AT = 100_000
@@ -24,8 +26,14 @@ def chance_of_same_readings(run: Run) -> float:
     return float(np.minimum(1, _step(values) / (LEAST_SCATTER * values)).prod())
 
 
-def is_copy(chance: float, bearings: int) -> bool:
-    return chance * bearings * (bearings - 1) / 2 < MOST_PAIRS_BY_CHANCE
+def is_copy(chance: float, alike: int, bearings: int) -> bool:
+    """Whether `alike` of so many bearings are too many to share readings of this chance."""
+    if alike < 2 or chance >= MOST_BY_CHANCE:  # a gauge so coarse may read any number alike
+        return False
+    if chance == 0:
+        return True
+    groups = math.log(math.comb(bearings, alike)) + (alike - 1) * math.log(chance)
+    return groups < math.log(MOST_BY_CHANCE)
 
 
 def _step(values: np.ndarray) -> float:

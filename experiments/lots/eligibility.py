@@ -5,8 +5,8 @@ Each function here gives its objections by the run's place among the attempts.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -29,13 +29,25 @@ _NAMES = ("load_n", "radial_n", "speed_rpm", "temperature_c")
 Objections = Iterator[tuple[int, Finding]]
 
 
-class _Demand(NamedTuple):
+@dataclass(frozen=True)
+class _Demand:
     places: Floats  # a row for each, with a column for each of `_NAMES`
     asked_by: str
     heaviest: Floats | None = None  # the place of the lot's greatest load
 
+    @cached_property
+    def varies(self) -> np.ndarray:
+        """For each condition, whether places at one load lie too far apart for one to meet all."""
+        places = self.places
+        at_one_load = np.abs(places[:, None, 0] - places[:, 0]) <= SAME_SHARE * places[:, 0]
+        far = np.abs(places[:, None] - places) > _reach(places) + _reach(places)[:, None]
+        return np.asarray(far[at_one_load].any(axis=0))
+
     def unmet_by(self, tested: Floats) -> list[str]:
-        lacking = self.places[~_covers(tested, self.places)]
+        # One point that states no speed cannot stand for two speeds, nor for two temperatures.
+        unstated = np.isnan(tested) & ~np.isnan(self.places).all(axis=0)
+        shown = np.where(unstated & self.varies, np.inf, tested) if unstated.any() else tested
+        lacking = self.places[~_covers(shown, self.places)]
         words = [
             _words(place)
             for at, place in enumerate(lacking)
@@ -68,20 +80,26 @@ def moments_of(attempt: Attempt) -> frozenset[str]:
 def _copied(attempts: Sequence[Attempt]) -> Objections:
     """Runs that the rig sealed at different times are two measurements, whatever they read."""
     moments = [moments_of(attempt) for attempt in attempts]
+    serials = [name_key(attempt.serial) for attempt in attempts]
     holders = defaultdict(set)
     for place, own in enumerate(moments):
         for moment in own:
             holders[moment].add(place)
-    bearings = len({name_key(attempt.serial) for attempt in attempts})
+    bearings = len(set(serials))
     twins = defaultdict(set)
     for place, attempt in enumerate(attempts):
-        if moments[place] and is_copy(attempt.coincidence, bearings):
-            for other in set.intersection(*(holders[moment] for moment in moments[place])):
-                times = {attempt.started_utc, attempts[other].started_utc}
-                apart = len(times) == 2 and None not in times
-                if not apart and name_key(attempts[other].serial) != name_key(attempt.serial):
-                    twins[place].add(attempts[other].serial)
-                    twins[other].add(attempt.serial)
+        if not moments[place] or not is_copy(attempt.coincidence, bearings, bearings):
+            continue
+        alike = [
+            other
+            for other in set.intersection(*(holders[moment] for moment in moments[place]))
+            if serials[other] != serials[place]
+            and len({attempt.started_utc, attempts[other].started_utc} - {None}) < 2
+        ]
+        if is_copy(attempt.coincidence, 1 + len({serials[it] for it in alike}), bearings):
+            for other in alike:
+                twins[place].add(attempts[other].serial)
+                twins[other].add(attempt.serial)
     for place, others in twins.items():
         yield place, found.COPIED_READINGS(others=sorted(others))
 
@@ -105,7 +123,7 @@ def _untested(attempts: Sequence[Attempt], opened: LotRecord | None) -> Objectio
 
 
 def _lot_demand(bearings: Sequence[Sequence[Attempt]], opened: LotRecord | None) -> _Demand:
-    """What the lot's procedure or bearing file states. Failing that, what its bearings show."""
+    """What the lot's procedure states. Failing that, what its bearings show."""
     if opened:
         steps = parse_procedure(opened.procedure_text, opened.procedure_file).plan()
         places = [(step.load_n, np.nan, step.speed_rpm, np.nan) for step in steps]
@@ -113,11 +131,16 @@ def _lot_demand(bearings: Sequence[Sequence[Attempt]], opened: LotRecord | None)
     judged = [run.comparison for runs in bearings for run in runs if run.comparison]
     tested = [np.vstack([_places(run, *_JUDGED) for run in runs]) for runs in bearings]
     tested = [places for places in tested if len(places)]
-    if not tested or judged[0].bearing.conditions.loads_n:
-        return _Demand(np.empty((0, len(_NAMES))), "")  # each run's own verdict holds it to those
+    if not tested:
+        return _Demand(np.empty((0, len(_NAMES))), "")
     candidates = _distinct(np.vstack(tested))
-    usual = 2 * sum(_covers(places, candidates).astype(int) for places in tested) >= len(tested)
-    heaviest = candidates[candidates[:, 0].argmax()]
+    # A run that states no speed or temperature has no vote for one.
+    votes = (_covers(np.where(np.isnan(own), np.inf, own), candidates) for own in tested)
+    usual = 2 * sum(vote.astype(int) for vote in votes) >= len(tested)
+    heaviest: Floats | None = candidates[candidates[:, 0].argmax()]
+    if loads_n := judged[0].bearing.conditions.loads_n:  # these need no more loads, and no less
+        asked = np.array([(load_n, np.nan, np.nan, np.nan) for load_n in loads_n])
+        usual, heaviest = usual & _covers(asked, candidates), None
     return _Demand(candidates[usual], "as others of the lot were", heaviest)
 
 
@@ -144,11 +167,15 @@ def _places(attempt: Attempt, *verdicts: str) -> Floats:
 
 def _covers(tested: Floats, wanted: Floats) -> np.ndarray:
     """For each wanted place, whether some tested one is near it in all that both state."""
+    far = np.abs(tested[:, None] - wanted) > _reach(wanted)
+    return np.asarray((~far.any(axis=2)).any(axis=0))
+
+
+def _reach(wanted: Floats) -> Floats:
     reach = SAME_SHARE * np.abs(wanted)
     reach[:, :2] += 0.005 * np.nanmax(wanted[:, :2], initial=0)  # a sensor's noise at no load
     reach[:, 3] = SAME_TEMPERATURE_C
-    far = np.abs(tested[:, None] - wanted) > reach
-    return np.asarray((~far.any(axis=2)).any(axis=0))
+    return reach
 
 
 def _distinct(places: Floats) -> Floats:

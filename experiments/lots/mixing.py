@@ -10,11 +10,8 @@ from experiments.findings.wording import listed
 from experiments.lots.eligibility import moments_of
 from experiments.lots.history import Attempt, LotBearing
 from experiments.records.kinds import LotRecord
-from experiments.records.names import name_key
+from experiments.records.names import looks_of, name_key
 from experiments.specification.bearing_file import BearingFile, parse_bearing
-
-# What a scanner or a hand gives under the wrong keyboard layout, and what it looks like.
-_LOOK_ALIKES = str.maketrans("авекмнорстухo", "abekmh0pctyx0", " -_")
 
 
 def lot_name(runs: Sequence[Attempt]) -> str | None:
@@ -71,7 +68,7 @@ def refuse_mixed(
 
 def oddities(bearings: Sequence[LotBearing]) -> list[Finding]:
     """Notes on bearings that may be one, and on any whose run was shorter than the rest."""
-    looks = {it.serial: name_key(it.serial).translate(_LOOK_ALIKES) for it in bearings}
+    looks = {it.serial: "".join(looks_of(it.serial)) for it in bearings}
     passed = [
         bearing for bearing in bearings if bearing.standing.outcome == "pass" and bearing.points
     ]

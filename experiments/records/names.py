@@ -5,10 +5,26 @@ import tomllib
 import unicodedata
 from functools import lru_cache
 
+# What a scanner or a hand gives under the wrong keyboard layout, and what it looks like.
+_LOOK_ALIKES = str.maketrans("авекмнорстухo", "abekmh0pctyx0")
+
 
 def name_key(name: str | None) -> str:
     """Case and spacing do not count."""
     return " ".join(unicodedata.normalize("NFKC", name or "").casefold().split())
+
+
+def looks_of(name: str | None) -> tuple[str, ...]:
+    """Its parts between separators, without the leading zeros that a spreadsheet drops."""
+    parts = re.findall(r"[^\W_]+", name_key(name).translate(_LOOK_ALIKES))
+    return tuple(part.lstrip("0") or "0" for part in parts)
+
+
+def look_alike(one: str, other: str) -> bool:
+    """Whether a slip makes one of the other: 24117 or 24/117 of 24-117, but not 241-17."""
+    first, second = looks_of(one), looks_of(other)
+    joined = (looks_of(re.sub(r"[\W_]", "", name)) for name in (one, other))
+    return first == second or (1 in (len(first), len(second)) and len(set(joined)) == 1)
 
 
 def natural_order(name: str) -> list[str]:

@@ -319,3 +319,61 @@ def test_deleting_the_index_or_a_kill_while_it_is_written_changes_no_verdict(tra
     assert not list(tray.folder.glob("*.partial"))
     (tray.folder / INDEX_NAME).unlink()
     assert verdicts() == after_the_kill
+
+
+@pytest.mark.parametrize(("count", "alike", "verdict"), [(20, 2, "pass"), (20, 6, "inconclusive")])
+def test_a_pair_may_read_alike_by_chance_where_many_cannot(tmp_path, count, alike, verdict):
+    for number in range(count):
+        step = max(0, number - alike + 1) / 10
+        table(tmp_path / f"B{number}.csv", [f"{m + step:.1f}" for m in (29.1, 63.2, 140.3)])
+    assert batch(tmp_path, bearing=BEARING, lot_size=count).verdict == verdict
+
+
+def test_a_whole_lot_may_read_alike_on_a_coarse_gauge(tmp_path):
+    for number in range(30):
+        table(tmp_path / f"B{number}.csv", (29.5, 64.0, 140.5))
+    assert batch(tmp_path, bearing=BEARING, lot_size=30).verdict == "pass"
+
+
+@pytest.mark.parametrize("required", ["", "[conditions]\nloads_n = [500]"])
+@pytest.mark.parametrize("stated", [True, False])
+@pytest.mark.parametrize(("column", "values"), [("rpm", (2, 30)), ("temperature_c", (20, -40))])
+def test_one_speed_or_temperature_does_not_stand_for_the_lot_s_two(
+    tmp_path, required, stated, column, values
+):
+    (bearing := tmp_path / "bearing.toml").write_text(f"{BEARING_TEXT}\n{required}")
+    header, places = f"{column},load_n,moment_nmm", [f"{value},500" for value in values]
+    for number in range(3):
+        table(tmp_path / f"A{number}.csv", [29.11 + number, 29.32 + number], places, header)
+    assert batch(tmp_path, bearing=bearing).verdict == "pass"
+    table(tmp_path / "B.csv", [29.77], *(places, header) * stated)
+    assert batch(tmp_path, bearing=bearing).to_retest == ("B",)
+
+
+def test_a_table_need_not_state_the_one_speed_of_the_others(tmp_path):
+    good_tables(tmp_path, 1)
+    places = [f"30,{load}" for load in LOADS]
+    for number in range(2):
+        moments = [m + number for m in (29.11, 63.32, 139.53)]
+        table(tmp_path / f"B{number}.csv", moments, places, "rpm,load_n,moment_nmm")
+    assert batch(tmp_path, bearing=BEARING).verdict == "pass"
+
+
+@pytest.mark.parametrize("issue", [True, False])
+@pytest.mark.parametrize("slip", ["24017", "24/017", "24-17", "24-O17"])
+def test_a_fail_under_a_mistyped_lot_bars_a_pass_until_it_is_tested_again(tray, slip, issue):
+    tray.add("S1", lot="24-017")
+    tray.add("S2", lot=slip)
+    tray.add("T1", BAD, lot="240-17")
+    assert batch(tray.folder, lot="24-017").verdict == "pass"
+    tray.add("S3", BAD, lot=slip, issue=issue)
+    assert codes(batch(tray.folder, lot="24-017")) == {"failed-in-look-alike-lot"}
+    tray.add("S3", lot="24-017")
+    assert "failed-in-another-lot" in codes(batch(tray.folder, lot="24-017"))
+    assert batch(tray.folder, lot="24-017", retest={"S3": "washed"}).verdict == "pass"
+
+
+def test_a_serial_number_that_lost_its_leading_zero_is_noted(tray):
+    tray.add("0101")
+    tray.add("101", 3.0)
+    assert "serials-look-alike" in {finding.code for finding in batch(tray.folder).findings}
