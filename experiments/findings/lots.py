@@ -40,6 +40,12 @@ FAILED_IN_LOOK_ALIKE_LOT = Kind(
     "{serials} failed in lot {lot}, which may be this lot mistyped. Test each again in this lot. "
     "If that is another lot, keep the two in separate folders.",
 )
+FAILED_WITH_NO_LOT = Kind(
+    "failed-run-without-lot",
+    "inconclusive",
+    "{serial} ({file}) failed amid this lot's runs, and has no lot's name, so it may be of this "
+    "lot. Record its lot by a correction.",
+)
 NO_SERIAL = Kind("run-without-serial", "note", "{file} has no serial number and is left out.")
 LEFT_OUT = Kind("left-out", "note", "Left out, {why}: {names}.")
 MANY_LEFT_OUT = Kind("left-out", "note", "Left out, {why}: {count} files, such as {first}.")

@@ -37,10 +37,16 @@ _OWN_TEXT = re.compile(
     r"<!doctype html>.*<footer>Made by frictionrig "
     r"|<\?xml[^>]*>\s*(<testsuites |<!DOCTYPE svg|<svg)"
     r'|\{\s*"(verdict|intact|out)":.*"(digest|judged_count)":'
+    r'|\{\s*"(centre_pct":.*"charts|certificate":.*"changed_count|sample_size":.*"code_letter'
+    r'|bearing_name":.*"arrangement|file":.*"digest|load_n":.*"grr_pct)":'
+    r"|(SIMULATED DATA\s+)?Lot\b.*^Decision rule: .*^(PASS|FAIL|INCONCLUSIVE|INVALID): "
     r"|[\d.]+ \S+ [<>] [0-9A-F ]+ \|",  # the log of an instrument's bytes
-    re.DOTALL,
+    re.DOTALL | re.MULTILINE,
 )
-_OWN_HEADER = re.compile(r"file,serial,lot,started_utc,|serial,contact_angle_deg,angle_class,")
+_OWN_HEADER = re.compile(
+    r"file,serial,lot,started_utc,|serial,contact_angle_deg,angle_class,"
+    r"|,?serial,verdict,max_deviation_pct,digest,"
+)
 _EXPORT = re.compile(r"(time_s|row),(moment|load|radial|speed|angle|temperature)\w*")
 _NUMBER = re.compile(r"[-+−]?(\d+\.?\d+|\.?\d+)([eE][-+]?\d+)?")
 _MOMENT = re.compile(r"\d\s*(m?N|м?Н|[kк]?[gг][fс]?|oz|lb)f?[ ·*.-]?([mc]?m|[мс]?м|in|ft)\b")
@@ -140,4 +146,6 @@ def _workbook_kind(path: Path) -> FileKind:
 
 
 def _by_header(line: str) -> FileKind | None:
-    return "own" if _OWN_HEADER.match(line) else "export" if _EXPORT.fullmatch(line) else None
+    if _OWN_HEADER.match(re.sub(r"[;\t]", ",", line)):  # also as a spreadsheet saves it again
+        return "own"
+    return "export" if _EXPORT.fullmatch(line) else None

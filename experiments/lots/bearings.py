@@ -15,6 +15,7 @@ from experiments.lots.rulings import reason_for
 from experiments.records.index import IndexedRun
 from experiments.records.kinds import LotRecord, R, RetestRecord, VerdictRecord, WithdrawalRecord
 from experiments.records.names import look_alike, name_key, natural_order
+from experiments.verdicts.comparison import Comparison
 from models.errors import ModelError
 
 
@@ -69,6 +70,7 @@ def _once_each(attempts: Sequence[Attempt], findings: list[Finding]) -> list[Att
 def _lotless_fails(evidence: Evidence, findings: list[Finding]) -> list[Attempt]:
     """A fail counts against a bearing of the lot, though its run was given no lot's name."""
     serials = {name_key(attempt.serial) for attempt in evidence.attempts if attempt.serial}
+    own_runs = [it.comparison for it in evidence.attempts if it.comparison and it.started_utc]
     fails, others = [], []
     for run in reversed(evidence.lotless):
         anyone_s = not run.serial and run.bearing and run.failed is not False
@@ -76,10 +78,21 @@ def _lotless_fails(evidence: Evidence, findings: list[Finding]) -> list[Attempt]
             fails += own
         else:
             others.append(run.serial or run.name)
+            if not run.lot and _amid(run, own_runs) and _fails_in(evidence, run):
+                findings.append(found.FAILED_WITH_NO_LOT(serial=run.serial, file=str(run.file)))
     for why, names in (("runs with no lot's name", others), ("other lots", evidence.other_lots)):
         if names:
             findings.append(found.LEFT_OUT(why=why, names=list(dict.fromkeys(names))))
     return fails
+
+
+def _amid(run: IndexedRun, own: Sequence[Comparison]) -> bool:
+    """Whether runs of the lot, of the same bearing type, were made both before it and after."""
+    if run.failed is False or not (started := run.started_utc):
+        return False
+    kind = name_key(run.bearing), run.simulated
+    times = [it.started_utc for it in own if (name_key(it.bearing_name), it.simulated) == kind]
+    return {time < started for time in times if time} == {True, False}
 
 
 def _fails_in(evidence: Evidence, run: IndexedRun) -> list[Attempt]:

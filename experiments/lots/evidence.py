@@ -21,7 +21,7 @@ from models.errors import ModelError
 
 MOST_NAMED = 200
 _HARMLESS = {
-    "own": "our own reports and settings",
+    "own": "this program's reports and settings",
     "document": "pictures and text with no readings",
 }
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist, fmean, median
 from typing import NamedTuple
@@ -74,14 +74,12 @@ def capabilities(comparisons: Mapping[str, Comparison]) -> tuple[Capability, ...
         has_curve = step.mean("deviation_pct") is not None
         values = list(step.by_bearing("deviation_pct").values()) if has_curve else moments
         mean, sd = fmean(values), float(np.std(values, ddof=1))
+        judged = comparisons[step.serials[0]]
+        cpk = _cpk(moments, *_fixed_limits(step, judged))
         if has_curve:
-            margin = comparisons[step.serials[0]].limit_pct - abs(mean)
-        else:
-            low, high = step.mean("min_nmm"), step.mean("max_nmm")
-            margin = min(mean - (low or -math.inf), (high or math.inf) - mean)
-        if sd < _EQUAL or math.isinf(margin):
+            cpk = min(cpk, _cpk(values, -judged.limit_pct, judged.limit_pct))
+        if math.isinf(cpk):
             continue
-        cpk = margin / (3 * sd)
         low_cpk, high_cpk = cpk_interval(cpk, len(values))
         found.append(
             Capability(
@@ -139,6 +137,22 @@ def outliers(values: Mapping[str, float]) -> tuple[str, ...]:
             confirmed = len(removed)
         left = np.delete(left, worst)
     return tuple(removed[:confirmed])
+
+
+def _cpk(values: Sequence[float], low: float, high: float) -> float:
+    """Infinite where there is no limit, or no spread."""
+    mean, sd = fmean(values), float(np.std(values, ddof=1))
+    return min(mean - low, high - mean) / (3 * sd) if sd >= _EQUAL else math.inf
+
+
+def _fixed_limits(step: _Step, judged: Comparison) -> tuple[float, float]:
+    """A drawing's limits on the moment, as far as they are narrower than any curve's band."""
+    low, high = step.mean("min_nmm") or -math.inf, step.mean("max_nmm") or math.inf
+    if (theory := step.mean("theory_nmm")) is None:
+        return low, high
+    least, most = judged.bearing.acceptance.band(np.array(theory))
+    slack = _EQUAL * theory
+    return low if low > least + slack else -math.inf, high if high < most - slack else math.inf
 
 
 def _judged(comparison: Comparison) -> list[Point]:

@@ -45,7 +45,10 @@ def bands_through(bearing: BearingFile, points: Sequence[Any], along: str) -> li
     values = [getattr(point, along) for point in points]
     low, high = (0.0 if along == "load_n" else min(values)), max(values)
     reach = MARGIN * (high - low or 1.0)
-    grid = np.linspace(max(low - reach, min(low, 0.9 * low)), high + reach, CURVE_POINTS)
+    start, end = max(low - reach, min(low, 0.9 * low)), high + reach
+    if holds := bearing.conditions.ranges.get(along):  # beyond it, a fitted curve may do anything
+        start, end = max(start, min(holds[0], *values)), min(end, max(holds[1], *values))
+    grid = np.linspace(start, end, CURVE_POINTS)
     others = [name for name in varying(points) if name != along]
     if "temperature_c" in (along, *others):  # the viscosity follows from it
         others = [name for name in others if name != "viscosity_mm2_s"]

@@ -11,6 +11,7 @@ from daq.storage.folders import survey_folder
 from daq.storage.runfile import DamagedRunError, read_run
 from experiments.inputs.sources import as_paths, matching
 from experiments.records.chain import NO_HEAD, RECORDS_NAME, ChainHead, Line, each_line
+from experiments.records.kinds import VerdictRecord
 from experiments.results import Result
 
 MIN_HEAD_DIGITS = 16
@@ -37,6 +38,7 @@ class Verification(Result):
     runs: tuple[CheckedFile, ...]
     records: tuple[CheckedRecords, ...] = ()
     heads_not_found: tuple[str, ...] = ()
+    runs_not_found: tuple[Path, ...] = ()  # in a folder's records, and not among the runs given
 
     rows_field = "runs"
 
@@ -52,6 +54,7 @@ def verify(
     missing = [_head(head) for head in ([heads] if isinstance(heads, str) else heads)]
     checked: list[CheckedFile] = []
     chains = []
+    recorded: dict[str, Path] = {}
     for path in given:
         for each in matching(path):
             if each.is_dir():
@@ -59,16 +62,18 @@ def verify(
                 checked += (_checked(each / name) for name in found.runs)
                 for problem in found.unreadable:
                     checked.append(CheckedFile(problem.file, "unreadable", message=problem.message))
-                chains += [_followed(file.parent, missing) for file in found.records]
+                chains += [_followed(file.parent, missing, recorded) for file in found.records]
             elif each.name == RECORDS_NAME and each.exists():
-                chains.append(_followed(each.parent, missing))
+                chains.append(_followed(each.parent, missing, {}))
             else:
                 checked.append(_checked(each))
     if not (checked or chains or missing):
         raise InputError(f"no run file in {', '.join(map(str, given))}. Check the path.")
     sound = all(each.state == "intact" for each in checked)
     intact = sound and not missing and not any(chain.faults for chain in chains)
-    return Verification(intact, tuple(checked), tuple(chains), tuple(missing))
+    seen, unsound = {it.digest for it in checked}, {it.file for it in checked if it.message}
+    gone = (file for digest, file in recorded.items() if digest not in seen and file not in unsound)
+    return Verification(intact, tuple(checked), tuple(chains), tuple(missing), tuple(gone))
 
 
 def _head(text: str) -> str:
@@ -81,12 +86,14 @@ def _head(text: str) -> str:
     return head
 
 
-def _followed(folder: Path, missing: list[str]) -> CheckedRecords:
-    """Heads that are met on the way are taken out of `missing`."""
+def _followed(folder: Path, missing: list[str], recorded: dict[str, Path]) -> CheckedRecords:
+    """Heads that are met on the way are taken out of `missing`, and runs put in `recorded`."""
     path, last, faults = folder / RECORDS_NAME, Line(0, NO_HEAD), []
     for last in each_line(folder):
         if last.fault:
             faults.append(last.message(path))
+        if isinstance(last.record, VerdictRecord):
+            recorded[last.record.digest] = folder / last.record.file
         missing[:] = [head for head in missing if not last.head.startswith(head)]
     return CheckedRecords(path, last.head, last.number, tuple(faults))
 

@@ -25,6 +25,7 @@ from models.arrays import Floats
 
 LOAD, MOMENT = "Axial load, N", "Friction moment, N·mm"
 MAX_NAMED_RUNS = 10
+_BAR = "#bcd3ec"
 _RUN_MARKERS = "^sP*<>pdhv"  # so that colour alone never tells two named runs apart
 
 
@@ -120,7 +121,8 @@ def _draw_allowed(axes: Axes, comparison: Comparison, points: Sequence[Point], a
         return
     places = _column(points, along)
     low, high = _column(points, "min_nmm"), _column(points, "max_nmm")
-    axes.vlines(places, np.nan_to_num(low), high, color=THEORY, alpha=0.18, linewidth=14)
+    # Opaque, or the bars of many bearings would add up and hide their points.
+    axes.vlines(places, np.nan_to_num(low), high, color=_BAR, linewidth=14, zorder=1.2)
     for bound, label in ((low, None), (high, "Allowed at each point")):
         axes.plot(places, bound, "_", color=THEORY, markersize=14, markeredgewidth=2, label=label)
 

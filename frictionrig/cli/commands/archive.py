@@ -184,5 +184,7 @@ def _show_verification(result: "Verification") -> None:
             f"error: no line of the records has the head {head}: their end was cut off, or they "
             "were written anew. Check the head and the folder, then restore them from a backup."
         )
+    for file in result.runs_not_found:
+        stdout.print(f"Note: the records hold a verdict for {file}, which was moved or deleted.")
     intact = sum(each.state == "intact" for each in result.runs)
     stdout.print(f"Intact: {intact} of {len(result.runs)}" + " runs, but not the records" * broken)

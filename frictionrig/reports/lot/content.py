@@ -75,6 +75,7 @@ def facts(lot: Lot) -> Facts:
         *tracing.method_facts(lot),
         *plan_facts(lot.plan),
         *result_facts(lot),
+        *(("Retest", tracing.retest_text(it)) for it in tracing.runs_of(lot) if it.retest_reason),
         *(("Correction", tracing.correction_text(each)) for each in lot.corrections),
         *tracing.chain_facts(lot),
     ]

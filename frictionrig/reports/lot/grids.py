@@ -148,6 +148,8 @@ def _capability(lot: Lot) -> Grid:
         _Column("95 % interval", "number", 15, lambda it: f"{it.cpk_low:.2f} to {it.cpk_high:.2f}"),
     ]
     what = "deviation from theory" if lot.limit_pct else "moment, against the drawing's limits"
+    if lot.limit_pct and any(curve.bearing.limits for curve in lot.curves.values()):
+        what += ", or of the moment where the drawing's limits give less"
     caption = f"Cpk is of the {what}. The interval is Bissell's, and assumes a normal spread."
     return _grid("Capability", lot.capability, columns, caption)
 

@@ -3,9 +3,11 @@
 from collections import defaultdict
 from datetime import UTC, datetime
 
+from experiments.findings.wording import CONDITION_WORDS
 from experiments.lots.history import Attempt
 from experiments.lots.provenance import Provenance, SensorUsed
 from experiments.lots.verdict import Correction, Lot
+from experiments.specification.required import RequiredConditions
 
 Facts = list[tuple[str, str]]
 UNKNOWN = "Not recorded"
@@ -72,6 +74,8 @@ def method_facts(lot: Lot) -> Facts:
         )
         facts.append(_file_fact(lot, "Specification", None, "specification_digest"))
         facts.append(("Limit", "; ".join(limits)))
+        if required := _required_text(bearing.conditions):
+            facts.append(("Required conditions", required))
         facts += [("Decision rule", _RULES[rule]) for rule in sorted({it.rule for it in judged})]
         facts.append(_file_fact(lot, "Procedure", "procedure", "procedure_digest"))
         facts.append(_file_fact(lot, "Rig", "rig", "rig_digest"))
@@ -100,6 +104,14 @@ def correction_text(it: Correction) -> str:
     return f"{it.file}: {' and '.join(changes)}, by {it.operator}, {when(it.utc)} UTC: {it.reason}"
 
 
+def retest_text(run: Attempt) -> str:
+    """What the run showed that a retest may replace, and who allowed that."""
+    day = f" on {when(run.started_utc)} UTC" if run.started_utc else ""
+    shown = f" ({run.reasons[0]})" if run.reasons else ""
+    by = f", by {run.retest_operator}" if run.retest_operator else ""
+    return f"{run.serial}: {run.outcome}{day}{shown}. Reason{by}: {run.retest_reason}"
+
+
 def when(time: datetime | None) -> str:
     return "–" if time is None else f"{time.astimezone(UTC):%Y-%m-%d %H:%M}"
 
@@ -111,6 +123,15 @@ def _file_fact(lot: Lot, label: str, name: str | None, digest: str) -> tuple[str
     first, *others = dict.fromkeys(getattr(setup, digest) for setup in used)
     which = "Not the same file in all runs: see Set-ups" if others else first and f"SHA-256 {first}"
     return label, "\n".join(filter(None, (", ".join(filter(None, names)), which))) or UNKNOWN
+
+
+def _required_text(required: RequiredConditions) -> str:
+    loads = ", ".join(f"{load_n:g}" for load_n in required.loads_n)
+    parts = [f"a point at {loads} N"] if loads else []
+    for name, (low, high) in required.ranges.items():
+        words, unit = CONDITION_WORDS[name]
+        parts.append(f"{words} {_span(f'{low:g}', f'{high:g}')} {unit}")
+    return "; ".join(parts + ["both directions"] * (required.directions == "both"))
 
 
 def _span(low: str, high: str) -> str:

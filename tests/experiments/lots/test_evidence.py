@@ -18,6 +18,7 @@ from experiments.records.index import INDEX_NAME
 from experiments.records.kinds import LotRecord
 from frictionrig import batch
 from frictionrig.api.starting import EXAMPLES
+from tests.command import frictionrig
 from tests.experiments.lots.trays import BAD, BEARING, BEARING_TEXT, BORDERLINE, GOOD
 
 # The theory gives 29.6, 63.9 and 140.0 N*mm.
@@ -377,3 +378,39 @@ def test_a_serial_number_that_lost_its_leading_zero_is_noted(tray):
     tray.add("0101")
     tray.add("101", 3.0)
     assert "serials-look-alike" in {finding.code for finding in batch(tray.folder).findings}
+
+
+@pytest.mark.parametrize(("lot", "verdict"), [("L1", "fail"), ("Trials", "pass")])
+def test_a_fail_amid_the_lot_s_runs_that_lacks_a_lot_bars_a_pass_until_it_has_one(
+    tray, lot, verdict
+):
+    tray.add("S1")
+    tray.add("X1", lot=None)
+    tray.add("X2", BAD, lot=None, bearing=BEARING_TEXT.replace('name = "', 'name = "Other '))
+    run = tray.add("S2", BAD, lot=None)
+    assert batch(tray.folder, lot="L1").verdict == "pass"
+    tray.add("S3")
+    assert codes(batch(tray.folder, lot="L1")) == {"failed-run-without-lot"}
+    api.correct(run, lot=lot, operator="Ann", reason="not entered")
+    assert batch(tray.folder, lot="L1").verdict == verdict
+
+
+def test_what_the_commands_print_blocks_nothing_when_it_is_saved_beside_the_runs(tray, tmp_path):
+    run, *_ = tray.fill(3)
+    results = [
+        api.trend(tray.folder),
+        api.recall(tray.folder, certificate="0123456789ab"),
+        api.plan(lot_size=100, aql=1.0),
+        api.predict(BEARING, loads_n=[500]),
+        api.inspect(run),
+        api.gauge_study(EXAMPLES / "gauge-study.csv"),
+    ]
+    api.reanalyze(tray.folder, out=tmp_path / "summary.csv")
+    saved = {f"{n}.json": json.dumps(it.to_dict(), indent=2) for n, it in enumerate(results)}
+    saved["summary.csv"] = (tmp_path / "summary.csv").read_text("utf-8").replace(",", ";")
+    saved["frame.csv"] = batch(tray.folder).to_frame().to_csv()
+    saved["lot.txt"] = frictionrig("batch", tray.folder).stdout
+    for name, text in saved.items():
+        (tray.folder / name).write_text(text, "utf-8")
+    lot = batch(tray.folder)
+    assert (lot.verdict, lot.faults) == ("pass", ())

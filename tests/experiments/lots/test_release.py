@@ -14,7 +14,7 @@ from calibration.errors import InputError
 from daq.storage.runfile import read_run
 from experiments.records.chain import LOCK_NAME, RECORDS_NAME
 from tests.command import frictionrig
-from tests.experiments.lots.trays import BAD
+from tests.experiments.lots.trays import BAD, BEARING_TEXT
 
 FIRST_RELEASE = Path(__file__).parents[2] / "first_release" / "files"
 
@@ -117,3 +117,22 @@ def test_a_drawing_s_limits_give_a_certificate_and_a_cpk_for_each_temperature(tm
         assert words in words_of(reports[0])
     api.import_table(tmp_path / "lot.csv", serial="S1", out=tmp_path / "S1.h5", bearing=drawing)
     assert api.reanalyze(tmp_path).verdicts["pass"] == 1
+
+
+def test_the_first_sheet_gives_the_required_conditions_and_what_a_retest_replaced(tray, tmp_path):
+    text = f"{BEARING_TEXT}\n[conditions]\nloads_n = [500, 2000]\nload_range_n = [400, 2400]"
+    tray.add("S1", BAD, bearing=text)
+    tray.add("S1", bearing=text)
+    api.batch(tray.folder, retest={"S1": "washed"}, operator="Ann", reports=[tmp_path / "c.pdf"])
+    sheet = " ".join(pypdf.PdfReader(tmp_path / "c.pdf").pages[0].extract_text().split())
+    assert "a point at 500, 2000 N; axial load 400 to 2400 N" in sheet
+    assert "S1: fail on 2025-03-03 08:00 UTC (at 500 N: 30 % above" in sheet
+    assert "Reason, by Ann: washed" in sheet
+
+
+def test_verify_names_a_recorded_run_that_is_gone_and_not_one_that_was_renamed(tray):
+    deleted, renamed = tray.fill(2)
+    deleted.unlink()
+    renamed.rename(renamed.with_name("other.h5"))
+    assert api.verify(tray.folder).runs_not_found == (deleted,)
+    assert deleted.name in frictionrig("verify", tray.folder).stdout

@@ -4,6 +4,7 @@ import pytest
 
 from experiments.lots.spread import cpk_interval, outliers
 from frictionrig import batch
+from tests.experiments.lots.trays import BEARING_TEXT
 
 
 def test_bissell_s_interval():
@@ -44,3 +45,13 @@ def test_one_value_in_ten_is_an_outlier_past_grubbs_s_2_29(last, found):
 def test_two_outliers_do_not_mask_each_other():
     values = [0.1, -0.2, 0.3, 0.0, -0.1, 0.2, -0.3, 0.1, 9.0, 9.1]
     assert set(outliers(dict(zip("abcdefghij", values, strict=True)))) == {"i", "j"}
+
+
+def test_cpk_is_against_the_drawing_where_that_is_narrower_than_the_band(tmp_path):
+    """The curve gives 29.6 N*mm, and so allows 33.3."""
+    (tmp_path / "lot.csv").write_text("serial,load_n,moment_nmm\nA,500,29\nB,500,29.5\nC,500,30\n")
+    found = []
+    for limits in ("", *(f"[[limits]]\nload_n = 500\nmax_nmm = {most}" for most in (45, 31))):
+        (tmp_path / "bearing.toml").write_text(f"{BEARING_TEXT}\n{limits}")
+        found.append(batch(tmp_path / "lot.csv", bearing=tmp_path / "bearing.toml").cpk)
+    assert found[1:] == pytest.approx([found[0], (31 - 29.5) / (3 * 0.5)])
