@@ -16,7 +16,7 @@ from experiments.tables import limits
 from experiments.tables.options import TableOptions
 from experiments.tables.registry import FileFormat
 from experiments.tables.stored.arrays import NamedArray, array_table, fact_key
-from experiments.tables.stored.guards import check_packed, reading
+from experiments.tables.stored.guards import check_packed, mapped, reading
 from experiments.tables.table import Table
 
 _HEADING_BYTES = 128
@@ -36,7 +36,7 @@ def read_matlab(path: Path, options: TableOptions) -> Table:
                 return array_table(path, arrays, options, unread)
         from scipy.io import loadmat, whosmat
 
-        with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        with mapped(path) as data:
             check_packed(path, data, _packed_parts(data))
         with warnings.catch_warnings(action="ignore"):
             count = sum(math.prod(shape) for _, shape, _ in whosmat(file))

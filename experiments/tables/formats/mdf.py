@@ -19,7 +19,7 @@ from experiments.tables import limits
 from experiments.tables.column import Array
 from experiments.tables.options import TableOptions
 from experiments.tables.registry import FileFormat
-from experiments.tables.stored.guards import check_packed, printed, reading
+from experiments.tables.stored.guards import check_packed, mapped, printed, reading
 from experiments.tables.stored.signals import StoredSignal, signal_table
 from experiments.tables.table import Table
 
@@ -38,7 +38,7 @@ def read_mdf(path: Path, options: TableOptions) -> Table:
                 f"{path}: its recording was never finished, so samples may be missing. "
                 "Finalise it with the logger's own software."
             )
-        with mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        with mapped(path) as data:
             _check_lists(data)
             check_packed(path, data, _packed_parts(path, data))
         file = _opened(stream)

@@ -5,7 +5,7 @@ import threading
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
-from mmap import mmap
+from mmap import ACCESS_READ, mmap
 from pathlib import Path
 
 from calibration.errors import InputError
@@ -39,6 +39,12 @@ def printed() -> Iterator[io.StringIO]:
     """What a library prints, kept from standard output, which may be a command's JSON."""
     with _STDOUT, redirect_stdout(io.StringIO()) as text:
         yield text
+
+
+def mapped(path: Path) -> mmap:
+    """Through a handle of its own, since Windows rewinds the one that it maps."""
+    with path.open("rb") as file:
+        return mmap(file.fileno(), 0, access=ACCESS_READ)
 
 
 def check_packed(path: Path, data: mmap, parts: Iterable[tuple[int, int, int]]) -> None:
