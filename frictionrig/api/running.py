@@ -174,10 +174,9 @@ def demo(
 
     bearing = EXAMPLES / "cageless-pair.toml"
     fitted = simulated_bearing(read_bearing(bearing), condition, seed)
-    # A polled gauge is too slow to show the balls passing a defect.
-    sensor, rate_hz = ("gsv8", 2000) if condition.endswith("defect") else ("mark10", 200)
     with (
-        practice_rig(fitted, moment_sensor=sensor, rate_hz=rate_hz) as rig,
+        # A polled gauge would miss a defect, and on a busy PC slow into step with the shaft.
+        practice_rig(fitted, moment_sensor="gsv8", rate_hz=2000) as rig,
         tempfile.TemporaryDirectory() as folder,
     ):
         return run(
