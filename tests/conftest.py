@@ -1,4 +1,5 @@
 import ctypes
+import importlib
 import os
 import sys
 from pathlib import Path
@@ -23,6 +24,14 @@ def skip_outside_ci(reason):
     if os.environ.get("CI"):
         pytest.fail(f"{reason}, and CI may not skip this test")
     pytest.skip(reason, allow_module_level=True)
+
+
+def library(name):
+    """A module that frictionrig runs without. Where it is missing, the test is skipped."""
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        return skip_outside_ci(f"it needs {name}, which is not installed")
 
 
 @pytest.fixture(scope="session")

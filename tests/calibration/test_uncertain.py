@@ -2,7 +2,6 @@
 
 import math
 
-import GTC
 import numpy as np
 import pytest
 from hypothesis import given
@@ -11,7 +10,9 @@ from scipy import special
 
 from calibration.distributions import fisher_above, student_below, student_t
 from calibration.uncertain import uncertain, unit_errors
+from tests.conftest import library
 
+GTC = library("GTC")
 DOFS = [1, 1.37, 2, 4.5, 9, 38.2, 500, 1e5, 1e9, math.inf]
 FACTORS = st.lists(st.floats(-9, 9).filter(lambda x: abs(x) > 1e-3), min_size=6, max_size=6)
 

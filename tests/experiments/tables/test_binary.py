@@ -11,6 +11,7 @@ from scipy.io import savemat
 
 import frictionrig
 from experiments.tables import limits
+from tests.conftest import library
 from tests.experiments.tables.reading import notes, only_run, refusal
 
 TIME, LOAD, TORQUE = np.arange(60) / 4, np.full(60, 0.2), np.linspace(0.011, 0.012, 60)
@@ -163,6 +164,7 @@ def test_a_run_that_lost_its_format_is_no_table(saved, tmp_path):
 
 
 def write_mdf(path, version="4.10", compression=0, **torque):
+    library("asammdf")
     from asammdf import MDF, Signal
 
     with MDF(version=version) as file:

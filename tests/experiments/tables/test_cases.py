@@ -7,6 +7,9 @@ import pytest
 import frictionrig
 from calibration.errors import InputError
 from frictionrig.api.starting import EXAMPLES
+from tests.conftest import library
+
+READERS = {".bin": "apread", ".mf4": "asammdf"}
 
 # The counts and means are those that apread, asammdf and pandas give.
 INSTRUMENTS = {
@@ -45,7 +48,10 @@ INSTRUMENTS = {
 
 @pytest.mark.parametrize("name", INSTRUMENTS)
 def test_real_instruments_give_their_figures(shared_data, name, capsys):
-    channels = frictionrig.inspect(shared_data / "instruments" / name).channels
+    path = shared_data / "instruments" / name
+    if path.suffix in READERS:
+        library(READERS[path.suffix])
+    channels = frictionrig.inspect(path).channels
     assert [(each.unit, each.count, each.mean) for each in channels] == [
         (unit, count, mean and pytest.approx(mean, rel=1e-6))
         for unit, count, mean in INSTRUMENTS[name]
@@ -53,9 +59,13 @@ def test_real_instruments_give_their_figures(shared_data, name, capsys):
     assert capsys.readouterr() == ("", "")
 
 
-def test_every_case_gets_its_right_answer(shared_data):
+@pytest.mark.parametrize("needs_extra", [False, True])
+def test_every_case_gets_its_right_answer(shared_data, needs_extra):
+    for name in READERS.values() if needs_extra else ():
+        library(name)
     folder = shared_data.parent / "cases" / "files"
-    cases = json.loads((folder / "expected.json").read_text())
+    cases = json.loads((folder / "expected.json").read_bytes())
+    cases = [case for case in cases if case["file"].endswith(tuple(READERS)) == needs_extra]
     assert cases
     assert {case["file"]: wrong for case in cases if (wrong := faults(folder, case))} == {}
 

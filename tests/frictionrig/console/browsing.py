@@ -1,10 +1,6 @@
 """Importing this skips a test where Playwright is missing."""
 
-from tests.conftest import skip_outside_ci
+from tests.conftest import library
 
-try:
-    from playwright.sync_api import expect, sync_playwright
-except ImportError:
-    skip_outside_ci("the console's browser tests need Playwright, which is not installed")
-
-__all__ = ["expect", "sync_playwright"]
+_playwright = library("playwright.sync_api")
+expect, sync_playwright = _playwright.expect, _playwright.sync_playwright
