@@ -29,7 +29,7 @@ def measure(short: bool) -> list[Row]:
     rows, repeats = (100_000, 1) if short else (1_000_000, 5)
     with tempfile.TemporaryDirectory() as folder:
         tiny, plain, long = (Path(folder, f"{name}.csv") for name in ("tiny", "plain", "long"))
-        for path, count in ((tiny, 1000), (plain, rows), (long, 10 * rows)):
+        for path, count in ((tiny, 30_000), (plain, rows), (long, 10 * rows)):
             write_trace(path, count)
         ours, theirs, bare = process_seconds(
             ("-m", "frictionrig", *_compare(plain)),
@@ -63,7 +63,7 @@ def measure(short: bool) -> list[Row]:
         ),
         *(
             Row(
-                f"Peak memory of `compare` on {kind} of {10 * rows:,} rows, beyond that on 1,000",
+                f"Peak memory of `compare` on {kind} of {10 * rows:,} rows, beyond that on 30,000",
                 f"{mb:.0f} MB",
                 f"{numbers_mb:.0f} MB for its numbers as float64",
                 f"{mb / numbers_mb:.2f} ×",
