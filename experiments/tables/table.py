@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from calibration.errors import InputError, Remedy
@@ -87,7 +87,9 @@ class Table:
                 raise InputError(cause, self.choice(role, found))
             both = "+".join(str(column.number) for column in found)
             cause += f" If they are directions or repeats, name them together, as {both}."
-            raise InputError(cause, self.choice(role, found, both))
+            remedy = self.choice(role, found, both)
+            example = f"{remedy.example}, or all with --{remedy.option} {role}={both}"
+            raise InputError(cause, replace(remedy, example=example))
         return found[0] if found else None
 
     def require(self, role: str, *names: str) -> Column:
