@@ -22,6 +22,7 @@ from models.arrays import Floats
 
 # Two bearings' loads may each lie 5 % off the step that they share.
 SAME_SHARE = 0.105
+SAME_SPEED_SHARE = 0.2  # a shaft that is turned by hand keeps no closer
 SAME_TEMPERATURE_C = 10.0
 _JUDGED = ("pass", "fail", "inconclusive")
 _NAMES = ("load_n", "radial_n", "speed_rpm", "temperature_c")
@@ -135,13 +136,15 @@ def _lot_demand(bearings: Sequence[Sequence[Attempt]], opened: LotRecord | None)
         return _Demand(np.empty((0, len(_NAMES))), "")
     candidates = _distinct(np.vstack(tested))
     # A run that states no speed or temperature has no vote for one.
-    votes = (_covers(np.where(np.isnan(own), np.inf, own), candidates) for own in tested)
-    usual = 2 * sum(vote.astype(int) for vote in votes) >= len(tested)
+    stated = [np.where(np.isnan(own), np.inf, own) for own in tested]
+    usual = 2 * sum(_covers(own, candidates).astype(int) for own in stated) >= len(tested)
     heaviest: Floats | None = candidates[candidates[:, 0].argmax()]
     if loads_n := judged[0].bearing.conditions.loads_n:  # these need no more loads, and no less
         asked = np.array([(load_n, np.nan, np.nan, np.nan) for load_n in loads_n])
         usual, heaviest = usual & _covers(asked, candidates), None
-    return _Demand(candidates[usual], "as others of the lot were", heaviest)
+    return _Demand(
+        _centred(candidates[usual], np.vstack(stated)), "as others of the lot were", heaviest
+    )
 
 
 def _shed(attempts: Sequence[Attempt]) -> Objections:
@@ -174,8 +177,19 @@ def _covers(tested: Floats, wanted: Floats) -> np.ndarray:
 def _reach(wanted: Floats) -> Floats:
     reach = SAME_SHARE * np.abs(wanted)
     reach[:, :2] += 0.005 * np.nanmax(wanted[:, :2], initial=0)  # a sensor's noise at no load
+    reach[:, 2] = SAME_SPEED_SHARE * np.abs(wanted[:, 2])
     reach[:, 3] = SAME_TEMPERATURE_C
     return reach
+
+
+def _centred(places: Floats, tested: Floats) -> Floats:
+    """Each moved to the middle of the points near it, so that the edge of a scatter is no step."""
+    moved = places.copy()
+    for place, reach in zip(moved, _reach(places), strict=True):
+        for _ in range(3):  # from the very edge, one move does not reach the middle
+            if len(near := tested[~(np.abs(tested - place) > reach).any(axis=1)]):
+                place[:] = np.where(np.isnan(place), np.nan, np.median(near, axis=0))
+    return moved
 
 
 def _distinct(places: Floats) -> Floats:

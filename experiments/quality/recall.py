@@ -49,7 +49,7 @@ class Recall(Result):
     runs: tuple[RecalledRun, ...]  # oldest first
     lots: tuple[RecalledLot, ...]
     changed_count: int | None
-    unreadable: tuple[Path, ...]  # these may have used it too
+    unreadable: tuple[Path, ...]  # damaged or gone: these may have used it too
     simulated: bool
 
     rows_field = "runs"
@@ -64,7 +64,9 @@ def recall_certificate(index: Index, certificate: str, new_text: str | None) -> 
         for run in runs:
             by_lot[name_key(run.lot)].append(run)
         lots = [_lot(index, members) for name, members in by_lot.items() if name]
-        unreadable = [run.file for run in index.unreadable_runs()]
+        # The records do not say which certificate a run used, so one that is gone may have.
+        gone = (run for run in index.runs(gone=True) if run.gone)
+        unreadable = dict.fromkeys(run.file for run in (*index.unreadable_runs(), *gone))
     return Recall(
         certificate=certificate,
         runs=tuple(runs),

@@ -20,6 +20,7 @@ def looks_of(name: str | None) -> tuple[str, ...]:
     return tuple(part.lstrip("0") or "0" for part in parts)
 
 
+@lru_cache(maxsize=8192)  # the console asks again of every lot in the folder
 def look_alike(one: str, other: str) -> bool:
     """Whether a slip makes one of the other: 24117 or 24/117 of 24-117, but not 241-17."""
     first, second = looks_of(one), looks_of(other)

@@ -414,3 +414,21 @@ def test_what_the_commands_print_blocks_nothing_when_it_is_saved_beside_the_runs
         (tray.folder / name).write_text(text, "utf-8")
     lot = batch(tray.folder)
     assert (lot.verdict, lot.faults) == ("pass", ())
+
+
+@pytest.mark.parametrize(
+    ("column", "scatter", "apart"),
+    [
+        ("temperature_c", (17, 19.5, 22, 24.5, 27, 29.5), 60),
+        ("rpm", (2, 2.2, 1.8, 2, 2.3, 1.7), 0.5),
+        ("radial_n", (93, 97, 100, 102, 104, 107), 50),
+    ],
+)
+def test_a_warm_day_or_an_unsteady_hand_is_one_condition(tmp_path, column, scatter, apart):
+    (drawing := tmp_path / "drawing.toml").write_text("[[limits]]\nload_n = 500\nmax_nmm = 45")
+    header = f"{column},load_n,moment_nmm"
+    for number, value in enumerate(scatter):
+        table(tmp_path / f"A{number}.csv", [29.11 + number], [f"{value},500"], header)
+    assert batch(tmp_path, bearing=drawing).verdict == "pass"
+    table(tmp_path / "B.csv", [28.77], [f"{apart},500"], header)
+    assert batch(tmp_path, bearing=drawing).to_retest == ("B",)

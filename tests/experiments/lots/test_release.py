@@ -136,3 +136,9 @@ def test_verify_names_a_recorded_run_that_is_gone_and_not_one_that_was_renamed(t
     renamed.rename(renamed.with_name("other.h5"))
     assert api.verify(tray.folder).runs_not_found == (deleted,)
     assert deleted.name in frictionrig("verify", tray.folder).stdout
+
+
+def test_a_recall_names_a_recorded_run_that_is_gone(tray):
+    gone, _ = tray.fill(2)
+    gone.unlink()
+    assert api.recall(tray.folder, certificate="0123456789ab").unreadable == (gone,)
