@@ -40,6 +40,8 @@ def run_line(line):
     if line.startswith("frictionrig ") and not re.search(r"[|<>&*;$]", line):
         done = frictionrig(*shlex.split(line, comments=True)[1:])
         return done.code, done.stderr
+    if os.name != "posix":
+        pytest.skip("it needs a POSIX shell")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     done = subprocess.run(
         line, shell=True, capture_output=True, text=True, env=os.environ | {"PATH": path}

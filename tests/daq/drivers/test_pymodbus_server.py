@@ -7,6 +7,9 @@ import threading
 from contextlib import closing
 
 import pytest
+
+pytest.importorskip("pymodbus", reason="it needs pymodbus, which is not installed")
+
 from pymodbus import FramerType
 from pymodbus.framer import FramerRTU
 from pymodbus.server import ModbusTcpServer
