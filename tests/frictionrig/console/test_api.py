@@ -60,8 +60,8 @@ def test_a_lot_with_one_bad_bearing_and_a_stop(desk, data):
 def test_the_manual_s_script_accepts_a_lot(service, tmp_path):
     script = tmp_path / "accept_lot.py"
     script.write_text(re.search(r"```py\n(.*?)```", MANUAL.read_text("utf-8"), re.S)[1])
-    command = [sys.executable, script, service.url, "L1", BEARING, "brief.toml", "Ж1"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    command = [sys.executable, "-Xutf8", script, service.url, "L1", BEARING, "brief.toml", "Ж1"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")
     assert (done.returncode, done.stdout) == (0, "Ж1 pass\npass 1 of 1 passed.\n"), done.stderr
     assert "PASS" in pypdf.PdfReader(tmp_path / "certificate.pdf").pages[0].extract_text()
 
