@@ -6,8 +6,15 @@ import sys
 from importlib import metadata
 from pathlib import Path
 
+import pytest
+
 import frictionrig as api
 from tests.command import PROGRAM, frictionrig
+from tests.conftest import skip_outside_ci
+
+can_be_shadowed = pytest.mark.skipif(
+    sys.flags.safe_path, reason="this Python imports nothing from the working folder"
+)
 
 
 def python(code, folder=None):
@@ -15,6 +22,8 @@ def python(code, folder=None):
 
 
 def test_the_version_is_the_distributions():
+    if not any(metadata.distributions(name="frictionrig")):
+        skip_outside_ci("frictionrig is not installed")
     assert frictionrig("--version").stdout == f"frictionrig {metadata.version('frictionrig')}\n"
 
 
@@ -36,6 +45,7 @@ def test_a_crash_does_not_look_like_a_rejected_bearing(monkeypatch):
     assert "Traceback" not in done.stderr
 
 
+@can_be_shadowed
 def test_a_users_own_module_that_shadows_ours_is_named(tmp_path):
     (tmp_path / "calibration.py").write_text("")
     done = python("import frictionrig", tmp_path)
@@ -43,6 +53,7 @@ def test_a_users_own_module_that_shadows_ours_is_named(tmp_path):
     assert str(tmp_path / "calibration.py") in done.stderr
 
 
+@can_be_shadowed
 def test_a_shadowed_command_does_not_look_like_a_rejected_bearing(tmp_path):
     (tmp_path / "models.py").write_text("")
     done = subprocess.run([*PROGRAM, "--version"], cwd=tmp_path, capture_output=True, text=True)
