@@ -84,28 +84,25 @@ class Measurement:
         return [step for point in self.points for step in point.steps]
 
 
-def measure(run: Run, speed_rpm: float | None = None, turns_unloaded: bool = False) -> Measurement:
+def measure(run: Run, turns_unloaded: bool = False) -> Measurement:
     """The likeliest reading of a run. A preloaded bearing `turns_unloaded`."""
-    (choice, likeliest), *others = measurements(run, speed_rpm, turns_unloaded).items()
+    (choice, likeliest), *others = measurements(run, turns_unloaded).items()
     if not others:
         return likeliest
     notes = (*likeliest.layout.notes, stretches.ZERO_ASSUMED(choice=ZERO_CHOICES[choice]))
     return replace(likeliest, layout=replace(likeliest.layout, notes=notes))
 
 
-def measurements(
-    run: Run, speed_rpm: float | None = None, turns_unloaded: bool = False
-) -> dict[str, Measurement]:
+def measurements(run: Run, turns_unloaded: bool = False) -> dict[str, Measurement]:
     """One for each way in which the run's zero can be read, the likeliest first."""
     _require_channels(run)
     stated = stated_conditions(run)
-    speed_rpm = speed_rpm or stated.speed_rpm
     if run.header.layout == "points":
-        return {"none": _measured(run, Stretches((), ()), row_readings(run, speed_rpm))}
+        return {"none": _measured(run, Stretches((), ()), row_readings(run, stated.speed_rpm))}
     if run.events_of(Planned):
         layouts = {"both": planned_layout(run)}
     else:
-        layouts = found_layouts(run, speed_rpm, turns_unloaded, stated.zero)
+        layouts = found_layouts(run, stated.speed_rpm, turns_unloaded, stated.zero)
     return {
         choice: _measured(run, layout, window_readings(run, layout))
         for choice, layout in layouts.items()

@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from experiments.findings.finding import Finding
-from experiments.findings.finding import Verdict as Verdict
+from experiments.findings.finding import Finding, Verdict
 from experiments.points.grouping import varying
 from experiments.points.measurement import Measurement, Repeat
 from experiments.results import HIDDEN, Result

@@ -36,18 +36,13 @@ def own_bearing(run: Run) -> BearingFile:
     return parse_bearing(run.header.files["bearing"], f"the bearing file in {run.source}")
 
 
-def compare_run(
-    run: Run,
-    bearing: BearingFile | None = None,
-    speed_rpm: float | None = None,
-    diagnose: bool = False,
-) -> Comparison:
+def compare_run(run: Run, bearing: BearingFile | None = None) -> Comparison:
     """Judge a run against a bearing file, by default the one that it was run with."""
     bearing = bearing or own_bearing(run)
     bearing.require_reference(bearing.name)
     judged = {
         choice: _compared(run, measurement, bearing)
-        for choice, measurement in measurements(run, speed_rpm, bearing.turns_unloaded).items()
+        for choice, measurement in measurements(run, bearing.turns_unloaded).items()
     }
     mildest = min(judged.values(), key=lambda each: _MILDEST_FIRST.index(each.verdict))
     harshest = max(judged.values(), key=lambda each: _MILDEST_FIRST.index(each.verdict))

@@ -89,7 +89,7 @@ class Overrides:
             zero,
         )
 
-    def judge(self, run: Run, diagnose: bool = False) -> Comparison:
+    def judge(self, run: Run) -> Comparison:
         bearing = (
             (self.bearing or own_bearing(run))
             .changed("friction", model=self.model)

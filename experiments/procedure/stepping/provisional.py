@@ -9,8 +9,11 @@ from daq.live.logbook import Logbook
 from daq.live.tap import Samples, Tap
 from daq.storage.events import Event, Planned, PlannedStep
 from daq.storage.run import Channel, Run
+from experiments.findings.measuring import TOO_FEW_SAMPLES
 from experiments.points.faults import value_faults, window_faults
 from experiments.points.measurement import measure
+from experiments.points.sampling import in_step_faults
+from experiments.points.steady import MIN_SAMPLES
 from experiments.procedure.job import Job
 from experiments.specification.bearing_file import BearingFile
 from experiments.specification.specification import Specification
@@ -56,13 +59,17 @@ class Provisional:
         return tuple(judge_points(measure(run).points, specification))
 
     def holes(self, tap: Tap, window: Window) -> list[str]:
-        """Silences that no driver reported, as on a busy PC, but that the analysis would refuse."""
-        holes = []
+        """What the analysis would refuse and no driver reported: a busy PC polls late or slowly."""
+        holes: list[str] = []
         for name in ("moment", "load"):
             channel = Channel(self._book.infos[name], *tap.read(name))
             inside = channel.between(window.start_s, window.end_s)
             of_values = value_faults(inside)  # no repeat would cure these
             faults = window_faults(self._run({}), inside, window)
+            if name == "moment":
+                count = len(inside.raw)
+                faults += [TOO_FEW_SAMPLES(count=count, needed=MIN_SAMPLES)] * (count < MIN_SAMPLES)
+                faults += in_step_faults(inside.time_s, window.speed_rpm)
             holes += [fault.message for fault in faults if fault not in of_values]
         return holes
 

@@ -109,7 +109,8 @@ class StepSequence:
             end_s = self._dwell(step, direction, tap, start_s)
             self._live.catch_up(tap, end_s)
         _require_whole(tap, end_s)
-        if holes := self._provisional.holes(tap, Window(start_s, end_s, direction)):
+        measured = Window(start_s, end_s, direction, speed_rpm=step.speed_rpm)
+        if holes := self._provisional.holes(tap, measured):
             raise _Disturbed(holes[0])
         moments_nmm.append(self._mean(tap, "moment", start_s) - self._zero_nmm)
         self._require_driven(step, self._values(tap, "moment", start_s), moments_nmm)

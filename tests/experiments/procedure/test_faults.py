@@ -36,6 +36,15 @@ def test_a_dropped_link_repeats_the_measurement(tmp_path, device):
     assert window.start_s > bench.run.events_of(LinkChanged)[-1].time_s
 
 
+def test_a_window_with_too_few_samples_is_tried_again_and_never_kept(tmp_path):
+    with Bench(tmp_path, rate_hz=4) as bench:
+        observer = When("never", None)
+        result = bench.conduct(observer, retries=1, zero_s=0.6)
+        assert_safe_and_invalid(bench, result, "no try at 1000 N forward")
+    assert any(notice.startswith("Repeating 1000 N forward") for notice in observer.notices)
+    assert not bench.run.events_of(WindowMeasured)
+
+
 def test_a_gap_is_never_filled_and_with_no_retry_left_the_run_is_invalid(tmp_path):
     with Bench(tmp_path) as bench:
         observer = When("measuring", lambda: bench.inject("unplug", "gauge"))

@@ -94,7 +94,7 @@ def test_nothing_turns_on_a_word_given_with_a_wrong_weight_on(tmp_path, by_hand)
     has_motor = "drive" not in by_hand
     assert "too little" in told[0].text and told[0].by_itself != has_motor
     assert ("Set the axial load to 1000 N." in operator.confirmed) == has_motor
-    assert result.verdict == "pass"
+    assert result.verdict == "pass", result.reasons
 
 
 def test_the_terminal_goes_on_by_itself_too(tmp_path):
