@@ -28,7 +28,8 @@ async function show() {
   ]);
   const named = (files) => files.map(({ file, name }) => [file, `${name} (${file})`]);
   const brief = state.simulated ? "quick-procedure.toml" : null;
-  offer("bearing", named(bearings), lot?.setup?.bearing_file ?? "bearing.toml");
+  const usual = bearings.some(({ file }) => file === "bearing.toml") ? "bearing" : "cageless-pair";
+  offer("bearing", named(bearings), lot?.setup?.bearing_file ?? `${usual}.toml`);
   offer("procedure", named(procedures), lot?.setup?.procedure_file ?? brief);
   offer(
     "aql",

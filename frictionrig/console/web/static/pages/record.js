@@ -84,7 +84,12 @@ const runColumns = (lot) => [
   ["Operator", (run) => run.operator],
   ["Verdict", (run) => chip(run.verdict)],
   ["Deviation", (run) => percent(run.max_deviation_pct), "number"],
-  ["In the lot", (run) => run.role + (run.retest_reason ? `: ${run.retest_reason}` : "")],
+  [
+    "In the lot",
+    (run) =>
+      (run.role === "stands" ? "counts" : run.role) +
+      (run.retest_reason ? `: ${run.retest_reason}` : ""),
+  ],
   [
     "",
     (run) =>
@@ -126,7 +131,11 @@ function show(lot) {
   const actions = [
     mayRelease && button("Release the lot", () => release(lot), "primary"),
     lot.bearings.length &&
-      button("Issue the certificate", () => certify(lot), next(released && !certificate)),
+      button(
+        certificate ? "Issue it again" : "Issue the certificate",
+        () => certify(lot),
+        next(released && !certificate),
+      ),
   ];
   $("record-actions").replaceChildren(
     ...(isEngineer()
