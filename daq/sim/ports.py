@@ -98,6 +98,7 @@ class TerminalPort:
         self.address = str(self._link)
         self.session = self.openings = 0
         self._ends: tuple[int, int] | None = None
+        self._unplugged: list[int] = []
         self.plug(True)
 
     def read(self, wait_s: float, wake_to_write: bool) -> bytes:
@@ -122,13 +123,17 @@ class TerminalPort:
             self.openings += 1
         elif self._ends and not plugged:
             self._link.unlink()
-            for end in self._ends:
-                os.close(end)
+            ours, theirs = self._ends
+            os.close(ours)
+            # A run still locks the old device's name, so no other simulator may be given it.
+            self._unplugged.append(theirs)
             self._ends = None
             self.session += 1
 
     def close(self) -> None:
         self.plug(False)
+        while self._unplugged:
+            os.close(self._unplugged.pop())
         shutil.rmtree(self._link.parent)
 
 

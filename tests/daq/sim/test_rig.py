@@ -1,6 +1,8 @@
 """The simulated rig, seen through the real drivers and its own rig file."""
 
+import contextlib
 import math
+import os
 from contextlib import closing
 
 import numpy as np
@@ -12,6 +14,7 @@ from daq.live.rig import LiveRig
 from daq.rigfile import read_rig
 from daq.sim.bearing import SimulatedBearing
 from daq.sim.controls import obey
+from daq.sim.ports import TerminalPort
 from daq.sim.rig import SimulatedRig
 from tests.daq.drivers.bench import HAS_TERMINALS, Log
 from tests.waiting import eventually
@@ -121,3 +124,12 @@ def test_it_replaces_its_own_rig_file_and_nobody_else_s(tmp_path):
             sim.write_rig_file(theirs)
     assert read_rig(ours).drive.driver == "manual"
     assert theirs.read_text() == "name = 'mine'"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it needs pseudo-terminals")
+def test_an_unplugged_terminal_keeps_its_name_from_other_simulators():
+    with contextlib.closing(TerminalPort()) as first:
+        device = os.path.realpath(first.address)
+        first.plug(False)
+        with contextlib.closing(TerminalPort()) as second:
+            assert os.path.realpath(second.address) != device

@@ -29,7 +29,9 @@ def bench_for(folder, text):
 def test_each_reference_judges_a_run_with_a_step_on_the_edge_of_its_range(tmp_path, text):
     edges = "[conditions]\nload_range_n = [1000, 1000]\nspeed_rpm = [900, 900]"
     with bench_for(tmp_path, text + edges) as bench:
-        result = command(*bench.arguments(load_tolerance_pct=1), "--json").json
+        done = command(*bench.arguments(load_tolerance_pct=1), "--json")
+    assert done.code == 0, done.stdout + done.stderr
+    result = done.json
     assert result["verdict"] == "pass"
     assert result["points"][0]["temperature_c"] == pytest.approx(25, abs=0.5)
     assert frictionrig.compare(bench.out).verdict == "pass"
