@@ -15,10 +15,9 @@ from experiments.points.measurement import measure
 from experiments.points.sampling import in_step_faults
 from experiments.points.steady import MIN_SAMPLES
 from experiments.procedure.job import Job
-from experiments.specification.bearing_file import BearingFile
-from experiments.specification.specification import Specification
 from experiments.stretches.windows import Window
 from experiments.verdicts.comparison import Point
+from experiments.verdicts.judge import list_points
 from experiments.verdicts.point_verdict import judge_points
 
 MAX_KEPT = 50_000  # samples of a channel in one window; the verdict itself uses them all
@@ -55,8 +54,9 @@ class Provisional:
         run = self._run(
             channels, plan, self._job.stated.at(0.0), *(event for event, _ in stretches)
         )
-        specification = self._job.specification or Specification.of(BearingFile())
-        return tuple(judge_points(measure(run).points, specification))
+        if specification := self._job.specification:
+            return tuple(judge_points(measure(run).points, specification))
+        return list_points(measure(run))
 
     def holes(self, tap: Tap, window: Window) -> list[str]:
         """What the analysis would refuse and no driver reported: a busy PC polls late or slowly."""
