@@ -1,11 +1,11 @@
 """A run in memory: what the recorder writes, tables become, and the analysis reads."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ from daq.storage.events import Event, KnownEvent
 Status = Literal["complete", "aborted", "fault", "recovered"]
 BLOCK_SAMPLES = 262_144
 E = TypeVar("E", bound=KnownEvent)
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -106,13 +107,21 @@ class Run:
     software_version: str | None = None
 
     def events_of(self, kind: type[E]) -> list[E]:
-        if kind not in self._parsed:
-            try:
-                self._parsed[kind] = [kind.parse(e) for e in self.events if e.kind == kind.kind]
-            except (KeyError, TypeError) as error:
-                raise InputError(f"{self.source}: a {kind.kind} event is incomplete.") from error
-        return self._parsed[kind]
+        return self.derived(_parsed_events, kind)
+
+    def derived(self, work: Callable[..., T], *arguments: Hashable) -> T:
+        """`work(run, *arguments)`, done once, since a run never changes."""
+        if (work, arguments) not in self._derived:
+            self._derived[work, arguments] = work(self, *arguments)
+        return cast(T, self._derived[work, arguments])
 
     @cached_property
-    def _parsed(self) -> dict[type, list[Any]]:
+    def _derived(self) -> dict[Hashable, Any]:
         return {}
+
+
+def _parsed_events(run: Run, kind: type[E]) -> list[E]:
+    try:
+        return [kind.parse(event) for event in run.events if event.kind == kind.kind]
+    except (KeyError, TypeError) as error:
+        raise InputError(f"{run.source}: a {kind.kind} event is incomplete.") from error

@@ -126,7 +126,7 @@ def _check_specification(job: Job, specification: Specification) -> None:
     judged = np.zeros(len(steps), dtype=bool)
     outside = list(specification.outside(at))
     for reference in specification.references:
-        judged |= ~np.isnan(reference.limits_nmm(at)[0])
+        judged |= ~np.isnan(reference.asked_nmm(at).low)
         outside += reference.outside(at)
     for place, finding in outside:
         if judged[place]:

@@ -1,5 +1,6 @@
 """The bearing file: the physics of a bearing type, and what it must meet."""
 
+from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -118,7 +119,16 @@ class BearingFile(Bearing):
 
 
 def parse_bearing(text: str, source: str) -> BearingFile:
-    return parse_toml(text, BearingFile, source)
+    try:
+        return _parsed(text)
+    except InputError:  # again, so that the message names the source
+        return parse_toml(text, BearingFile, source)
+
+
+@lru_cache(maxsize=16)
+def _parsed(text: str) -> BearingFile:
+    """The runs of an archive hold the same few texts."""
+    return parse_toml(text, BearingFile, "")
 
 
 def read_bearing(path: Path) -> BearingFile:

@@ -10,6 +10,7 @@ from experiments.findings import specification as found
 from experiments.findings.finding import Finding
 from experiments.findings.fitting import of_caution
 from experiments.specification.bearing_file import BearingFile
+from experiments.specification.reference import Asked
 from models.arrays import Floats
 from models.conditions import Conditions
 from models.moment import breaches, cautions, missing_conditions, moment_under
@@ -20,15 +21,11 @@ class ModelCurve:
     bearing: BearingFile
     required_loads_n: tuple[float, ...] = ()
 
-    def expected_nmm(self, at: Conditions) -> Floats:
+    def asked_nmm(self, at: Conditions) -> Asked:
         known, moments = self._known(at), np.full(at.load_n.shape, np.nan)
         if known.any():
             moments[known] = moment_under(self.bearing, at[known])
-        return moments
-
-    def limits_nmm(self, at: Conditions) -> tuple[Floats, Floats]:
-        moments = self.expected_nmm(at)
-        return self.bearing.acceptance.band(np.where(moments > 0, moments, np.nan))
+        return Asked(moments, *self.bearing.acceptance.band(np.where(moments > 0, moments, np.nan)))
 
     def outside(self, at: Conditions) -> Iterator[tuple[int, Finding]]:
         known = np.flatnonzero(self._known(at))

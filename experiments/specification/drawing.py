@@ -10,8 +10,8 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from calibration.userfiles import Section
 from experiments.findings.finding import Finding
+from experiments.specification.reference import Asked
 from experiments.specification.required import SAME_STEP, near
-from models.arrays import Floats
 from models.conditions import Conditions
 
 
@@ -55,16 +55,13 @@ class DrawingLimits:
     def required_loads_n(self) -> tuple[float, ...]:
         return tuple(row.load_n for row in self.rows)
 
-    def expected_nmm(self, at: Conditions) -> Floats:
-        return np.full(at.load_n.shape, np.nan)
-
-    def limits_nmm(self, at: Conditions) -> tuple[Floats, Floats]:
-        low = high = self.expected_nmm(at)
+    def asked_nmm(self, at: Conditions) -> Asked:
+        expected = low = high = np.full(at.load_n.shape, np.nan)
         for row in self.rows:
             applies, (least, most) = near(at.load_n, row.load_n), row.bounds_nmm
             low = np.where(applies, np.fmax(low, least), low)
             high = np.where(applies, np.fmin(high, most), high)
-        return low, high
+        return Asked(expected, low, high)
 
     def outside(self, at: Conditions) -> Iterator[tuple[int, Finding]]:
         return iter(())

@@ -1,11 +1,17 @@
 """What every reference can say. Arrays have one value for each point of the conditions."""
 
 from collections.abc import Iterator
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from experiments.findings.finding import Finding
 from models.arrays import Floats
 from models.conditions import Conditions
+
+
+class Asked(NamedTuple):
+    expected: Floats  # NaN where no particular moment is expected
+    low: Floats  # infinite if open, and NaN where nothing applies
+    high: Floats
 
 
 class Reference(Protocol):
@@ -13,11 +19,8 @@ class Reference(Protocol):
     def required_loads_n(self) -> tuple[float, ...]:
         """The loads at which a test must have a point."""
 
-    def expected_nmm(self, at: Conditions) -> Floats:
-        """NaN where it expects no particular moment."""
-
-    def limits_nmm(self, at: Conditions) -> tuple[Floats, Floats]:
-        """The least and greatest moment: infinite if open, and NaN where it does not apply."""
+    def asked_nmm(self, at: Conditions) -> Asked:
+        """A model may be slow, so one call gives all that it asks."""
 
     def outside(self, at: Conditions) -> Iterator[tuple[int, Finding]]:
         """Each point at which it applies but does not hold, and why."""

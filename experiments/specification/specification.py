@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import reduce
 from typing import Self
 
 import numpy as np
@@ -14,7 +13,7 @@ from experiments.findings.wording import CONDITION_WORDS
 from experiments.specification.bearing_file import BearingFile
 from experiments.specification.curve import ModelCurve
 from experiments.specification.drawing import DrawingLimits
-from experiments.specification.reference import Reference
+from experiments.specification.reference import Asked, Reference
 from experiments.specification.required import near
 from models.arrays import Floats
 from models.conditions import Conditions
@@ -42,20 +41,26 @@ class Specification:
         of_references = (load for each in self.references for load in each.required_loads_n)
         return sorted({*self.bearing.conditions.loads_n, *of_references})
 
-    def expected_nmm(self, at: Conditions) -> Floats:
-        """NaN where there is no curve, or where it needs a condition that is not stated."""
-        curves = (reference.expected_nmm(at) for reference in self.references)
-        return np.asarray(reduce(np.fmax, curves, np.full(at.load_n.shape, np.nan)))
-
-    def limits_nmm(self, at: Conditions) -> tuple[Floats, Floats]:
-        """What every reference and the cap allow: infinite if open, NaN where nothing applies."""
-        low = high = np.full(at.load_n.shape, np.nan)
+    def asked_nmm(self, at: Conditions) -> Asked:
+        """The curve, and what every reference and the cap allow."""
+        expected = low = high = np.full(at.load_n.shape, np.nan)
         if cap := self.bearing.acceptance.max_moment_nmm:
             low, high = np.full_like(low, -np.inf), np.full_like(high, cap)
         for reference in self.references:
-            least, most = reference.limits_nmm(at)
-            low, high = np.fmax(low, least), np.fmin(high, most)
-        return low, high
+            moment, least, most = reference.asked_nmm(at)
+            expected, low, high = (
+                np.fmax(expected, moment),
+                np.fmax(low, least),
+                np.fmin(high, most),
+            )
+        return Asked(expected, low, high)
+
+    def expected_nmm(self, at: Conditions) -> Floats:
+        """NaN where there is no curve, or where it needs a condition that is not stated."""
+        return self.asked_nmm(at).expected
+
+    def limits_nmm(self, at: Conditions) -> tuple[Floats, Floats]:
+        return self.asked_nmm(at)[1:]
 
     def completed(self, at: Conditions) -> Conditions:
         """With the viscosity that follows from the oil and the temperature."""

@@ -61,7 +61,7 @@ def bands_through(bearing: BearingFile, points: Sequence[Any], along: str) -> li
             Conditions.of(**usual | {"load_n": np.full_like(grid, usual["load_n"])}),
             **{along: grid},
         )
-        theory = ModelCurve(bearing).expected_nmm(at)
+        theory = ModelCurve(bearing).asked_nmm(at).expected
         label = conditions_text({name: usual[name] for name in others if usual[name] is not None})
         bands.append(DrawnBand(grid, theory, *bearing.acceptance.band(theory), label))
     return bands

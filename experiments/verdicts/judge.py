@@ -42,7 +42,7 @@ def compare_run(run: Run, bearing: BearingFile | None = None) -> Comparison:
     bearing.require_reference(bearing.name)
     judged = {
         choice: _compared(run, measurement, bearing)
-        for choice, measurement in measurements(run, bearing.turns_unloaded).items()
+        for choice, measurement in run.derived(measurements, bearing.turns_unloaded).items()
     }
     mildest = min(judged.values(), key=lambda each: _MILDEST_FIRST.index(each.verdict))
     harshest = max(judged.values(), key=lambda each: _MILDEST_FIRST.index(each.verdict))

@@ -103,13 +103,15 @@ class Overrides:
 
     def applied_to(self, run: Run) -> Run:
         """The run as it reads under these certificates, this tare and these conditions."""
+        stated = ConditionsStated(self.rpm, self.radial_n, self.temperature_c, self.zero)
+        if stated == ConditionsStated() and not self.certificates and self.tare is None:
+            return run  # with all that was already derived from it
         channels = dict(run.channels)
         for name, text in self.certificates.items():
             if name not in channels:
                 raise InputError(f"{run.source}: there is no {name} channel to certify.")
             channels[name] = _recertified(channels[name], text, run.source)
         files = {**run.header.files, **({} if self.tare is None else {"tare": self.tare})}
-        stated = ConditionsStated(self.rpm, self.radial_n, self.temperature_c, self.zero)
         events = run.events if stated == ConditionsStated() else (*run.events, stated.at(0.0))
         return replace(
             run, channels=channels, events=events, header=replace(run.header, files=files)

@@ -3,7 +3,8 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,8 +26,7 @@ _SLOPE_STEP = 1e-4
 _NO_MOMENT = 0.01
 
 
-@dataclass(frozen=True)
-class Expectation:
+class Expectation(NamedTuple):
     """What one reference asks of one point."""
 
     low_nmm: float
@@ -45,21 +45,19 @@ def judge_points(points: Sequence[MeasuredPoint], specification: Specification) 
     for index, finding in specification.outside(Conditions.at([r.as_set for _, r in readings])):
         outside[readings[index][0]].setdefault(finding.params["unit"], finding)
     viscosity = specification.completed(at).viscosity_mm2_s
-    theory = specification.expected_nmm(at)
-    spread = ModelCurve(specification.bearing).uncertainty_nmm(at) if theory.size else theory
+    spread = ModelCurve(specification.bearing).uncertainty_nmm(at)
     judged = []
     for place, measured in enumerate(points):
+        expectations = [each[place] for each in asked]
+        theory = float(np.fmax.reduce([each.moment_nmm for each in expectations], initial=np.nan))
         point = replace(
             _listed(measured),
             viscosity_mm2_s=_known(viscosity[place]),
-            theory_nmm=_known(theory[place]),
+            theory_nmm=_known(theory),
             theory_uncertainty_pct=(
-                float(100 * spread[place] / theory[place])
-                if spread[place] * theory[place] > 0
-                else None
+                float(100 * spread[place] / theory) if spread[place] * theory > 0 else None
             ),
         )
-        expectations = [each[place] for each in asked]
         acceptance = specification.bearing.acceptance
         judged.append(
             _judged(point, measured, expectations, [*outside[place].values()], acceptance)
@@ -76,16 +74,16 @@ def deviation_pct(measured: float, theory: float, relative_to: str) -> float | N
 
 def _expectations(reference: Reference, at: Conditions) -> list[Expectation]:
     step = _SLOPE_STEP * np.maximum(at.load_n, 1)
-    moments = reference.expected_nmm(at)
-    slopes = np.zeros_like(moments)
     # With no axial load there may be no term for one, and no sensor's error to carry.
-    loaded = at.load_n > 0
-    raised = replace(at, load_n=at.load_n + step)[loaded]
-    slopes[loaded] = (reference.expected_nmm(raised) - moments[loaded]) / step[loaded]
+    raised = at.load_n + np.where(at.load_n > 0, step, 0)
+    twice = np.tile(np.arange(len(step)), 2)
+    asked = reference.asked_nmm(replace(at[twice], load_n=np.concatenate([at.load_n, raised])))
+    (moments, higher), (low, _), (high, _) = np.reshape(asked, (3, 2, len(step)))
+    slopes = np.where(at.load_n > 0, (higher - moments) / step, 0)
     outside: list[list[Finding]] = [[] for _ in moments]
     for place, finding in reference.outside(at):
         outside[place].append(finding)
-    columns = (each.tolist() for each in (*reference.limits_nmm(at), moments, slopes))
+    columns = (each.tolist() for each in (low, high, moments, slopes))
     return [Expectation(*row) for row in zip(*columns, outside, strict=True)]
 
 
