@@ -48,7 +48,10 @@ FAILED_WITH_NO_LOT = Kind(
 )
 NO_SERIAL = Kind("run-without-serial", "note", "{file} has no serial number and is left out.")
 LEFT_OUT = Kind("left-out", "note", "Left out, {why}: {names}.")
-MANY_LEFT_OUT = Kind("left-out", "note", "Left out, {why}: {count} files, such as {first}.")
+NOT_DATA = Kind("no-data", "note", "These files are {what}, and need no verdict: {names}.")
+MANY_NOT_DATA = Kind(
+    "no-data", "note", "{count} files, such as {first}, are {what}, and need no verdict."
+)
 SAME_RUN_TWICE = Kind(
     "same-run-twice", "note", "{file} holds the same data as {first} and counts once."
 )
@@ -76,6 +79,11 @@ COPIED_READINGS = Kind(
     "inconclusive",
     "its readings are those of {others}, too exactly for chance: test it again",
 )
+LOOK_ALIKE = Kind(
+    "serials-look-alike",
+    "inconclusive",
+    "its serial number looks like {others}, which may be the same bearing: correct one of them",
+)
 FAILED_IN_ANOTHER_LOT = Kind(
     "failed-in-another-lot",
     "inconclusive",
@@ -95,14 +103,11 @@ NAMESAKE_FAILED = Kind(
 VERDICT_DIFFERS = Kind(
     "verdict-differs",
     "note",
-    "{serial} ({file}) was given {issued} at the rig, and is {verdict} as judged now.",
+    "{serial} ({file}) was recorded as {issued}, and is {verdict} as judged now.",
 )
 WITHDRAWN = Kind("withdrawn", "note", "{serial} was withdrawn{by}, with no valid run: {reason}")
 NOMINAL_ANGLE = Kind(
     "nominal-angle", "note", "{serial} has no measured clearances, so its nominal angle is used."
-)
-LOOK_ALIKE = Kind(
-    "serials-look-alike", "note", "{serials} look alike, but are spelt apart and count apart."
 )
 EQUAL_READINGS = Kind(
     "equal-readings", "note", "{serials} have the very same readings. Is one a copy?"

@@ -5,11 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
+
 from daq.storage.run import Run
 from experiments.inputs.loading import load_runs
 from experiments.lots.copies import chance_of_same_readings
 from experiments.lots.history import Attempt
 from experiments.lots.provenance import provenance_of
+from experiments.points.measurement import MeasuredPoint
 from experiments.records.names import name_key
 from experiments.specification.bearing_file import parse_bearing
 from experiments.tables.options import TableOptions
@@ -44,7 +47,7 @@ class Judge:
         if bearing and (measured := (self.clearances or {}).get(name_key(run.header.serial))):
             overrides = replace(overrides, bearing=bearing.with_clearances(*measured))
             angle_deg = math.degrees(angle_from_clearances(*measured))
-        comparison = replace(overrides.judge(run), measurement=None)
+        as_judged, comparison = overrides.judged(run)
         return Attempt(
             serial=run.header.serial or "",
             verdict=comparison.verdict,
@@ -60,8 +63,14 @@ class Judge:
             resumes=run.header.resumes,
             used_in_fit=comparison.used_in_fit,
             contact_angle_deg=angle_deg,
-            provenance=provenance_of(overrides.applied_to(run), self.bearing_text),
-            comparison=comparison,
+            provenance=provenance_of(as_judged, self.bearing_text),
+            comparison=replace(comparison, measurement=None),
             recorded_as=own,
+            swept_n=tuple(_swept_n(as_judged, point) for point in comparison.measured.points),
             coincidence=chance_of_same_readings(run),
         )
+
+
+def _swept_n(run: Run, point: MeasuredPoint) -> float:
+    sweeps = (it.window for it in point.readings if it.window and it.window.kind == "sweep")
+    return min((float(np.ptp(it.of(run.channels["load"]).values)) / 2 for it in sweeps), default=0)

@@ -34,7 +34,7 @@ def bearings_of(
         attempts = _with_failures_elsewhere(evidence, name, attempts, findings)
         findings += _failures_under_a_slip(evidence, name, attempts)
     by_serial = defaultdict(list)
-    for attempt in with_objections(attempts, opened):
+    for attempt in with_objections(attempts, opened, evidence.other_tables):
         by_serial[name_key(attempt.serial)].append(attempt)
     bearings = [
         replace(settle(by_serial[key]), lot=name) for key in sorted(by_serial, key=natural_order)

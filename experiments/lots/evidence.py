@@ -15,15 +15,13 @@ from experiments.findings.finding import Finding
 from experiments.inputs.file_kinds import holds_bearings, is_tools_folder
 from experiments.lots.attempts import Names
 from experiments.lots.history import Attempt
+from experiments.lots.settings_files import is_settings_file
 from experiments.records.index import Index, IndexedRun
 from experiments.records.names import name_key
 from models.errors import ModelError
 
 MOST_NAMED = 200
-_HARMLESS = {
-    "own": "this program's reports and settings",
-    "document": "pictures and text with no readings",
-}
+_HARMLESS = {"own": "this program's reports", "document": "pictures or text with no readings"}
 
 JudgeFile = Callable[[Path, Names | None], list[Attempt]]
 
@@ -51,8 +49,14 @@ class Evidence:
             runs = self._candidates(index)
             unreadable = index.unreadable_runs()
             has_runs = any(run.status for run in index.runs(limit=len(unreadable) + 1))
-            self._account_for_the_rest(index, listing, has_runs)
-            tables = index.files("data") | ({} if has_runs else index.files("export"))
+            self._account_for_the_rest(index, listing)
+            settings = [it for it in index.files("toml") if is_settings_file(index.folder / it)]
+            exports = index.exports() if has_runs else []
+            self._not_data("this program's settings", settings)
+            self._not_data("exported channels", exports)
+            tables = index.files("data") | index.files("export") | index.files("toml")
+            for name in (*settings, *exports):
+                del tables[name]
             if has_runs and not named:
                 self._beside_runs(index, tables)
                 tables = {}
@@ -160,10 +164,9 @@ class Evidence:
                 )
                 self._not_judged(index.folder / name, error, False)
 
-    def _account_for_the_rest(self, index: Index, listing: Listing, has_runs: bool) -> None:
-        harmless = _HARMLESS | ({"export": "exported channels"} if has_runs else {})
-        for kind, why in harmless.items():
-            self._left_out(why, list(index.files(kind, MOST_NAMED)), index.count(kind))
+    def _account_for_the_rest(self, index: Index, listing: Listing) -> None:
+        for kind, what in _HARMLESS.items():
+            self._not_data(what, list(index.files(kind, MOST_NAMED)), index.count(kind))
         for name in index.files("journal"):
             if is_abandoned(path := index.folder / name):
                 self.findings.append(found.UNSEALED_RUN(file=str(path), folder=str(path.parent)))
@@ -181,11 +184,15 @@ class Evidence:
                 found.UNTRUSTED_RECORDS(file=str(chain.file), cause=f) for f in faults
             )
 
-    def _left_out(self, why: str, names: Sequence[str], count: int = 0) -> None:
-        if count > len(names):
-            self.findings.append(found.MANY_LEFT_OUT(why=why, count=count, first=names[0]))
-        elif names:
+    def _left_out(self, why: str, names: Sequence[str]) -> None:
+        if names:
             self.findings.append(found.LEFT_OUT(why=why, names=list(names)))
+
+    def _not_data(self, what: str, names: Sequence[str], count: int = 0) -> None:
+        if count > len(names):
+            self.findings.append(found.MANY_NOT_DATA(what=what, count=count, first=names[0]))
+        elif names:
+            self.findings.append(found.NOT_DATA(what=what, names=list(names)))
 
     def _is_new(self, path: Path) -> bool:
         """One file may be reached by several of the paths given."""

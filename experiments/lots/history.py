@@ -52,6 +52,8 @@ class Attempt:
     failed_elsewhere: tuple[IndexedRun, ...] = field(default=(), metadata=HIDDEN)  # unexplained
     comparison: Comparison | None = field(default=None, metadata=HIDDEN)
     recorded_as: BearingFile | None = field(default=None, metadata=HIDDEN)  # the run's own file
+    # For each point, how far its load was swept to either side. It is 0 where the load was held.
+    swept_n: tuple[float, ...] = field(default=(), metadata=HIDDEN)
     coincidence: float = field(default=1.0, metadata=HIDDEN)  # of another with these readings
 
     @property

@@ -1,7 +1,7 @@
 """Noticing runs that do not belong in one lot."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Sequence
 
 from calibration.errors import InputError, Remedy
 from experiments.findings import lots as found
@@ -10,7 +10,7 @@ from experiments.findings.wording import listed
 from experiments.lots.eligibility import moments_of
 from experiments.lots.history import Attempt, LotBearing
 from experiments.records.kinds import LotRecord
-from experiments.records.names import looks_of, name_key
+from experiments.records.names import name_key
 from experiments.specification.bearing_file import BearingFile, parse_bearing
 
 
@@ -67,26 +67,19 @@ def refuse_mixed(
 
 
 def oddities(bearings: Sequence[LotBearing]) -> list[Finding]:
-    """Notes on bearings that may be one, and on any whose run was shorter than the rest."""
-    looks = {it.serial: "".join(looks_of(it.serial)) for it in bearings}
+    """Notes on bearings that read alike, and on any whose run was shorter than the rest."""
     passed = [
         bearing for bearing in bearings if bearing.standing.outcome == "pass" and bearing.points
     ]
-    readings = {it.serial: moments_of(it.standing) for it in passed}
-    notes = [found.LOOK_ALIKE(serials=serials) for serials in _twins(looks)]
-    notes += [found.EQUAL_READINGS(serials=serials) for serials in _twins(readings)]
+    by_readings = defaultdict(list)
+    for bearing in passed:
+        by_readings[moments_of(bearing.standing)].append(bearing.serial)
+    notes = [found.EQUAL_READINGS(serials=it) for it in by_readings.values() if len(it) > 1]
     tally = Counter(len(it.points) for it in passed)
     usual = max(tally, key=lambda count: (tally[count], count), default=0)
     if fewer := [it.serial for it in passed if len(it.points) < usual]:
         notes.append(found.FEWER_POINTS(usual=usual, serials=fewer))
     return notes
-
-
-def _twins(traits: Mapping[str, Hashable]) -> list[list[str]]:
-    serials = defaultdict(list)
-    for serial, trait in traits.items():
-        serials[trait].append(serial)
-    return [alike for alike in serials.values() if len(alike) > 1]
 
 
 def _type_of(bearing: BearingFile) -> object:

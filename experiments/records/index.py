@@ -182,6 +182,13 @@ class Index:
             it["imported"] for it in self.files("run").values() if "imported" in it
         )
 
+    def exports(self) -> list[str]:
+        """The exported channels that hold no moment but that of a run here."""
+        exports = self.files("export")
+        runs = self.files("run").values() if any(exports.values()) else ()
+        known = {None, *(begins for run in runs for begins in run.get("begins", ()))}
+        return [name for name, about in exports.items() if about.get("begins") in known]
+
     def chains(self) -> list[tuple[ChainHead, list[str]]]:
         """Each file of records, with its faults."""
         found = []
@@ -195,7 +202,7 @@ class Index:
         return int(self._rows("SELECT count(*) FROM files WHERE kind = ?", kind)[0][0])
 
     def files(self, kind: str, limit: int = -1) -> dict[str, dict[str, Any]]:
-        """What is known of each file of one `FileKind`, by name."""
+        """What is known of each file of one kind, by name: a `FileKind`, records or toml."""
         rows = self._rows(
             "SELECT name, about FROM files WHERE kind = ? ORDER BY name LIMIT ?", kind, limit
         )
@@ -231,7 +238,7 @@ class Index:
             ]
 
     def _entry(self, run: dict[str, Any]) -> IndexedRun:
-        run.pop("imported", None)
+        run = {name: value for name, value in run.items() if name not in ("imported", "begins")}
         run |= {"file": self.folder / run["name"], "started_utc": _time(run["started_utc"])}
         return IndexedRun(**run)
 

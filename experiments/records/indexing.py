@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 import sqlite3
+import zlib
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
@@ -18,10 +19,13 @@ from experiments.inputs.file_kinds import kind_of
 from experiments.records.chain import NO_HEAD, RECORDS_NAME, Line, follow
 from experiments.records.kinds import RECORD, CorrectionRecord, LotRecord, Record, VerdictRecord
 from experiments.records.names import certificate_id, name_in, name_key
+from experiments.tables.reader import read_table
 from experiments.tables.table import file_digest
+from models.arrays import Floats
 
 # Names and keys are bytes, and the rest JSON, since a file's name need not be valid Unicode.
 SCHEMA = """
+-- `about` is what `_describe` gives.
 CREATE TABLE files (name PRIMARY KEY, stamp, kind, digest, about) WITHOUT ROWID;
 CREATE INDEX files_by_digest ON files (digest) WHERE digest IS NOT NULL;
 CREATE INDEX files_by_kind ON files (kind);
@@ -41,6 +45,7 @@ CREATE INDEX runs_by_sealed_lot ON runs (sealed_lot) WHERE sealed_lot IS NOT NUL
 CREATE TABLE lots (lot PRIMARY KEY, latest, about, text);
 CREATE INDEX lots_by_time ON lots (latest);
 """
+_FIRST = 20  # readings, by which an export is known to be of a run
 BY_NAME = 0  # the stamp of a file whose content does not matter, and may change all the time
 # What a run's description leaves out, to keep the index small.
 _UNKNOWN: dict[str, Any] = {
@@ -165,17 +170,23 @@ def _describe(path: Path, name: str) -> tuple[str, str | None, dict[str, Any]]:
         if kind == "run":
             run = read_run(path)  # a header alone could have been edited to leave its lot
             return kind, run.digest, _about(run)
+        if kind == "own" and path.suffix.lower() == ".toml":
+            return "toml", None, {}
+        if kind == "export":
+            moment = read_table(path).find("moment")
+            return kind, None, {"begins": _checksum(moment.numbers(blanks=True))} if moment else {}
         return kind, None, {"sha256": file_digest(path)} if kind == "data" else {}
     except (InputError, OSError) as error:
         passing = isinstance(error, OSError) or isinstance(error.__cause__, OSError)
         digest = f"unreadable {name!a}" if kind == "run" else None
-        return kind, digest, {"try_again": passing}
+        return "data" if kind == "export" else kind, digest, {"try_again": passing}
 
 
 def _about(run: Run) -> dict[str, Any]:
     header = run.header
     texts = {name: channel.info.certificate_text for name, channel in run.channels.items()}
     origins = [(each.file_digest, each.bearings, each.digest) for each in run.events_of(Imported)]
+    moment = run.channels.get("moment")
     about = {
         **{name: getattr(header, name) for name in ("serial", "lot", "operator", "simulated")},
         "started_utc": instant(header.started_utc),
@@ -185,8 +196,15 @@ def _about(run: Run) -> dict[str, Any]:
         "bearing": name_in(header.files.get("bearing", "")),
         "certificates": {name: certificate_id(text) for name, text in texts.items() if text},
         "imported": origins[0] if origins else None,
+        "begins": moment
+        and [_checksum(moment.raw), _checksum(moment.info.convert(moment.raw[:_FIRST]))],
     }
     return {name: value for name, value in about.items() if value}
+
+
+def _checksum(values: Floats) -> int:
+    """Of the first readings, to as many digits as a spreadsheet keeps."""
+    return zlib.crc32(" ".join(f"{value:.6g}" for value in values[:_FIRST]).encode())
 
 
 def _take_records(

@@ -17,7 +17,7 @@ class _Record(BaseModel):
 
 
 class VerdictRecord(_Record):
-    """The verdict that a run was given at the rig."""
+    """The verdict that a run was given when it was sealed: at the rig, or on import."""
 
     kind: Literal["verdict"] = "verdict"
     digest: str

@@ -90,16 +90,21 @@ class Overrides:
         )
 
     def judge(self, run: Run) -> Comparison:
+        return self.judged(run)[1]
+
+    def judged(self, run: Run) -> tuple[Run, Comparison]:
+        """The run as it was judged, and its verdict."""
         bearing = (
             (self.bearing or own_bearing(run))
             .changed("friction", model=self.model)
             .changed("acceptance", limit_pct=self.limit_pct, rule=self.rule)
         )
-        comparison = compare_run(self.applied_to(run), bearing)
+        as_judged = self.applied_to(run)
+        comparison = compare_run(as_judged, bearing)
         if "moment" in self.certificates and self.tare is None and "tare" in run.header.files:
             findings = (*comparison.findings, found.TARE_NOT_RECALIBRATED())
-            return replace(comparison, findings=findings, notes=notes_in(findings))
-        return comparison
+            comparison = replace(comparison, findings=findings, notes=notes_in(findings))
+        return as_judged, comparison
 
     def applied_to(self, run: Run) -> Run:
         """The run as it reads under these certificates, this tare and these conditions."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,6 +18,7 @@ from daq.storage.runfile import RUN_SUFFIXES, is_run_file, read_run, write_run
 from experiments.diagnosis.inspection import Inspection, inspect_run, inspect_table
 from experiments.inputs.loading import load_runs, sealed_run
 from experiments.inputs.sources import one_of
+from experiments.records.chain import record_verdict
 from experiments.results import HIDDEN, Result
 from experiments.specification.bearing_file import parse_bearing
 from experiments.tables.formats.hdf5 import is_foreign
@@ -24,6 +26,8 @@ from experiments.tables.options import TableOptions
 from experiments.tables.reader import read_table
 from experiments.tables.table import file_digest
 from experiments.tables.writing import write_table
+from experiments.verdicts.judge import compare_run
+from models.errors import ModelError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,7 +95,11 @@ def import_table(
     )
     origin = Imported(source.name, file_digest(source), len(runs), run.digest).at(0.0)
     write_run(replace(run, header=header, events=(origin, *run.events)), target)
-    return inspect(target)
+    sealed = read_run(target)
+    # Like a test's, its verdict is recorded, so that deleting the file hides no fail.
+    with suppress(InputError, ModelError):  # it has no bearing file, or needs more to be judged
+        record_verdict(target, compare_run(sealed))
+    return inspect_run(sealed)
 
 
 def export(

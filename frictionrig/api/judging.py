@@ -56,16 +56,15 @@ def compare(
         certificates=certificates,
         tare=tare,
     )
-    run = one_of(load_runs(Path(data), table), serial)
-    as_judged = overrides.applied_to(run)
-    comparison = diagnose(as_judged, overrides.judge(run))
+    run, comparison = overrides.judged(one_of(load_runs(Path(data), table), serial))
+    comparison = diagnose(run, comparison)
     others = tuple(against_model(comparison, name) for name in overlay)
     comparison = replace(comparison, other_models=others)
     if report:
         from frictionrig.reports.pages import write_page
         from frictionrig.reports.run_report import run_report
 
-        write_page(run_report(as_judged, comparison), Path(report))
+        write_page(run_report(run, comparison), Path(report))
     if plot:
         from frictionrig.reports.figures import save_figure
         from frictionrig.reports.run_plots import theory_figure
@@ -114,10 +113,7 @@ def overlay(
 
 def of_one_type(runs: Iterable[Run], overrides: Overrides) -> tuple[Comparison, ...]:
     """Runs judged by one bearing file, so that they can be drawn together."""
-    comparisons = tuple(
-        replace(diagnose(overrides.applied_to(run), overrides.judge(run)), measurement=None)
-        for run in runs
-    )
+    comparisons = tuple(replace(diagnose(*overrides.judged(run)), measurement=None) for run in runs)
     if not comparisons:
         raise InputError("there is no run to plot. Name run files, tables or a folder of runs.")
     if any(each.bearing != comparisons[0].bearing for each in comparisons):

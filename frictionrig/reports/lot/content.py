@@ -111,5 +111,5 @@ def standing(run: Attempt) -> str:
         parts.append("corrected")
     parts += (finding.message for finding in run.objections)
     if run.issued_verdict not in (None, run.verdict):
-        parts.append(f"{run.issued_verdict} at the rig")
+        parts.append(f"recorded as {run.issued_verdict}")
     return "; ".join(parts)

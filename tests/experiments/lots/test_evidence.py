@@ -6,8 +6,10 @@ import shutil
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import h5py
+import numpy as np
 import pytest
 
 import frictionrig as api
@@ -16,8 +18,11 @@ from daq.storage.events import CheckStandardRun
 from experiments.records.chain import append_record
 from experiments.records.index import INDEX_NAME
 from experiments.records.kinds import LotRecord
+from experiments.specification.bearing_file import read_bearing
 from frictionrig import batch
 from frictionrig.api.starting import EXAMPLES
+from models.conditions import Conditions
+from models.moment import moment_under
 from tests.command import frictionrig
 from tests.experiments.lots.trays import BAD, BEARING, BEARING_TEXT, BORDERLINE, GOOD
 
@@ -58,9 +63,10 @@ def test_a_bad_table_counts_under_any_name(tmp_path, name):
         ("B.log", "CH1\tCH2\r\n500\t45,1\r\n".encode("utf-16")),
         ("B.txt", b"B7 gave 45 Nmm at the first load"),
         ("B.json", json.dumps({"verdict": "bad", "ch1": 500, "ch2": 45.1}, indent=1).encode()),
-        ("B.out", b"Ann,B7,first shift,cold,500,45.1\n"),
+        ("B.out", b"QA-7,B7,first shift,cold,500,45.1\n"),
         ("B.gz", gzip.compress(BAD_ROWS.encode())),
         ("B.csv", b""),
+        ("B.toml", b"loads_n = [500, 1000]\nmoments_nmm = [45.1, 96.2]\n"),
     ],
 )
 def test_what_may_hold_a_measurement_bars_a_pass_and_is_named(tray, tmp_path, name, content):
@@ -91,7 +97,10 @@ def test_our_own_reports_and_settings_block_nothing_and_are_named(tray, tmp_path
     for suffix in ("csv", "xlsx"):
         api.reanalyze(tray.folder, out=own / f"summary.{suffix}")
     batch(run, reports=[own / f"lot.{form}" for form in ("html", "pdf", "json", "xlsx", "xml")])
-    shutil.copy(BEARING, own)
+    for settings in EXAMPLES.glob("*.toml"):
+        shutil.copy(settings, own)
+    api.tare(EXAMPLES / "tare-points.csv", out=own / "tare.toml")
+    shutil.copy(Path(__file__).parents[2] / "first_release/files/cell.toml", own)
     page = (own / "run.html").read_bytes()
     (own / "long.html").write_bytes(page.replace(b"<body>", b"<body>" + b"1 2 3\n" * 300_000))
     api.angle(EXAMPLES / "clearances.csv", out=own / "classes.csv")
@@ -115,13 +124,42 @@ def test_a_bearing_tested_at_the_lightest_load_alone_does_not_count(tmp_path, fu
     assert "2000 N" in lot.bearings[-1].reasons[0]
 
 
-def test_a_missing_middle_load_is_short_but_an_extra_or_inexact_one_is_not(tmp_path):
+def test_a_missing_middle_load_is_short_but_an_inexact_one_is_not(tmp_path):
     good_tables(tmp_path)
-    table(tmp_path / "extra.csv", [29.3, 63.1, 139.2, 222.4], (*LOADS, 3000))
     table(tmp_path / "weights.csv", [28.7, 66.3, 136.9], (482, 1041, 1963))
     assert batch(tmp_path, bearing=BEARING).verdict == "pass"
     table(tmp_path / "gap.csv", [29.37, 139.11], (500, 2000))
     assert batch(tmp_path, bearing=BEARING).to_retest == ("gap",)
+
+
+@pytest.mark.parametrize(("load", "moment"), [(250, 13.9), (1500, 101.3), (3000, 222.4)])
+def test_a_load_that_most_bearings_skip_is_asked_for_unless_the_loads_are_stated(
+    tmp_path, load, moment
+):
+    good_tables(tmp_path)
+    table(tmp_path / "full.csv", [29.3, 63.1, 139.2, moment], (*LOADS, load))
+    lot = batch(tmp_path, bearing=BEARING)
+    assert (lot.verdict, lot.to_retest) == ("inconclusive", ("A0", "A1", "A2"))
+    assert f"not tested at {load} N" in lot.bearings[0].reasons[0]
+    stated = tmp_path / "bearing.toml"
+    stated.write_text(f"{BEARING_TEXT}\n[conditions]\nloads_n = {list(LOADS)}")
+    assert batch(tmp_path, bearing=stated).verdict == "pass"
+
+
+def test_sweeps_meet_each_other_s_loads_wherever_their_points_fall_unless_one_stops_short(tmp_path):
+    def sweep(serial, seconds, most_n):
+        time_s = np.arange(0, seconds, 0.05)
+        load_n = np.interp(time_s, [0, 5, 5.01, seconds], [0, 0, 400, most_n])
+        moment = moment_under(read_bearing(BEARING), Conditions.of(load_n))
+        moment *= np.random.default_rng(seconds).normal(1, 0.02, len(time_s))
+        columns, header = np.c_[time_s, load_n, moment], "time_s,load_n,moment_nmm"
+        np.savetxt(tmp_path / f"{serial}.csv", columns, "%.3f", ",", header=header, comments="")
+
+    for seconds, most_n in ((80, 1900), (100, 2000), (120, 2100)):
+        sweep(f"A{seconds}", seconds, most_n)
+    assert batch(tmp_path, bearing=BEARING).verdict == "pass"
+    sweep("B", 90, 1200)
+    assert batch(tmp_path, bearing=BEARING).to_retest == ("B",)
 
 
 def test_the_procedure_that_a_lot_was_opened_with_sets_its_conditions(tray):
@@ -177,7 +215,7 @@ def test_a_failed_run_with_no_serial_number_bars_a_pass_until_it_has_one(tray, n
     if deleted:
         run.unlink()
     assert codes(batch(tray.folder, lot="L1")) == {"failed-run-without-serial"}
-    api.correct(run, serial="S1", operator="Ann", reason="not scanned")
+    api.correct(run, serial="S1", operator="QA-7", reason="not scanned")
     assert batch(tray.folder, lot="L1").verdict == "fail"
 
 
@@ -191,9 +229,9 @@ def test_a_bearing_that_failed_in_another_lot_counts_only_with_a_reason(tray, ho
     lot = batch(tray.folder, lot="L1")
     assert (lot.verdict, lot.bearings[0].needs_retest_reason) == ("inconclusive", True)
     assert "failed-in-another-lot" in codes(lot)
-    lot = batch(tray.folder, lot="L1", retest={"S1": "another bearing"}, operator="Ann")
+    lot = batch(tray.folder, lot="L1", retest={"S1": "another bearing"}, operator="QA-7")
     assert lot.verdict == "pass"
-    assert "A bearing numbered S1 failed in lot L0. Reason (Ann): another bearing" in lot.notes
+    assert "A bearing numbered S1 failed in lot L0. Reason (QA-7): another bearing" in lot.notes
     assert batch(tray.folder, lot="L0").verdict == "fail"
 
 
@@ -231,12 +269,12 @@ def test_a_wrong_scan_is_corrected_in_the_open_and_the_run_stays_sealed(tray):
     run = tray.add("5Z", lot="L7")
     tray.add("T1", lot="L7")
     before = run.read_bytes()
-    api.correct(run, serial="S2", lot="L1", operator="Ann", reason="scanned the box")
+    api.correct(run, serial="S2", lot="L1", operator="QA-7", reason="scanned the box")
     joined, left = (batch(tray.folder, lot=name) for name in ("L1", "L7"))
     assert [[it.serial for it in lot.bearings] for lot in (joined, left)] == [["S1", "S2"], ["T1"]]
     for lot in (joined, left):
         (it,) = lot.corrections
-        assert (lot.verdict, it.old_serial, it.operator) == ("pass", "5Z", "Ann")
+        assert (lot.verdict, it.old_serial, it.operator) == ("pass", "5Z", "QA-7")
     assert list(api.reanalyze(tray.folder, lot="L1").to_frame()["serial"]) == ["S1", "S2"]
     assert run.read_bytes() == before
 
@@ -246,13 +284,13 @@ def test_a_wrong_scan_is_corrected_in_the_open_and_the_run_stays_sealed(tray):
 def test_a_fail_cannot_be_corrected_away(tray, issue, names):
     run = tray.add("S1", [GOOD, BAD, GOOD], status="aborted", issue=issue)
     with pytest.raises(InputError, match="counts as a fail"):
-        api.correct(run, **names, operator="Ann", reason="unwanted")
+        api.correct(run, **names, operator="QA-7", reason="unwanted")
 
 
 def test_a_correction_of_a_run_never_judged_sheds_no_fail_either(tmp_path):
     for source in (*good_tables(tmp_path, 1), table(tmp_path / "B.csv", [45, 96, 210])):
         api.import_table(source, lot="L1", out=source.with_suffix(".h5"))
-    api.correct(tmp_path / "B.h5", lot="L2", operator="Ann", reason="unwanted")
+    api.correct(tmp_path / "B.h5", lot="L2", operator="QA-7", reason="unwanted")
     assert batch(tmp_path, lot="L1", bearing=BEARING).verdict == "fail"
 
 
@@ -266,7 +304,7 @@ def test_giving_a_fail_a_lot_takes_it_out_of_no_other(tray, issue):
 def test_another_bearing_s_pass_cannot_be_corrected_into_a_retest(tray):
     tray.add("S1", BAD)
     batch(tray.folder, retest={"S1": "washed"})
-    api.correct(tray.add("S2"), serial="S1", operator="Ann", reason="it was the retest")
+    api.correct(tray.add("S2"), serial="S1", operator="QA-7", reason="it was the retest")
     lot = batch(tray.folder)
     assert (lot.verdict, "corrected-onto-a-fail" in codes(lot)) == ("fail", True)
 
@@ -374,10 +412,47 @@ def test_a_fail_under_a_mistyped_lot_bars_a_pass_until_it_is_tested_again(tray, 
     assert batch(tray.folder, lot="24-017", retest={"S3": "washed"}).verdict == "pass"
 
 
-def test_a_serial_number_that_lost_its_leading_zero_is_noted(tray):
-    tray.add("0101")
-    tray.add("101", 3.0)
-    assert "serials-look-alike" in {finding.code for finding in batch(tray.folder).findings}
+@pytest.mark.parametrize("serials", [("0101", "101"), ("B-10", "B10"), ("B-10", "В-1O")])
+def test_serial_numbers_that_look_alike_fill_no_sample_until_one_is_corrected(tray, serials):
+    _, second = (tray.add(serial) for serial in serials)
+    lot = batch(tray.folder, lot_size=2)
+    assert (lot.verdict, lot.tested) == ("inconclusive", 0)
+    assert "serials-look-alike" in codes(lot)
+    api.correct(second, serial=serials[0], operator="QA-7", reason="one bearing")
+    lot = batch(tray.folder, lot_size=2)
+    assert (lot.verdict, lot.tested, lot.more_to_test) == ("inconclusive", 1, 1)
+
+
+def test_serial_numbers_that_only_share_their_digits_count_apart(tray):
+    tray.add("1-11")
+    tray.add("11-1")
+    assert batch(tray.folder, lot_size=2).verdict == "pass"
+
+
+def test_a_table_copied_from_another_lot_among_the_data_does_not_count(tmp_path):
+    header, moments = "Lot,Serial,Load (N),Moment (N*mm)", (29.61, 63.93, 140.07)
+    for lot in ("L0", "L1"):
+        table(tmp_path / f"{lot}.csv", moments, [f"{lot},S1,{load}" for load in LOADS], header)
+    lot = batch(tmp_path, bearing=BEARING, lot="L1")
+    assert lot.verdict == "inconclusive"
+    assert "those of S1 of lot L0" in lot.bearings[0].reasons[0]
+
+
+@pytest.mark.parametrize("lot", ["L1", None])
+def test_an_imported_fail_counts_after_its_file_is_deleted(tmp_path, lot):
+    for source in (*good_tables(tmp_path, 1), table(tmp_path / "B.csv", [45, 96, 210])):
+        run = tmp_path / "runs" / f"{source.stem}.h5"
+        api.import_table(source, bearing=BEARING, lot=lot, out=run)
+    run.unlink()
+    result = batch(run.parent)
+    assert (result.verdict, [it.serial for it in result.bearings]) == ("fail", ["A0", "B"])
+
+
+def test_readings_under_an_export_s_header_bar_a_pass_unless_they_are_a_run_s(tray):
+    api.export(tray.add("S1"), out=tray.folder / "raw.csv", raw=True)
+    assert batch(tray.folder).verdict == "pass"
+    table(tray.folder / "B.csv", [45.1, 45.3, 45.2], (0, 1, 2), "time_s,moment_nmm")
+    assert codes(batch(tray.folder)) == {"file-not-judged"}
 
 
 @pytest.mark.parametrize(("lot", "verdict"), [("L1", "fail"), ("Trials", "pass")])
@@ -391,7 +466,7 @@ def test_a_fail_amid_the_lot_s_runs_that_lacks_a_lot_bars_a_pass_until_it_has_on
     assert batch(tray.folder, lot="L1").verdict == "pass"
     tray.add("S3")
     assert codes(batch(tray.folder, lot="L1")) == {"failed-run-without-lot"}
-    api.correct(run, lot=lot, operator="Ann", reason="not entered")
+    api.correct(run, lot=lot, operator="QA-7", reason="not entered")
     assert batch(tray.folder, lot="L1").verdict == verdict
 
 

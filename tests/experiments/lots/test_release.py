@@ -34,16 +34,16 @@ def words_of(path):
 def test_each_form_says_which_instrument_which_calibration_which_value_and_who(tmp_path):
     path = Path(shutil.copy(FIRST_RELEASE / "runs" / "good.h5", tmp_path))
     run = read_run(path)
-    api.correct(path, serial="SN-77", operator="Ann", reason="scanned the box")
+    api.correct(path, serial="SN-77", operator="QA-7", reason="scanned the box")
     reports = [tmp_path / f"lot.{form}" for form in ("pdf", "html", "xlsx")]
-    lot = api.release(tmp_path, operator="Quality Bo", reports=reports)
+    lot = api.release(tmp_path, operator="QE-2", reports=reports)
     load = run.channels["load"].info
     check = re.search(r'^check = "(\w{12})', load.certificate_text, re.MULTILINE)[1]
     expected = [
         *("Mark-10 M5I", "SIM-G1", "34465A", "SIM-M1", "Simulated rig", "Guarded", check),
         *(load.certificate.sensor_serial, str(load.certificate.due), run.header.operator or ""),
         *(hashlib.sha256(text.encode()).hexdigest() for text in run.header.files.values()),
-        *("SN-77", "Ann", "scanned the box", "By Quality Bo", lot.certificate.number),
+        *("SN-77", "QA-7", "scanned the box", "By QE-2", lot.certificate.number),
         api.verify(tmp_path).records[0].head,
     ]
     point = api.compare(path).points[0]
@@ -59,13 +59,13 @@ def test_each_form_says_which_instrument_which_calibration_which_value_and_who(t
 
 def test_a_release_needs_a_pass_and_holds_only_for_its_evidence(tray):
     tray.fill(2)
-    assert frictionrig("release", tray.folder, "--operator", "Bo", "--lot-size", 3).code == 3
+    assert frictionrig("release", tray.folder, "--operator", "QE-2", "--lot-size", 3).code == 3
     assert api.batch(tray.folder).release is None
-    assert frictionrig("release", tray.folder, "--operator", "Bo").code == 0
+    assert frictionrig("release", tray.folder, "--operator", "QE-2").code == 0
     assert api.batch(shutil.copytree(tray.folder, tray.folder.with_name("copy"))).release
     assert api.batch(tray.folder, limit_pct=20).release is None
-    with pytest.raises(InputError, match="Bo released this lot"):
-        api.release(tray.folder, operator="Cy")
+    with pytest.raises(InputError, match="QE-2 released this lot"):
+        api.release(tray.folder, operator="QE-3")
     tray.add("S3")
     lot = api.batch(tray.folder)
     assert (lot.verdict, lot.release) == ("pass", None)
@@ -74,12 +74,12 @@ def test_a_release_needs_a_pass_and_holds_only_for_its_evidence(tray):
 
 def test_a_reissue_says_what_it_replaces_and_its_head_shows_a_cut_tail(tray, tmp_path):
     tray.fill(2)
-    first = api.certify(tray.folder, reports=tmp_path / "first.json", operator="Bo")
+    first = api.certify(tray.folder, reports=tmp_path / "first.json", operator="QE-2")
     assert api.batch(tray.folder).certificate == first.certificate
     records = (tray.folder / RECORDS_NAME).read_bytes()
     tray.add("S3", BAD)
     assert api.batch(tray.folder).certificate is None
-    asked = ("certify", tray.folder, "--operator", "Bo", "--report", tmp_path / "second.xlsx")
+    asked = ("certify", tray.folder, "--operator", "QE-2", "--report", tmp_path / "second.xlsx")
     assert first.certificate.number in frictionrig(*asked).stderr
     outcome = frictionrig(*asked, "--reason", "a late fail", "--json")
     second = outcome.json["certificate"]
@@ -104,7 +104,7 @@ def test_a_drawing_s_limits_give_a_certificate_and_a_cpk_for_each_temperature(tm
     text = 'name = "4711"\n[[limits]]\nload_n = 500\nmin_nmm = 20\nmax_nmm = 45\n'
     drawing.write_text(text, newline="\r\n")  # the digest is the same however the text was saved
     rows = [
-        f"S{n},500,{degrees},{moment + n:.2f}\n"
+        f"S{n + 2},500,{degrees},{moment + n:.2f}\n"
         for n in (-1, 0, 1)
         for degrees, moment in ((20, 39), (60, 23))
     ]
@@ -123,11 +123,11 @@ def test_the_first_sheet_gives_the_required_conditions_and_what_a_retest_replace
     text = f"{BEARING_TEXT}\n[conditions]\nloads_n = [500, 2000]\nload_range_n = [400, 2400]"
     tray.add("S1", BAD, bearing=text)
     tray.add("S1", bearing=text)
-    api.batch(tray.folder, retest={"S1": "washed"}, operator="Ann", reports=[tmp_path / "c.pdf"])
+    api.batch(tray.folder, retest={"S1": "washed"}, operator="QA-7", reports=[tmp_path / "c.pdf"])
     sheet = " ".join(pypdf.PdfReader(tmp_path / "c.pdf").pages[0].extract_text().split())
     assert "a point at 500, 2000 N; axial load 400 to 2400 N" in sheet
     assert "S1: fail on 2025-03-03 08:00 UTC (at 500 N: 30 % above" in sheet
-    assert "Reason, by Ann: washed" in sheet
+    assert "Reason, by QA-7: washed" in sheet
 
 
 def test_verify_names_a_recorded_run_that_is_gone_and_not_one_that_was_renamed(tray):

@@ -46,12 +46,12 @@ def test_what_counts_against_a_bearing_is_replaced_only_with_a_reason(tray, firs
     tray.add("S1", **first)
     tray.add("S1")
     assert batch(tray.folder).verdict == "fail"
-    outcome = frictionrig("batch", tray.folder, "--retest", "s1=Муфта", "--operator", "Ann")
+    outcome = frictionrig("batch", tray.folder, "--retest", "s1=Муфта", "--operator", "QA-7")
     assert outcome.code == 0
     lot = batch(tray.folder)  # the reason was recorded
     old = lot.bearings[0].history[0]
     assert (lot.verdict, old.role) == ("pass", "replaced")
-    assert (old.retest_reason, old.retest_operator) == ("Муфта", "Ann")
+    assert (old.retest_reason, old.retest_operator) == ("Муфта", "QA-7")
     assert (lot.yield_pct, lot.first_pass_yield_pct) == (100, 0)
 
 
@@ -125,9 +125,9 @@ def test_only_a_serial_that_was_never_measured_can_be_withdrawn(tray):
     tray.add("S1")
     tray.add("S!", status="aborted")
     for _ in range(2):
-        lot = batch(tray.folder, lot_size=1, withdraw={"S!": "wrong scan"}, operator="Ann")
+        lot = batch(tray.folder, lot_size=1, withdraw={"S!": "wrong scan"}, operator="QA-7")
         assert (lot.verdict, lot.tested) == ("pass", 1)
-    assert "S! was withdrawn by Ann, with no valid run: wrong scan" in lot.notes
+    assert "S! was withdrawn by QA-7, with no valid run: wrong scan" in lot.notes
     tray.add("S!", BORDERLINE)
     tray.add("S3", [BAD, GOOD, GOOD], status="aborted")
     assert batch(tray.folder).tested == 3

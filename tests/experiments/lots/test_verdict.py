@@ -72,12 +72,6 @@ def test_a_copied_table_and_a_short_test_are_pointed_out(tmp_path):
     assert re.search(r"fewer points than the usual \d: short\.", notes)
 
 
-def test_serials_that_only_look_alike_are_pointed_out(tray):
-    tray.add("B-10")
-    tray.add("В-1O")  # a Cyrillic letter, and a Latin one for the zero
-    assert any("look alike" in note for note in batch(tray.folder).notes)
-
-
 def test_more_bearings_than_the_lot_holds_are_refused(tray):
     tray.fill(3)
     with pytest.raises(InputError, match="There are 3 bearings, but the lot's size is 2"):

@@ -20,7 +20,7 @@ MANUAL = Path(__file__).parents[3] / "docs" / "reference" / "http-api.md"
 def test_a_lot_with_one_bad_bearing_and_a_stop(desk, data):
     lot_id = desk.open_lot("Партия/7", lot_size=3)
     serials = ["../АБ-1", "АБ-2-tight", "АБ-3"]
-    first = desk.start(lot_id, serials[0], operator="Иванова", note="=1+1")
+    first = desk.start(lot_id, serials[0], operator="Смена А", note="=1+1")
     assert desk.refusal("/api/runs", lot_id=lot_id, serial="other") == (409, "busy")
     assert desk.follow(first)["verdict"] == "pass"
     bad = desk.follow(desk.start(lot_id, serials[1]))
@@ -47,7 +47,7 @@ def test_a_lot_with_one_bad_bearing_and_a_stop(desk, data):
     assert offline == {key: lot[key] for key in offline}
 
     header = read_run(data / desk.read(first)["id"]).header
-    assert (header.serial, header.operator, header.note) == (serials[0], "Иванова", "=1+1")
+    assert (header.serial, header.operator, header.note) == (serials[0], "Смена А", "=1+1")
     assert [path.name for path in data.parent.iterdir()] == ["data"]
     assert desk.get(f"{first}/file").content == (data / desk.read(first)["id"]).read_bytes()
     assert "SIMULATED" in desk.get(f"{first}/report.html").text
@@ -77,9 +77,9 @@ def test_a_fail_is_retested_only_with_a_reason_and_a_wrong_scan_is_withdrawn(des
     withdraw = f"/api/lots/{lot_id}/withdraw"
     assert desk.refusal(withdraw, serial="S1", reason="unwanted") == (422, "bad_input")
     assert desk.submit(withdraw, serial="S!", reason="wrong scan")["tested"] == 1
-    desk.start(lot_id, "S1", retest_reason="dirt", operator="Ann")
+    desk.start(lot_id, "S1", retest_reason="dirt", operator="QA-7")
     failed = desk.read(f"/api/lots/{lot_id}")["bearings"][0]["history"][0]
-    assert (failed["retest_reason"], failed["retest_operator"]) == ("dirt", "Ann")
+    assert (failed["retest_reason"], failed["retest_operator"]) == ("dirt", "QA-7")
 
 
 def test_a_wrong_scan_is_corrected_and_the_lot_released_and_certified(desk, data):
@@ -89,14 +89,16 @@ def test_a_wrong_scan_is_corrected_and_the_lot_released_and_certified(desk, data
     correct, sealed = f"/api/runs/{runs[1].name}/correct", runs[1].read_bytes()
     nameless = desk.post(f"{path}/release", json={}).json()
     assert (nameless["remedy"]["option"], "--" in nameless["message"]) == ("operator", False)
-    assert desk.submit(f"{path}/release", operator="Eve")["release"]["operator"] == "Eve"
-    first = desk.submit(f"{path}/certificate", operator="Eve")["certificate"]["number"]
+    assert desk.submit(f"{path}/release", operator="QE-2")["release"]["operator"] == "QE-2"
+    first = desk.submit(f"{path}/certificate", operator="QE-2")["certificate"]["number"]
 
-    assert desk.submit(correct, serial="S2", reason="wrong label", operator="Eve")["serial"] == "S2"
+    assert (
+        desk.submit(correct, serial="S2", reason="wrong label", operator="QE-2")["serial"] == "S2"
+    )
     lot = desk.read(path)
     assert [bearing["serial"] for bearing in lot["bearings"]] == ["S1", "S2"]
     assert (lot["release"], lot["certificate"], runs[1].read_bytes()) == (None, None, sealed)
-    second = desk.submit(f"{path}/certificate", operator="Eve", reason="corrected")["certificate"]
+    second = desk.submit(f"{path}/certificate", operator="QE-2", reason="corrected")["certificate"]
     pages = pypdf.PdfReader(io.BytesIO(desk.get(f"{path}/report.pdf").content)).pages
     printed = "".join(page.extract_text() for page in pages)
     assert second["replaces"] == first and second["number"] in printed
@@ -110,7 +112,7 @@ def test_a_bearing_that_failed_in_another_lot_is_tested_only_with_a_reason(desk,
         "needs_retest_reason",
         True,
     )
-    run = desk.follow(desk.start(lot_id, "S1", retest_reason="washed", operator="Ann"))
+    run = desk.follow(desk.start(lot_id, "S1", retest_reason="washed", operator="QA-7"))
     assert run["verdict"] == desk.read(f"/api/lots/{lot_id}")["verdict"] == "pass"
     until((data / run["id"]).with_suffix(".html").exists)
 

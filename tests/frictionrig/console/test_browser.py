@@ -16,7 +16,7 @@ MARKUP = "<img src=x id=planted>"
 
 
 def open_lot(page, name, procedure, size):
-    page.locator("#operator").fill("Ann")
+    page.locator("#operator").fill("QA-7")
     page.locator("#new-lot").get_by_label("Lot name").fill(name)
     page.locator("#new-lot").get_by_label("Procedure").select_option(procedure)
     page.locator("#new-lot").get_by_label("Bearings in the lot").fill(str(size))
@@ -172,7 +172,7 @@ def test_a_scan_is_no_name_and_another_screen_does_not_change_the_lot(page, serv
     page.goto(service.url)
     scan(page, "S1")
     expect(page.locator("#detail")).to_contain_text("Type your name")
-    page.locator("#operator").fill("Ann")
+    page.locator("#operator").fill("QA-7")
     # As a scanner types, however busy this machine is.
     page.locator("#operator").evaluate(
         """(field) => [..."S1", "Enter"].forEach((key) => {
@@ -180,7 +180,7 @@ def test_a_scan_is_no_name_and_another_screen_does_not_change_the_lot(page, serv
             if (key.length === 1) field.value += key;
         })"""
     )
-    expect(page.locator("#operator")).to_have_value("Ann")
+    expect(page.locator("#operator")).to_have_value("QA-7")
     desk.open_lot("Theirs")
     expect(page.locator("#lot-elsewhere")).to_be_visible()
     page.reload()
@@ -207,7 +207,7 @@ def test_users_and_a_lot_s_record_by_keyboard(page, service, desk, data):
     Tray(data).add("WRONG", simulated=True)
     lot_id = desk.open_lot(lot_size=1)
     page.goto(f"{service.url}/#people")
-    press("Add a user", "Eve", "eve's own words", "eve's own words")
+    press("Add a user", "QE-2", "a few own words", "a few own words")
     press("Add a user", "Oli", "O", "oli's own words", "oli's own words")
     page.goto(f"{service.url}/#record/{lot_id}")
     page.get_by_role("button", name="Correct").press("Enter")
@@ -215,7 +215,7 @@ def test_users_and_a_lot_s_record_by_keyboard(page, service, desk, data):
     fill_in("", "", "wrong label")
     expect(page.locator("#record-corrections")).to_contain_text("Evewrong label")
     press("Release the lot", "")
-    expect(page.locator("#record-release")).to_contain_text("Released by Eve")
+    expect(page.locator("#record-release")).to_contain_text("Released by QE-2")
 
     press("Sign out")
     expect(page.get_by_role("heading", name="Sign in")).to_be_visible()

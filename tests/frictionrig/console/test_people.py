@@ -19,8 +19,8 @@ from tests.conftest import skip_outside_ci
 from tests.frictionrig.console.desk import Desk, stocked
 
 TOKEN = "a-token-for-the-tests"
-EVE = {"name": "Ева", "password": "engineer's words"}
-OLI = {"name": "Oli", "password": "operator's words"}
+ENGINEER = {"name": "Инженер 1", "password": "engineer's words"}
+OPERATOR = {"name": "Shift A", "password": "operator's words"}
 # What an operator may change. Any other route that changes something is an engineer's.
 OPERATORS = re.compile(
     r"/api/(session|logout|password|compare|lots|runs|lots/{lot_id}/(continue|withdraw)"
@@ -48,13 +48,13 @@ def lab(tmp_path_factory):
     with frictionrig.serve(simulated=True, data=data, port=0, token=TOKEN) as service:
         with Desk(service.url) as desk:
             desk.headers["Authorization"] = f"Bearer {TOKEN}"
-            assert desk.submit("/api/users", **EVE, role="operator")["role"] == "engineer"
-            desk.submit("/api/users", **OLI)
+            assert desk.submit("/api/users", **ENGINEER, role="operator")["role"] == "engineer"
+            desk.submit("/api/users", **OPERATOR)
         yield service
 
 
 def test_every_route_is_closed_to_those_below_its_role(lab):
-    with Desk(lab.url) as stranger, signed_in(lab.url, OLI) as operator:
+    with Desk(lab.url) as stranger, signed_in(lab.url, OPERATOR) as operator:
         paths = operator.read("/openapi.json")["paths"]
         roles = {(way, path): it["x-role"] for path in paths for way, it in paths[path].items()}
         assert {path for (_, path), role in roles.items() if role == "anyone"} == {
@@ -78,11 +78,11 @@ def test_a_route_without_a_role_cannot_be_made():
 
 
 def test_a_record_names_the_user_whatever_name_is_sent(lab):
-    with signed_in(lab.url, OLI) as desk, Desk(lab.url) as script:
+    with signed_in(lab.url, OPERATOR) as desk, Desk(lab.url) as script:
         script.headers["Authorization"] = f"Bearer {TOKEN}"
         lot_id = desk.open_lot(procedure="endless.toml")
-        for client, name in ((desk, "Oli"), (script, "Ева (by token)")):
-            run = client.start(lot_id, "S1", operator="Ева")
+        for client, name in ((desk, "Shift A"), (script, "Инженер 1 (by token)")):
+            run = client.start(lot_id, "S1", operator="Инженер 1")
             client.measuring(run)
             httpx.post(f"{lab.url}/api/stop", trust_env=False)
             assert read_run(lab.data / client.follow(run)["id"]).header.operator == name
@@ -90,9 +90,9 @@ def test_a_record_names_the_user_whatever_name_is_sent(lab):
 
 def test_sessions_end_with_the_user_the_password_or_the_sign_out(lab):
     temp = {"name": "Temp", "password": "for a short while"}
-    with signed_in(lab.url, EVE) as engineer:
-        assert engineer.refusal("/api/users/remove", name="ева") == (409, "conflict")
-        assert engineer.refusal("/api/users/change", name="Ева", role="operator")[0] == 409
+    with signed_in(lab.url, ENGINEER) as engineer:
+        assert engineer.refusal("/api/users/remove", name="инженер 1") == (409, "conflict")
+        assert engineer.refusal("/api/users/change", name="Инженер 1", role="operator")[0] == 409
         short = engineer.post("/api/users", json=temp | {"password": "short"}).json()
         assert list(short["fields"]) == ["password"]
         engineer.submit("/api/users", **temp)
@@ -112,7 +112,7 @@ def test_sessions_end_with_the_user_the_password_or_the_sign_out(lab):
 
 
 def test_guessing_is_slowed_and_no_password_is_stored(tmp_path, monkeypatch):
-    people.People(tmp_path).add("Eve", "engineer", "the right words")
+    people.People(tmp_path).add("QE-2", "engineer", "the right words")
     stored = tmp_path / ".console" / "users.json"
     assert "right words" not in stored.read_text()
     known, clock = people.People(tmp_path), [0.0]
@@ -120,12 +120,12 @@ def test_guessing_is_slowed_and_no_password_is_stored(tmp_path, monkeypatch):
     guesses = 0
     for clock[0] in range(3600):
         with pytest.raises(Refusal) as refusal:
-            known.check("eve", "wrong words", "127.0.0.2")
+            known.check("qe-2", "wrong words", "127.0.0.2")
         guesses += refusal.value.cause == "needs_login"
     assert guesses < 15
     with pytest.raises(Refusal, match="Too many"):
-        known.check("Eve", "the right words", "127.0.0.2")
-    assert known.check("Eve", "the right words", "127.0.0.1").role == "engineer"
+        known.check("QE-2", "the right words", "127.0.0.2")
+    assert known.check("QE-2", "the right words", "127.0.0.1").role == "engineer"
     stored.write_text("{")
     with pytest.raises(InputError, match="cannot be read"):
         people.People(tmp_path)
@@ -146,5 +146,5 @@ def test_it_serves_over_tls(data, tmp_path):
         frictionrig.serve(**options, tls_key=key) as service,
         httpx.Client(base_url=service.url, verify=trusting, trust_env=False) as client,
     ):
-        added = client.post("/api/users", json=EVE, headers={"Origin": service.url})
+        added = client.post("/api/users", json=ENGINEER, headers={"Origin": service.url})
         assert service.url.startswith("https://") and "Secure" in added.headers["Set-Cookie"]

@@ -134,7 +134,7 @@ def test_the_rig_is_lent_to_one_job_at_a_time_with_prompts_and_stop(simulator, r
         until(lambda: watch.is_over)
         assert (watch.view.result, watch.view.alarms) == (True, ("Take the load off now.",))
         with station.released():
-            station.library.save("rig.toml", "name = 'Renamed'\n" + unnamed(rig_file), "Eve")
+            station.library.save("rig.toml", "name = 'Renamed'\n" + unnamed(rig_file), "QE-2")
         assert station.state().rig == "Renamed"
         for name in ("../rig.toml", "a/b.toml", "notes.py", ".hidden.toml", "NUL.toml"):
             with pytest.raises(InputError, match="cannot be a file's name"):

@@ -47,7 +47,7 @@ class Technician:
 
 
 def set_up_the_rig(user):
-    user.type({"Operator": "Ann"})
+    user.type({"Operator": "QA-7"})
     user.follow("Set up the rig")
     for part in ("Moment sensor", "Load sensor", "Drive", "Loader"):
         user.press(f"Set up: {part}")
