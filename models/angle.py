@@ -1,4 +1,8 @@
-"""The free contact angle as a measure of quality: its spread, its clearances, and life."""
+"""The free contact angle as a measure of quality: its spread, its clearances, and life.
+
+After Sokolov, for unloaded balls in circular grooves and angles under 90°. A is the distance
+between the grooves' centres and g the radial clearance, both in mm.
+"""
 
 import itertools
 import math
@@ -51,9 +55,9 @@ def angle_limits_rad(bearing: Bearing) -> Extremes:
 
 
 def clearance_limits_mm(bearing: Bearing, wanted_rad: Extremes) -> Extremes | None:
-    """The radial clearances that hold a range of angles at any size of ball and groove.
+    """The radial clearances g = 2A (1 − cos α) that hold a range of angles at any tolerated A.
 
-    None if those sizes alone spread the angle over more than the range.
+    None if the sizes of ball and groove alone spread the angle over more than the range.
     """
     distance = _centre_distance_limits_mm(bearing)
     least = 2 * distance.high * (1 - math.cos(wanted_rad.low))

@@ -298,7 +298,10 @@ class Bearing(ModelTable):
 
 
 def angle_from_clearances(radial_um: float, axial_um: float) -> float:
-    """The free contact angle, from radial = 2A(1 − cos α) and axial = 2A sin α."""
+    """The free contact angle, from radial = 2A(1 − cos α) and axial = 2A sin α.
+
+    So tan(α/2) = radial / axial, for angles under 90°. Sokolov prints this ratio upside down.
+    """
     positive(axial_um, "the axial clearance")
     if not 0 <= radial_um < axial_um:
         raise ModelError(

@@ -13,8 +13,9 @@ def ball_set_order(gamma: float, turning_ring: str) -> float:
 def bearing_orders(bearing: Bearing, load_n: float) -> dict[str, float]:
     """For pure rolling at the first row's loaded angle.
 
-    `ball_spin` counts a ball's turns about its own axis; a flaw on it strikes twice in each.
-    Without a ball set only the shaft's order is known.
+    The balls pass the raceways z (1 ∓ γ)/2 times. `ball_spin` = dm (1 − γ²) / (2 Dw) counts a
+    ball's turns about its own axis; a flaw on it strikes twice in each. Without a ball set only the
+    shaft's order is known.
     """
     if not bearing.has_ball_set:
         return {"shaft": 1.0}

@@ -1,4 +1,9 @@
-"""A preloaded pair: its gap, preload and moment, each from any other."""
+"""A preloaded pair: its gap, preload and moment, each from any other.
+
+After the method for double-row helicopter bearings. The rows' axial shifts add up to the gap,
+δ1(F1) + δ2(F2) = gap, and their loads differ by the outside load, F1 − F2 = F, until the second row
+lifts off. Each δ is that of `models.contact.row`, and holds as far as that does.
+"""
 
 from dataclasses import dataclass
 
@@ -53,7 +58,10 @@ def moment_at_gap(
 def preload_for_moment(
     bearing: Bearing, moment_nmm: float, load_n: float = 0.0, speed_rpm: float | None = None
 ) -> PreloadState:
-    """The pair whose moment under an outside axial load is the one given."""
+    """The pair whose moment under an outside axial load is the one given.
+
+    It is the root of `moment_at_gap`, between the second row's lift-off and the end of the theory.
+    """
     from scipy.optimize import brentq
 
     assembly = _assembly(bearing, speed_rpm)

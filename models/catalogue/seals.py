@@ -30,7 +30,11 @@ _SEALS: dict[tuple[SealName, BearingType], tuple[tuple[float, ...], ...]] = {
 def seal_moment_nmm(
     bearing_type: BearingType, outside_mm: float, seal: SealName, lip_mm: float, count: int
 ) -> float:
-    """Two seals give K1 ds^β + K2, where the lip rubs on ds mm. One gives half, except RSL."""
+    """Two seals give K1 ds^β + K2, where the lip rubs on ds mm. One gives half, except RSL.
+
+    It holds for the outside diameters that the catalogue lists. RSH above 52 mm is in later prints
+    only, and takes RS1's figures in both editions.
+    """
     for least, greatest, power, factor, constant in _SEALS.get((seal, bearing_type), ()):
         if least <= outside_mm <= greatest:
             return float(factor * lip_mm**power + constant) * (1 if seal == "RSL" else count / 2)

@@ -1,4 +1,8 @@
-"""How fits, temperatures and speed change a row: thick rings after Lamé, in plane stress."""
+"""How fits, temperatures and speed change a row: thick rings after Lamé, in plane stress.
+
+Each ring is an elastic cylinder from its seat to its groove's bottom. Shoulders, roughness and the
+clamp's own squeeze are left out.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -81,7 +85,10 @@ def mounted_row(bearing: Bearing, geometry: BallSet, speed_rpm: float) -> BallRo
 
 
 def thermal_strains(bearing: Bearing) -> tuple[float, float, float]:
-    """Of the inner ring, the outer ring and the balls, which by default lie midway."""
+    """ε = expansion × (t − 20 °C), of the inner ring, the outer ring and the balls.
+
+    The balls' temperature lies midway by default.
+    """
     mounting = bearing.mounting or Mounting()
     inner, outer = mounting.inner_temperature_c, mounting.outer_temperature_c
     ball = mounting.ball_temperature_c

@@ -1,4 +1,9 @@
-"""One row of balls, and its state under pure thrust."""
+"""One row of balls, and its state under pure thrust.
+
+Each of z balls carries Q = F / (z sin α), in N. The loaded angle α is that at which Hertz's
+approaches of its two contacts add up to A (cos α0 / cos α − 1), where α0 is the free angle and A =
+ri + ro − Dw, in mm. The rings are rigid. It holds until an ellipse is as wide as the ball.
+"""
 
 import math
 from dataclasses import dataclass

@@ -50,7 +50,11 @@ class Palmgren(CatalogueModel):
 
 
 def _equivalent_loads(one: CatalogueBearing, at: Conditions) -> tuple[Floats, Floats]:
-    """P1 and P0, before either is raised to the radial load."""
+    """P1 and P0, before either is raised to the radial load.
+
+    The print's P1 = 1.4 Fa for a pair is used for a double-row series. In a pair of single rows,
+    each has its own load. The print takes P0 as known: here it has the usual catalogue factors.
+    """
     fr, fa = at.radial_n, at.load_n
     match one.entry.type:
         case "four-point-ball":

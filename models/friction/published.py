@@ -1,7 +1,8 @@
 """The two published low-speed models, as printed. F / tan α is written z Q cos α, for α = 0.
 
-Both are for thrust alone, at speeds too low for an oil film. F is a row's axial load and Q a
-ball's, in N; a is a contact's long semi-axis in mm, and E its elliptic integral.
+Both are for thrust alone, at speeds too low for an oil film, and give M in N·mm. F is a row's axial
+load and Q a ball's, in N; a is a contact's long semi-axis in mm, and E its elliptic integral, to
+which the print's series sums. fk is `rolling_mm`, and f is `sliding`.
 """
 
 from models.arrays import Floats
@@ -14,7 +15,10 @@ from models.friction.table import Friction
 
 @register
 class Cageless(ContactModel):
-    """M = 2 fk F / tan α + (3/8) f F (ai Ei + ao Eo) sin α."""
+    """M = 2 fk F / tan α + (3/8) f F (ai Ei + ao Eo) sin α.
+
+    Balyakin, Zhil'nikov and Lavrin, Method of calculating frictional moment in cageless bearings.
+    """
 
     name = "cageless"
     coefficients = ("rolling_mm", "sliding")
@@ -27,7 +31,7 @@ class Cageless(ContactModel):
 
 @register
 class OuterRace(ContactModel):
-    """M = fk F / tan α + (3/8) f F ao Eo."""
+    """M = fk F / tan α + (3/8) f F ao Eo, from the method for double-row helicopter bearings."""
 
     name = "outer-race"
     coefficients = ("rolling_mm", "sliding")

@@ -1,8 +1,11 @@
 """SKF's model of a standard bearing's moment, without the drag of an oil bath.
 
-M = φish φrs Grr (νn)^0.6 + μsl Gsl, in N·mm, with loads in N, sizes in mm, n in rpm and ν in
-mm²/s. It is for steady load and speed, normal clearance and aligned rings. The sources stand in
-`models.catalogue.skf_constants`.
+M = φish φrs Grr (νn)^0.6 + μsl Gsl, in N·mm, with loads in N, sizes in mm, n in rpm and ν in mm²/s.
+Grr and Gsl are the rolling and sliding terms of the series and the load, and μsl is the sliding
+friction. φish allows for the oil's heating at the inlet, and φrs for its starvation.
+
+It is for steady load and speed, normal clearance and aligned rings, within `CatalogueModel.ranges`.
+The sources stand in `models.catalogue.skf_constants`.
 """
 
 import math

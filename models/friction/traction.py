@@ -17,7 +17,10 @@ _DEGREE = 40
 
 @register
 class Traction(ContactModel):
-    """M = f z Q s, with s the least slip in mm. It is for thrust alone and low speeds."""
+    """M = f z Q s in N·mm, with s the least slip in mm. It is for thrust alone and low speeds.
+
+    It takes in both spin and the slip that the groove's curvature causes (Heathcote slip).
+    """
 
     name = "traction"
     coefficients = ("sliding",)

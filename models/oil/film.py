@@ -47,7 +47,9 @@ class FilmFactors:
     def on_tested_bearing(self, size_ratio: float) -> "FilmFactors":
         """The similar conditions, for a reduced radius ρ that is `size_ratio` times the tested one.
 
-        Speed, load and flow stay, so ρ/δ and μVρ/P are held by the clearance and the viscosity.
+        Two bearings are similar where ρ/δ, q/V and μVρ/P are equal. These groups are reconstructed
+        by dimensional analysis, and agree with the paper's one example. Speed, load and flow stay,
+        so the clearance and the viscosity change.
         """
         positive(size_ratio, "the size ratio")
         return replace(
@@ -58,7 +60,10 @@ class FilmFactors:
 
 
 def capacity_n(conditions: FilmFactors, reading: str) -> float:
-    """The paper's regression in the five coded factors. It holds within `TESTED_RANGES`."""
+    """The paper's regression in the five coded factors. It holds within `TESTED_RANGES`.
+
+    Its coefficients are in kgf. Where the scan loses a subscript, the order of its table is taken.
+    """
     speed, viscosity, clearance, load, flow = conditions.coded().values()
     unreadable = {"speed": speed, "viscosity": viscosity}[reading]
     return NEWTONS_PER_KGF * (

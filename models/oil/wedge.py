@@ -1,6 +1,9 @@
 """The lift of the oil wedge between a roller and the outer raceway, and the life that it adds.
 
-After Marchukov, Nazarenko, Kuzmin and Bogdanov. Lengths are in mm, so pressures come in MPa.
+After Marchukov, Nazarenko, Kuzmin and Bogdanov, for rigid surfaces and a constant viscosity μ.
+Lengths are in mm, so pressures come in MPa. The lift in N is a sum over four strips of the contact.
+R is the outer raceway's radius, r and l the roller's radius and length, and c its crown's drop. At
+a distance x from the line of contact, the roller has curved away by h = x² (1/r − 1/R) / 2.
 """
 
 import math
@@ -43,7 +46,11 @@ class DeflectorSizes:
 
 
 def ring_flow(case: WedgeCase) -> RingFlow:
-    """Oil that flows round the ring, into the wedge ahead of the roller."""
+    """Oil that flows round the ring, into the wedge ahead of the roller.
+
+    p = 0.075 μ V r R / ((R − r) (c/2 + h)²). The oil's speed V follows from the rings' relative
+    speed, where the print has one shaft's.
+    """
     bearing = case.bearing
     roller, raceway = bearing.roller_diameter_mm / 2, bearing.outer_raceway_diameter_mm / 2
     inner = bearing.inner_raceway_diameter_mm
@@ -58,7 +65,12 @@ def ring_flow(case: WedgeCase) -> RingFlow:
 
 
 def axial_flow(case: WedgeCase, nozzle: Nozzle, deflector: Deflector) -> AxialFlow:
-    """Oil that a conical deflector leads along the roller, into the wedge under its crown."""
+    """Oil that a conical deflector leads along the roller, into the wedge under its crown.
+
+    p = 3 μ V l H ((H − c/2)⁻² − H⁻²) / c, with H = c + h, at the speed V that the jet gains along
+    the cone. The strips are 0.1 mm wide, which suits rollers near the published 8 mm. The print
+    rounds the slope, and its jet speed is 1 % under what its own formula gives.
+    """
     bearing, crown = case.bearing, _crown_mm(case)
     jet = _jet_speed_mm_s(case, nozzle)
     cone_radius = bearing.outer_raceway_diameter_mm / 2 - deflector.width_mm * deflector.slope / 2
@@ -106,14 +118,17 @@ def centrifugal_n(case: WedgeCase) -> float:
 
 
 def outer_load_n(case: WedgeCase) -> float | None:
-    """On the outer raceway under the most loaded roller, before any lift."""
+    """Q = k Fr / z + m ω² r: on the outer raceway under the most loaded roller, before any lift."""
     if (life := case.life) is None:
         return None
     return life.peak_load_factor * life.radial_load_n / life.rollers + centrifugal_n(case)
 
 
 def life_gain_pct(case: WedgeCase, lift_n: float) -> float | None:
-    """100 ((Q / (Q − lift))^p − 1). None without a load, or if the lift would carry all of it."""
+    """100 ((Q / (Q − lift))^p − 1). None without a load, or if the lift would carry all of it.
+
+    The paper prints no step from lift to life. Here the lift relieves the outer contact.
+    """
     load = outer_load_n(case)
     if case.life is None or load is None or lift_n >= load:
         return None

@@ -48,7 +48,7 @@ class Edges:
 
 
 def groove_edges(geometry: BallSet, ring: str) -> Edges:
-    """Where the shoulder and the lock end a groove, from their heights above its bottom."""
+    """Where the shoulder and the lock end a groove: at acos(1 − height / groove radius)."""
     groove = getattr(geometry, f"{ring}_groove_radius_mm")
     shoulder, lock = (getattr(geometry, f"{ring}_{edge}_mm") for edge in ("shoulder", "lock"))
 

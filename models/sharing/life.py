@@ -20,10 +20,12 @@ _WEIBULL_SLOPE, _WEIBULL_ROOT = 1.11, 0.9
 
 
 def endurance_life_mrev(bearing: Bearing, sharing: Sharing) -> float:
-    """By contact endurance: a raceway lasts 1e7 (σ0/σ)^m cycles, and the lives add after Weibull.
+    """By contact endurance: a raceway lasts 1e7 (σ0/σ)^m cycles, and L = (Σ Li^−1.11)^−0.9.
 
-    This is the method for double-row helicopter bearings. The life is infinite where no stress is
-    high enough to do harm.
+    This is the method for double-row helicopter bearings. Its scan has lost m and the equivalent
+    stresses, so σ^m is the usual one: the balls' mean on the turning ring, and their greatest on
+    the fixed one. Each ring counts cycles at its own speed relative to the balls, where the print
+    takes the inner ring's for both. The life is infinite where no stress is high enough to do harm.
     """
     curve, risk = bearing.endurance, 0.0
     # The print's two exponents are not quite reciprocal, so lives are combined in its unit: hours.

@@ -73,7 +73,15 @@ class Sharing:
 
 
 def share_load(bearing: Bearing, case: LoadCase, gap_mm: float | None = None) -> Sharing:
-    """Opposed bearings are alike, so one stands for both. `gap_mm` replaces the file's own."""
+    """The ring's move at which the balls' Hertzian forces balance the loads and the moment.
+
+    After the method for double-row helicopter bearings. Its balance of moments is incomplete in the
+    scan, and is taken from statics: axial forces at the inner grooves' centres, radial ones at half
+    the row spacing. The rings are rigid, and the balls orbit as in pure rolling at the free angle.
+    Gyroscopic moments, friction and the cage are left out.
+
+    Opposed bearings are alike, so one stands for both. `gap_mm` replaces the file's own.
+    """
     layout = _layout(bearing, case, gap_mm)
     load = np.array([case.axial_n, case.radial_n, case.tilt_nmm / layout.lever_mm])
     _refuse_gross(layout, load)
