@@ -24,12 +24,6 @@ nav:
       - tutorial.md
       - safety.md
       - reference/glossary.md
-  - In the browser:
-      - console/testing.md
-      - console/setup.md
-      - console/calibration.md
-      - console/analysis.md
-      - console/people.md
   - Prepare the rig:
       - how-to/set-up-a-rig.md
       - instruments/serial.md
@@ -38,6 +32,7 @@ nav:
       - instruments/opcua.md
       - instruments/nidaqmx.md
       - how-to/calibrate.md
+      - how-to/add-users.md
       - how-to/practise.md
   - Test bearings:
       - how-to/specify-a-bearing.md
@@ -55,8 +50,7 @@ nav:
       - mechanics/preload.md
       - mechanics/loads.md
       - mechanics/angle.md
-      - mechanics/wedge.md
-      - mechanics/film.md
+      - mechanics/oil.md
       - mechanics/doe.md
   - Program:
       - how-to/script.md

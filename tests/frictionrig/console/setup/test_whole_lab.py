@@ -142,7 +142,7 @@ def test_from_an_empty_folder_to_a_certificate(page, tmp_path, monkeypatch):
         fit_a_master(user)
         judge_a_bearing(user)
         certify(user)
-    assert user.steps == 53  # as docs/console/setup.md says
+    assert user.steps == 53  # as docs/how-to/set-up-a-rig.md says
 
     rig = tomllib.loads((tmp_path / "rig.toml").read_text("utf-8"))
     assert rig["simulated"] and rig["stop_proven"]
