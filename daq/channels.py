@@ -12,6 +12,8 @@ from daq.drivers.sensors.line_format import MAY_BE_ONE_NUMBER
 from daq.rigfile import CHANNELS, ChannelSettings, RigFile
 from daq.storage.run import ChannelInfo
 
+_SAME_SCALE = 0.01  # a scale found with weights differs a little from the nominal one
+
 
 def channel_info(rig: RigFile, name: str, identity: Identity) -> ChannelInfo:
     """Settle a channel's conversion, and refuse one that contradicts its instrument."""
@@ -22,6 +24,24 @@ def channel_info(rig: RigFile, name: str, identity: Identity) -> ChannelInfo:
         return _described(name, channel, identity)
     except InputError as error:
         raise InputError(f"{rig.path}: [channels.{name}]: {error}") from error
+
+
+def with_scale_warning(rig: RigFile, instrument: str, identity: Identity) -> Identity:
+    """Where the instrument's own unit contradicts a channel's scale."""
+    load = rig.channels.get("load")  # on a moment's arm, any scale may be right
+    if not (identity.count and load and load.instrument == instrument and load.unit):
+        return identity
+    (size, unit), scale = identity.count, abs(load.scale or 1)
+    ratio = (
+        size * require_unit(unit, "load").factor / (scale * require_unit(load.unit, "load").factor)
+    )
+    if load.certificate or abs(ratio - 1) <= _SAME_SCALE:
+        return identity
+    warning = (
+        f"By its own settings a count is {size:g} {unit}, which contradicts scale = {scale:g} "
+        f"{load.unit} in [channels.load]. Hang a known weight, and correct one of them."
+    )
+    return replace(identity, warnings=(*identity.warnings, warning))
 
 
 def _check_instrument(channel: ChannelSettings, identity: Identity) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calibration.errors import InputError
-from daq.channels import channel_info
+from daq.channels import channel_info, with_scale_warning
 from daq.devices import Block, Identity, Sensor
 from daq.drivers.registry import MANUAL, make_drive, make_loader, make_sensor
 from daq.drivers.sensors.clock import joined
@@ -130,7 +130,7 @@ def _check_loader(settings: LoaderSettings, check: DeviceCheck) -> Checks:
 def _check_sensor(rig: RigFile, seconds: float, found: RigCheck, check: DeviceCheck) -> Checks:
     settings = rig.instruments[check.name]
     with closing(make_sensor(settings)) as sensor:
-        identity = rig.checked(check.name, sensor.open())
+        identity = with_scale_warning(rig, check.name, sensor.open())
         yield (check := _identified(check, identity))
         block = listen(sensor, seconds, check.name)
     if span_s := float(block.time_s[-1] - block.time_s[0]):

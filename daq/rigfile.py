@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import combinations
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
@@ -11,21 +10,20 @@ from pydantic import Field, model_validator
 from calibration.errors import InputError
 from calibration.units import INTERNAL_UNITS, require_unit
 from calibration.userfiles import Section, parse_toml, read_text, suggestion, validate
-from daq.devices import Identity
 from daq.drivers.registry import MANUAL, settings_type
 from daq.drivers.settings import (
     DeviceSettings,
     DriveSettings,
     LoaderSettings,
-    ModbusSettings,
     Number,
     Positive,
     SensorSettings,
 )
-from daq.transports.addresses import canonical, is_network
+from daq.drivers.shared_ports import check_sharing
+from daq.transports.addresses import canonical
 
 CHANNELS = ("moment", "load", "speed", "angle", "temperature")
-_SAME_SCALE = 0.01  # a scale found with weights differs a little from the nominal one
+
 
 Role = TypeVar("Role", bound=DeviceSettings)
 _ROLE_NAMES: Mapping[type[DeviceSettings], str] = {
@@ -145,25 +143,6 @@ class RigFile:
         }
         return {table: device for table, device in tables.items() if device}
 
-    def checked(self, instrument: str, identity: Identity) -> Identity:
-        """With a warning where the instrument's own unit contradicts a channel's scale."""
-        load = self.channels.get("load")  # on a moment's arm, any scale may be right
-        if not (identity.count and load and load.instrument == instrument and load.unit):
-            return identity
-        (size, unit), scale = identity.count, abs(load.scale or 1)
-        ratio = (
-            size
-            * require_unit(unit, "load").factor
-            / (scale * require_unit(load.unit, "load").factor)
-        )
-        if load.certificate or abs(ratio - 1) <= _SAME_SCALE:
-            return identity
-        warning = (
-            f"By its own settings a count is {size:g} {unit}, which contradicts scale = {scale:g} "
-            f"{load.unit} in [channels.load]. Hang a known weight, and correct one of them."
-        )
-        return replace(identity, warnings=(*identity.warnings, warning))
-
 
 def read_rig(path: Path) -> RigFile:
     """Read and check a rig file, without touching an instrument."""
@@ -250,24 +229,7 @@ def _check_channels(rig: RigFile) -> None:
 
 
 def _with_shared_ports(rig: RigFile) -> RigFile:
-    """Refuse devices that cannot share their port, and give those that can the same line."""
-    users: dict[str, list[tuple[str, DeviceSettings]]] = {}
-    for table, device in rig.devices().items():
-        if device.connection:
-            users.setdefault(canonical(device.connection), []).append((table, device))
-    two_stop_bits = set()
-    for port, sharing in users.items():
-        for (first, one), (second, other) in combinations(sharing, 2):
-            both = f"{rig.path}: [{first}] and [{second}] both use {port}"
-            if not (isinstance(one, ModbusSettings) and isinstance(other, ModbusSettings)):
-                raise InputError(f"{both}. Give each its own port: only Modbus can share one.")
-            if one.place_on_bus == other.place_on_bus:
-                raise InputError(f"{both}, at {one.place_on_bus}. Give each its own address.")
-            for key in () if is_network(port) else ("baud", "data_bits", "parity"):
-                if getattr(one, key) != getattr(other, key):
-                    raise InputError(f"{both}, but differ in {key}. Set both devices alike.")
-            if one.stop_bits != other.stop_bits:  # a device that expects one also takes two
-                two_stop_bits |= {first, second}
+    two_stop_bits = check_sharing(rig.devices(), rig.path)
 
     def on_line(table: str, device: Role) -> Role:
         return device.model_copy(update={"stop_bits": 2}) if table in two_stop_bits else device

@@ -69,7 +69,7 @@ class LimitWatch(Listener):
 
 
 @contextmanager
-def guarded(live: LiveRig, book: Logbook) -> Iterator[None]:
+def guarded(live: LiveRig, book: Logbook | None = None) -> Iterator[None]:
     """Within the block a limit, stale data, a failing disk or the operator halts the rig.
 
     None of them needs the calling thread, which may be busy or waiting at a prompt.
@@ -77,16 +77,18 @@ def guarded(live: LiveRig, book: Logbook) -> Iterator[None]:
 
     def trip(limit: str, message: str) -> None:
         live.halt.call(Halted(message))
-        book.event(Tripped(limit, message))
+        if book:
+            book.event(Tripped(limit, message))
 
-    watch = LimitWatch(live.file, book.infos, trip)
+    watch = LimitWatch(live.file, live.infos, trip)
     leaving = threading.Event()
 
     def patrol() -> None:
         try:
             while not leaving.wait(TICK_S) and not live.halt.is_called():
-                look_round(live, watch)
-                book.check()
+                _look_round(live, watch)
+                if book:
+                    book.check()
         except BaseException as error:
             live.halt.fail(error)
 
@@ -105,7 +107,7 @@ def guarded(live: LiveRig, book: Logbook) -> Iterator[None]:
             gc.unfreeze()
 
 
-def look_round(live: LiveRig, watch: LimitWatch) -> None:
+def _look_round(live: LiveRig, watch: LimitWatch) -> None:
     stale_s = live.file.limits.stale_s
     for worker in live.workers:
         if worker.silent_s() > stale_s:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calibration.errors import InputError
-from daq.channels import channel_info
+from daq.channels import channel_info, with_scale_warning
 from daq.devices import Identity
 from daq.drivers.registry import MANUAL, make_drive, make_loader, make_sensor
 from daq.errors import Alarm, RigError
@@ -81,7 +81,9 @@ class LiveRig:
             held.callback(self.disconnect)
             for worker in self.workers:
                 worker.start()
-            self.identities = {w.name: self.file.checked(w.name, w.identity) for w in self.workers}
+            self.identities = {
+                w.name: with_scale_warning(self.file, w.name, w.identity) for w in self.workers
+            }
             self._held = held.pop_all()
         return self
 

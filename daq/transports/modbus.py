@@ -15,7 +15,6 @@ from daq.transports.modbus_frames import (
     WRITE_REGISTER,
     WRITE_REGISTERS,
 )
-from daq.transports.modbus_frames import with_crc as with_crc
 from daq.transports.serial_link import BadReply, PortSettings
 
 _ATTEMPTS = 3

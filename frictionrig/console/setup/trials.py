@@ -11,7 +11,7 @@ from daq.drivers.registry import MANUAL, make_drive, make_loader, make_sensor
 from daq.drivers.settings import DeviceSettings, DriveSettings, LoaderSettings, SensorSettings
 from daq.errors import RigError
 from daq.live.actuators import Motor
-from daq.live.guard import LimitWatch, look_round
+from daq.live.guard import guarded
 from daq.live.halt import Halted
 from daq.live.locks import lock_rig
 from daq.live.rig import TICK_S, LiveRig
@@ -98,15 +98,14 @@ def _try_stop(
 ) -> StopTrial:
     live = LiveRig(rig, control=True, stop=stop)
     with Relay(observer, live) as relay, live:
-        watch = LimitWatch(rig, live.infos, lambda _, why: live.halt.call(Halted(why)))
         try:
-            with live.listening(watch, first=True):
+            with guarded(live):
                 if live.motor:
                     relay.ask(
                         f"The shaft will turn at {speed_rpm:g} rpm, with no load. Clear your hands "
                         "and have the emergency stop in reach."
                     )
-                    _turn_until_stopped(live, live.motor, watch, speed_rpm, relay)
+                    _turn_until_stopped(live, live.motor, speed_rpm, relay)
             asked_s = time.perf_counter()
         finally:
             for alarm in (unsafe := live.make_safe()):
@@ -116,9 +115,7 @@ def _try_stop(
         return StopTrial(time.perf_counter() - asked_s if live.motor else None, rig.drive)
 
 
-def _turn_until_stopped(
-    live: LiveRig, motor: Motor, watch: LimitWatch, speed_rpm: float, relay: Relay
-) -> None:
+def _turn_until_stopped(live: LiveRig, motor: Motor, speed_rpm: float, relay: Relay) -> None:
     """It returns only if the operator's Stop met a motor that was turning."""
     motor.turn(speed_rpm)
     end_s, turning = time.perf_counter() + LONGEST_TURN_S, False
@@ -131,7 +128,6 @@ def _turn_until_stopped(
             relay.progress(
                 Progress("turning", text, 1 - (end_s - time.perf_counter()) / LONGEST_TURN_S)
             )
-            look_round(live, watch)
             live.halt.wait(TICK_S)
     except Halted as halted:
         if halted.status == "aborted" and turning and not motor.interruptions:

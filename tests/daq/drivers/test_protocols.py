@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from daq.errors import LinkError, RigError
-from daq.transports.modbus import with_crc
+from daq.transports.modbus_frames import with_crc
 from tests.daq.drivers.bench import Log, Scripted, hexes, persistently, wired
 from tests.waiting import eventually
 
