@@ -14,10 +14,11 @@ import numpy as np
 from benchmarks.growth import Cost, cost_of, tenfold_rows
 from benchmarks.harness import Row
 from daq.storage.events import Event
+from daq.storage.folders import RECORDS_NAME
 from daq.storage.run import Channel, ChannelInfo, Header, Run
 from daq.storage.runfile import read_run, write_run
 from experiments.procedure.simulation import simulated_bearing
-from experiments.records.chain import RECORDS_NAME, record_verdict
+from experiments.records.chain import record_verdict
 from experiments.specification.bearing_file import parse_bearing
 from experiments.verdicts.judge import compare_run
 from frictionrig.api.archive import reanalyze

@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import Literal
 
 from calibration.errors import InputError
+from daq.storage.folders import RECORDS_NAME
 from daq.storage.run import Header, Run
 from daq.storage.runfile import RunHeader, read_header, read_run
 from experiments.archive.changes import Previous, why_changed
 from experiments.archive.selection import Selection
 from experiments.findings.finding import Verdict
-from experiments.records.chain import RECORDS_NAME, each_line
+from experiments.records.chain import each_line
 from experiments.records.kinds import CorrectionRecord, VerdictRecord
 from experiments.verdicts.comparison import Comparison
 from experiments.verdicts.judge import compare_run

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from calibration.errors import InputError
+from experiments.records.names import name_key
 from experiments.tables.column import Column
 from experiments.tables.options import TableOptions
 from experiments.tables.reader import read_table
@@ -62,6 +63,15 @@ def read_clearances(
     """Each serial's radial and axial clearance, in µm."""
     table = read_table(path, options)
     return dict(zip(_serials(table.require("serial")), _clearances_um(table), strict=True))
+
+
+def clearances_by_key(path: Path, table: TableOptions | None) -> dict[str, tuple[float, float]]:
+    """The same, by the `name_key` of each serial number."""
+    by_serial: dict[str, tuple[float, float]] = {}
+    for serial, clearances in read_clearances(path, table).items():
+        if by_serial.setdefault(name_key(serial), clearances) != clearances:
+            raise InputError(f"{path}: {serial} is listed twice, with different values. Keep one.")
+    return by_serial
 
 
 def sort_by_angle(table: Table, edges_deg: Sequence[float] = ()) -> Sorting:

@@ -13,6 +13,7 @@ from experiments.lots.copies import chance_of_same_readings
 from experiments.lots.history import Attempt
 from experiments.lots.provenance import provenance_of
 from experiments.points.measurement import MeasuredPoint
+from experiments.records.corrections import renamed
 from experiments.records.names import name_key
 from experiments.specification.bearing_file import parse_bearing
 from experiments.tables.options import TableOptions
@@ -32,12 +33,7 @@ class Judge:
 
     def file(self, path: Path, corrected: Names | None = None) -> list[Attempt]:
         runs = load_runs(path, self.table_options)
-        if corrected:
-            serial, lot = corrected
-            runs = [
-                replace(run, header=replace(run.header, serial=serial, lot=lot)) for run in runs
-            ]
-        return [self._attempt(run) for run in runs]
+        return [self._attempt(renamed(run, *corrected) if corrected else run) for run in runs]
 
     def _attempt(self, run: Run) -> Attempt:
         text = run.header.files.get("bearing")

@@ -12,7 +12,7 @@ from experiments.lots.eligibility import with_objections
 from experiments.lots.evidence import Evidence
 from experiments.lots.history import Attempt, LotBearing, may_be_withdrawn, settle
 from experiments.lots.rulings import reason_for
-from experiments.records.index import IndexedRun
+from experiments.records.entries import IndexedRun
 from experiments.records.kinds import LotRecord, R, RetestRecord, VerdictRecord, WithdrawalRecord
 from experiments.records.names import look_alike, name_key, natural_order
 from experiments.verdicts.comparison import Comparison

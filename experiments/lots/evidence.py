@@ -16,7 +16,8 @@ from experiments.inputs.file_kinds import holds_bearings, is_tools_folder
 from experiments.lots.attempts import Names
 from experiments.lots.history import Attempt
 from experiments.lots.settings_files import is_settings_file
-from experiments.records.index import Index, IndexedRun
+from experiments.records.entries import IndexedRun
+from experiments.records.index import Index
 from experiments.records.names import name_key
 from models.errors import ModelError
 

@@ -62,8 +62,8 @@ def lot_demand(bearings: Sequence[Sequence[Attempt]], opened: LotRecord | None) 
     """What the lot's procedure states. Failing that, what its bearings show."""
     if opened:
         steps = parse_procedure(opened.procedure_text, opened.procedure_file).plan()
-        places = [(step.load_n, np.nan, step.speed_rpm, np.nan) for step in steps]
-        return Demand(np.array(places, dtype=float), "as the lot's procedure asks")
+        planned = [(step.load_n, np.nan, step.speed_rpm, np.nan) for step in steps]
+        return Demand(np.array(planned, dtype=float), "as the lot's procedure asks")
     judged = [run.comparison for runs in bearings for run in runs if run.comparison]
     tested = [np.vstack([_places(run, *_JUDGED) for run in runs]) for runs in bearings]
     tested = [places for places in tested if len(places)]

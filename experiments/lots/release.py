@@ -9,11 +9,12 @@ from datetime import UTC, datetime
 from typing import Any, TypeVar
 
 from calibration.errors import InputError
+from daq.storage.folders import RECORDS_NAME
 from experiments.findings import lots as found
 from experiments.findings.finding import Finding
 from experiments.lots.rulings import stated
 from experiments.lots.verdict import Lot, LotCertificate, Release
-from experiments.records.chain import RECORDS_NAME, ChainHead, append_record
+from experiments.records.chain import ChainHead, append_record
 from experiments.records.index import Index
 from experiments.records.kinds import CertificateRecord, ReleaseRecord
 from experiments.records.names import name_key

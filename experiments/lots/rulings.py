@@ -1,14 +1,16 @@
 """What people decide about a run or a bearing, and why. Each ruling is a record."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
 from pathlib import Path
 
 from calibration.errors import InputError, Remedy
+from experiments.findings import lots as found
 from experiments.lots.history import LotBearing, may_be_withdrawn, runs_needing_a_reason
 from experiments.lots.verdict import Lot
 from experiments.records.chain import append_record
-from experiments.records.index import Index, IndexedRun, fails_by_own_settings
+from experiments.records.entries import IndexedRun
+from experiments.records.index import Index, fails_by_own_settings
 from experiments.records.kinds import CorrectionRecord, RetestRecord, WithdrawalRecord
 from experiments.records.names import name_key
 
@@ -121,3 +123,22 @@ def stated(text: str | None, option: str, action: str) -> str:
         fault = f"over {MOST_LETTERS} characters long" if text else "empty"
         raise InputError(f"The {option} is {fault}.", Remedy(action, option))
     return text
+
+
+def record_rulings(
+    lot: Lot, retest: Mapping[str, str], withdraw: Mapping[str, str], operator: str | None
+) -> None:
+    """Each reason is given by serial number."""
+    struck = (it for it in lot.findings if it.code == found.WITHDRAWN.code)
+    gone = {name_key(finding.params["serial"]) for finding in struck}
+    for option, record, reasons in (
+        ("retest", record_retest, retest),
+        ("withdraw", record_withdrawal, withdraw),
+    ):
+        for serial, reason in reasons.items():
+            if not reason.strip():
+                raise InputError(f"{serial}: the reason is empty.", Remedy("Say why", option))
+            if bearing := find_bearing(lot, serial):
+                record(bearing, reason.strip(), operator)
+            elif name_key(serial) not in gone:
+                raise InputError(f"The lot has no such serial number as {serial}. Check it.")

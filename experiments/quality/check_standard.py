@@ -11,7 +11,8 @@ from daq.storage.runfile import read_run
 from experiments.findings import quality as found
 from experiments.findings.finding import reasons_in
 from experiments.quality.trend import ENOUGH_POINTS, baseline, sample_of
-from experiments.records.index import Index, IndexedRun
+from experiments.records.entries import IndexedRun
+from experiments.records.index import Index
 from experiments.records.names import certificate_id
 from experiments.verdicts.comparison import Comparison
 from experiments.verdicts.judge import compare_run

@@ -9,7 +9,8 @@ from pathlib import Path
 from calibration.errors import InputError
 from daq.storage.runfile import read_run
 from experiments.findings.finding import Verdict
-from experiments.records.index import Index, IndexedRun
+from experiments.records.entries import IndexedRun
+from experiments.records.index import Index
 from experiments.records.kinds import CertificateRecord, ReleaseRecord
 from experiments.records.names import name_key
 from experiments.results import Result

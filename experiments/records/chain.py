@@ -12,16 +12,8 @@ from typing import Any, BinaryIO
 from filelock import FileLock
 
 from daq.errors import RigError
-from daq.storage.folders import RECORDS_NAME as RECORDS_NAME
-from experiments.records.kinds import (
-    RECORD,
-    LotRecord,
-    R,
-    Record,
-    RetestRecord,
-    VerdictRecord,
-    WithdrawalRecord,
-)
+from daq.storage.folders import RECORDS_NAME
+from experiments.records.kinds import RECORD, Record, VerdictRecord
 from experiments.verdicts.comparison import Comparison
 
 LOCK_NAME = ".records.lock"
@@ -50,17 +42,6 @@ class ChainHead:
 
     file: Path
     head: str
-
-
-@dataclass(frozen=True)
-class Records:
-    """A folder's records, oldest first, and a message for each line that cannot be trusted."""
-
-    verdicts: tuple[VerdictRecord, ...] = ()
-    retests: tuple[RetestRecord, ...] = ()
-    withdrawals: tuple[WithdrawalRecord, ...] = ()
-    lots: tuple[LotRecord, ...] = ()
-    faults: tuple[str, ...] = ()
 
 
 def record_verdict(run_path: Path, comparison: Comparison) -> None:
@@ -103,18 +84,6 @@ def each_line(folder: Path) -> Iterator[Line]:
         return
     except OSError as error:
         yield Line(0, NO_HEAD, fault=f"{error.strerror}. Make it readable.")
-
-
-def read_records(folder: Path) -> Records:
-    lines = list(each_line(folder))
-
-    def of(kind: type[R]) -> tuple[R, ...]:
-        return tuple(line.record for line in lines if isinstance(line.record, kind))
-
-    return Records(
-        *(of(VerdictRecord), of(RetestRecord), of(WithdrawalRecord), of(LotRecord)),
-        tuple(line.message(folder / RECORDS_NAME) for line in lines if line.fault),
-    )
 
 
 def follow(lines: Iterable[bytes], after: int = 0, head: str = NO_HEAD) -> Iterator[Line]:

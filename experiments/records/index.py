@@ -11,15 +11,14 @@ from pathlib import Path
 from typing import Any, cast
 
 from calibration.errors import InputError
-from daq.storage.folders import Listing, list_folder, stamp_of
+from daq.storage.folders import RECORDS_NAME, Listing, list_folder, stamp_of
 from daq.storage.runfile import read_run
 from daq.version import __version__
 from experiments.inputs.file_kinds import is_housekeeping
 from experiments.inputs.sources import wholly_imported
 from experiments.records import indexing
-from experiments.records.chain import RECORDS_NAME, ChainHead, Line
-from experiments.records.entries import IndexedLot as IndexedLot
-from experiments.records.entries import IndexedRun as IndexedRun
+from experiments.records.chain import ChainHead, Line
+from experiments.records.entries import IndexedLot, IndexedRun
 from experiments.records.indexing import BY_NAME, instant, key, packed, unpacked
 from experiments.records.kinds import LotRecord, R
 from experiments.records.search import Texts

@@ -13,10 +13,11 @@ from typing import Any
 
 from calibration.errors import InputError
 from daq.storage.events import CheckStandardRun, Imported, MeasuredOnly
+from daq.storage.folders import RECORDS_NAME
 from daq.storage.run import Run
 from daq.storage.runfile import read_run
 from experiments.inputs.file_kinds import kind_of
-from experiments.records.chain import NO_HEAD, RECORDS_NAME, Line, follow
+from experiments.records.chain import NO_HEAD, Line, follow
 from experiments.records.kinds import RECORD, CorrectionRecord, LotRecord, Record, VerdictRecord
 from experiments.records.names import certificate_id, name_in, name_key
 from experiments.tables.reader import read_table

@@ -13,18 +13,12 @@ from daq.errors import RigError
 from experiments.findings import lots as found
 from experiments.inputs.loading import load_runs
 from experiments.inputs.sources import as_paths, matching
-from experiments.lots.angle_classes import read_clearances
+from experiments.lots.angle_classes import clearances_by_key
 from experiments.lots.attempts import Judge
 from experiments.lots.evidence import Evidence
 from experiments.lots.folder import judge_lot
 from experiments.lots.release import issue_certificate, release_lot
-from experiments.lots.rulings import (
-    find_bearing,
-    record_correction,
-    record_retest,
-    record_withdrawal,
-    stated,
-)
+from experiments.lots.rulings import record_correction, record_rulings, stated
 from experiments.lots.sampling import MAX_LOT_SIZE, ONE_METHOD, Plan, Sampling
 from experiments.lots.verdict import Correction, Lot
 from experiments.records.index import Index
@@ -108,7 +102,7 @@ def batch(
             if named or not index.runs(limit=1)
             for name in index.files("data")
         )
-        measured = _by_serial(Path(clearances), None if has_tables else table)
+        measured = clearances_by_key(Path(clearances), None if has_tables else table)
     text = None if bearing is None else read_text(Path(bearing))
     judge = Judge(overrides, table or TableOptions(), measured, text)
     evidence = Evidence(
@@ -127,7 +121,7 @@ def batch(
             before = judge_lot(
                 evidence, judge, Sampling(MAX_LOT_SIZE, aql=6.5).plan(), as_one_type=as_one_type
             )
-            _record_rulings(before, retest or {}, withdraw or {}, operator)
+            record_rulings(before, retest or {}, withdraw or {}, operator)
             for index, _ in sources:
                 index.refresh()
         result = judge_lot(evidence, judge, asked, as_one_type=as_one_type)
@@ -223,29 +217,3 @@ def _written(lot: Lot, reports: Sequence[Path]) -> Lot:
     for report in reports:
         write_lot_report(lot, report)
     return lot
-
-
-def _by_serial(path: Path, table: TableOptions | None) -> dict[str, tuple[float, float]]:
-    by_serial: dict[str, tuple[float, float]] = {}
-    for serial, clearances in read_clearances(path, table).items():
-        if by_serial.setdefault(name_key(serial), clearances) != clearances:
-            raise InputError(f"{path}: {serial} is listed twice, with different values. Keep one.")
-    return by_serial
-
-
-def _record_rulings(
-    lot: Lot, retest: Mapping[str, str], withdraw: Mapping[str, str], operator: str | None
-) -> None:
-    struck = (it for it in lot.findings if it.code == found.WITHDRAWN.code)
-    gone = {name_key(finding.params["serial"]) for finding in struck}
-    for option, record, reasons in (
-        ("retest", record_retest, retest),
-        ("withdraw", record_withdrawal, withdraw),
-    ):
-        for serial, reason in reasons.items():
-            if not reason.strip():
-                raise InputError(f"{serial}: the reason is empty.", Remedy("Say why", option))
-            if bearing := find_bearing(lot, serial):
-                record(bearing, reason.strip(), operator)
-            elif name_key(serial) not in gone:
-                raise InputError(f"The lot has no such serial number as {serial}. Check it.")

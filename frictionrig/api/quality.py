@@ -3,7 +3,7 @@
 import math
 import re
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,9 +13,7 @@ from calibration.userfiles import read_text
 from daq.live.signals import stop_on_signals
 from daq.rigfile import RigFile, read_rig
 from daq.storage.naming import run_path
-from daq.storage.run import Run
 from daq.storage.runfile import is_run_file
-from experiments.inputs.loading import load_runs
 from experiments.inputs.sources import as_paths, expand
 from experiments.procedure.job import Job, job_of, labels
 from experiments.procedure.observer import Observer
@@ -24,9 +22,8 @@ from experiments.quality.gauge_study import GaugeStudy, study_gauge
 from experiments.quality.recall import Recall, recall_certificate
 from experiments.quality.trend import Trend, trend_of_runs
 from experiments.quality.trials import Trial, trials_of_run, trials_of_table
-from experiments.records.chain import each_line
+from experiments.records.corrections import corrected_runs
 from experiments.records.index import Index
-from experiments.records.kinds import CorrectionRecord
 from experiments.records.names import certificate_id
 from experiments.tables.options import TableOptions
 from experiments.tables.reader import read_table
@@ -51,7 +48,7 @@ def gauge_study(
     notes: list[str] = []
     paths = expand(as_paths(data))
     simulated = False
-    for run in _corrected_runs([path for path in paths if is_run_file(path)], None):
+    for run in corrected_runs([path for path in paths if is_run_file(path)], None):
         trials += trials_of_run(run)
         simulated |= run.header.simulated
     for path in paths:
@@ -80,7 +77,7 @@ def trend(
     overrides = Overrides.from_files(
         bearing=bearing, rpm=rpm, temperature_c=temperature_c, radial_n=radial_n
     )
-    result = trend_of_runs(_corrected_runs(expand(as_paths(data)), table), overrides)
+    result = trend_of_runs(corrected_runs(expand(as_paths(data)), table), overrides)
     if plot:
         from frictionrig.reports.figures import save_figure
         from frictionrig.reports.quality_plots import trend_figure
@@ -122,7 +119,7 @@ def check_standard(
     job, path = check_standard_job(read_rig(Path(rig)), operator)
     stop = stop or threading.Event()
     with stop_on_signals(stop, pass_on=True):
-        return with_report(judge_bearing(job, path, observer or Observer(), stop))
+        return with_report(*judge_bearing(job, path, observer or Observer(), stop))
 
 
 def check_standard_job(rig: RigFile, operator: str | None) -> tuple[Job, Path]:
@@ -142,20 +139,3 @@ def _certificate_text(given: str | Path) -> str:
     text = read_text(path)
     parse_certificate(text, str(path))
     return text
-
-
-def _corrected_runs(paths: list[Path], table: TableOptions | None) -> Iterator[Run]:
-    """Each run once, under the names that any correction gave it."""
-    corrections = {
-        line.record.digest: line.record
-        for folder in {path.parent for path in paths}
-        for line in each_line(folder)
-        if isinstance(line.record, CorrectionRecord)
-    }
-    seen: set[str] = set()
-    for run in (run for path in paths for run in load_runs(path, table)):
-        if right := corrections.get(run.digest):
-            run = replace(run, header=replace(run.header, serial=right.serial, lot=right.lot))
-        if run.digest not in seen:
-            seen.add(run.digest)
-            yield run

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Literal
 
 from calibration.errors import InputError
-from daq.storage.folders import survey_folder
+from daq.storage.folders import RECORDS_NAME, survey_folder
 from daq.storage.runfile import DamagedRunError, read_run
 from experiments.inputs.sources import as_paths, matching
-from experiments.records.chain import NO_HEAD, RECORDS_NAME, ChainHead, Line, each_line
+from experiments.records.chain import NO_HEAD, ChainHead, Line, each_line
 from experiments.records.kinds import VerdictRecord
 from experiments.results import Result
 

@@ -13,6 +13,7 @@ from calibration.userfiles import refuse_existing
 from daq.live.signals import stop_on_signals
 from daq.rigfile import read_rig
 from daq.storage.naming import run_path
+from daq.storage.run import Run
 from daq.storage.runfile import RUN_SUFFIXES, read_run
 from experiments.diagnosis.diagnose import diagnose
 from experiments.findings.finding import Finding, notes_in, reasons_in
@@ -104,20 +105,23 @@ def run(  # type: ignore[misc]
     with stop_on_signals(stop, pass_on=True):
         if job.measure_only:
             return measure_bearing(job, path, observer, stop)
-        return with_report(judge_bearing(job, path, observer, stop))
+        return with_report(*judge_bearing(job, path, observer, stop))
 
 
-def judge_bearing(job: Job, path: Path, observer: Observer, stop: threading.Event) -> RunResult:
-    """Test, seal, judge and store the verdict. `with_report` then adds the report and the hints."""
+def judge_bearing(
+    job: Job, path: Path, observer: Observer, stop: threading.Event
+) -> tuple[Run, RunResult]:
+    """Test, seal, judge and store the verdict. The report can follow, by `with_report`."""
     if not job.check_standard:
         require_checked(job.rig, datetime.now(UTC))
     ending = conduct_test(job, path, observer, stop)
-    comparison = compare_run(read_run(path))
+    sealed = read_run(path)
+    comparison = compare_run(sealed)
     if job.check_standard:
         comparison = against_its_chart(job.rig, comparison)
     record_verdict(path, comparison)
-    return RunResult(
-        **vars(comparison),
+    return sealed, RunResult(
+        **vars(diagnose(sealed, comparison)),
         run=path,
         report=None,
         warnings=ending.warnings,
@@ -125,12 +129,11 @@ def judge_bearing(job: Job, path: Path, observer: Observer, stop: threading.Even
     )
 
 
-def with_report(result: RunResult) -> RunResult:
+def with_report(sealed: Run, result: RunResult) -> RunResult:
     from frictionrig.reports.pages import write_page
     from frictionrig.reports.run_report import run_report
 
-    sealed, report = read_run(result.run), result.run.with_suffix(".html")
-    result = diagnose(sealed, result)
+    report = result.run.with_suffix(".html")
     try:
         write_page(run_report(sealed, result), report)
     except (OSError, InputError) as error:  # the verdict is stored, and must still be shown

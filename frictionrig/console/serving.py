@@ -48,7 +48,7 @@ def serve(
     """
     access = Access(host, token)
     if rig is not None and simulated:
-        raise InputError("Give either --rig or --simulated, and not both.")
+        raise InputError("A rig file and the simulated rig were both asked for. Keep one.")
     if tls_key and not tls_cert:
         raise InputError("A TLS key needs its certificate.", Remedy("Give it", "tls-cert", "FILE"))
     tls = Tls(Path(tls_cert), Path(tls_key) if tls_key else None) if tls_cert else None
@@ -83,7 +83,7 @@ def _owning(folder: Path) -> Iterator[None]:
         lock.acquire(blocking=False)
     except Timeout:
         raise RigError(
-            f"{folder} is in use by another `frictionrig serve`. Stop it, or give another --data."
+            f"{folder} is in use by another `frictionrig serve`. Stop it, or use another folder."
         ) from None
     except OSError as error:
         raise InputError(

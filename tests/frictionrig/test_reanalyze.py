@@ -16,11 +16,12 @@ import pytest
 import frictionrig as api
 from calibration.issuing import certificate_text
 from daq.errors import RigError
+from daq.storage.folders import RECORDS_NAME
 from daq.storage.run import Run
 from daq.storage.runfile import write_run
 from experiments.archive import summary, workers
 from experiments.archive.reworking import SummaryRow
-from experiments.records.chain import RECORDS_NAME, record_verdict
+from experiments.records.chain import record_verdict
 from experiments.verdicts.comparison import Comparison
 from frictionrig.api.archive import COLUMNS
 from tests.command import frictionrig

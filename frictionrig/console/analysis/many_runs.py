@@ -14,7 +14,9 @@ from experiments.quality.chart import RULES
 from experiments.quality.gauge_study import GaugeStudy
 from experiments.quality.recall import Recall, recall_certificate
 from experiments.quality.trend import Trend, trend_of_runs
-from experiments.records.index import Index, IndexedRun
+from experiments.records.corrections import each_once
+from experiments.records.entries import IndexedRun
+from experiments.records.index import Index
 from experiments.records.names import certificate_id
 from experiments.verdicts.comparison import Comparison
 from frictionrig.api import quality
@@ -118,12 +120,7 @@ def recall(folder: Path, certificate: str, new_file: str | None, new_text: str |
 
 
 def _runs(sources: Sequence[Source], terms: Terms) -> Iterator[Run]:
-    """Each once, though it was both stored and uploaded."""
-    seen = set()
-    for run in (run for source in sources for run in source.runs(terms.table)):
-        if run.digest not in seen:
-            seen.add(run.digest)
-            yield run
+    return each_once(run for source in sources for run in source.runs(terms.table))
 
 
 def _text(certificate: str, runs: Sequence[IndexedRun]) -> str | None:

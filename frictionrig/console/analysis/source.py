@@ -6,6 +6,7 @@ from pathlib import Path
 
 from daq.storage.run import Run
 from experiments.inputs.loading import sealed_run
+from experiments.records.corrections import renamed
 from experiments.tables.options import TableOptions
 from experiments.tables.reader import read_table
 from experiments.tables.side_by_side import runs_in
@@ -23,9 +24,7 @@ class Source:
         """As they would be from a file named by the label."""
         if (run := sealed_run(self.path)) is None:
             return runs_in(replace(read_table(self.path, table), path=Path(self.label)), False)
-        serial, lot = self.names or (run.header.serial, run.header.lot)
-        header = replace(run.header, serial=serial, lot=lot)
-        return [replace(run, header=header, source=Path(self.label))]
+        return [replace(renamed(run, *self.names) if self.names else run, source=Path(self.label))]
 
 
 @dataclass(frozen=True)

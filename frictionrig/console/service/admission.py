@@ -7,7 +7,7 @@ from experiments.lots.rulings import find_bearing
 from experiments.lots.sampling import Sampling
 from experiments.lots.verdict import Lot
 from experiments.procedure.file import parse_procedure
-from experiments.records.index import IndexedRun
+from experiments.records.entries import IndexedRun
 from experiments.records.kinds import LotRecord
 from experiments.records.names import name_key
 from experiments.specification.bearing_file import parse_bearing

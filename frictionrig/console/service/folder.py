@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from calibration.errors import InputError
-from daq.storage.folders import stamp_of
+from daq.storage.folders import RECORDS_NAME, stamp_of
 from daq.storage.run import Run
 from daq.storage.runfile import read_run
 from experiments.diagnosis.diagnose import diagnose
 from experiments.lots.folder import LotFolder
 from experiments.lots.verdict import Lot
 from experiments.procedure.resuming import require_resumable
-from experiments.records.chain import RECORDS_NAME
-from experiments.records.index import IndexedRun
+from experiments.records.corrections import renamed
+from experiments.records.entries import IndexedRun
 from experiments.records.kinds import LotRecord
 from experiments.records.names import name_key
 from experiments.verdicts.comparison import Comparison
@@ -63,17 +63,11 @@ class DataFolder:
     def run_file(self, run_id: str) -> Path:
         return self.indexed(run_id).file
 
-    def corrected(self, run_id: str) -> Run:
-        """The run under the names that any correction gave it."""
-        found = self.indexed(run_id)
-        run = read_run(found.file)
-        return replace(run, header=replace(run.header, serial=found.serial, lot=found.lot))
-
     def run(self, run_id: str) -> RunView:
         found = self.indexed(run_id)
         try:
-            run = self.corrected(run_id)
-            return run_view(self._entry(found), run, compare_run(run))
+            run = renamed(read_run(found.file), found.serial, found.lot)
+            return run_view(self._entry(found), run, diagnose(run, compare_run(run)))
         except (InputError, ModelError) as error:  # such as a recording with no bearing file
             return RunView(**vars(self._entry(found)), state="error", error=plain(error))
 
@@ -142,7 +136,7 @@ class DataFolder:
 def run_view(entry: RunEntry | str, run: Run, judged: Comparison) -> RunView:
     """With an id for its entry, the run is as it was just judged at the rig."""
     kept = {field.name: getattr(judged, field.name) for field in fields(Comparison)}
-    result = replace(diagnose(run, Comparison(**kept)), measurement=None)
+    result = replace(Comparison(**kept), measurement=None)
     if isinstance(entry, str):
         entry = RunEntry(entry, **_shared_with_an_entry(result))
     return RunView(

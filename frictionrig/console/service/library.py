@@ -5,6 +5,7 @@ import os
 import re
 import threading
 import tomllib
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -73,9 +74,10 @@ class Library:
             try:
                 text = read_text(path)
                 keys = tomllib.loads(text)
-                if _is_bearing(keys):
-                    bearings.append(Choice(name, parse_bearing(text, name).name))
-                elif "loads_n" in keys or "steps" in keys:
+                if is_bearing(keys):
+                    if (bearing := parse_bearing(text, name)).has_reference:
+                        bearings.append(Choice(name, bearing.name))
+                elif is_procedure(keys):
                     procedures.append(Choice(name, parse_procedure(text, name).name or name))
             except tomllib.TOMLDecodeError as error:
                 faults.append(f"{name}: not valid TOML: {error}")
@@ -96,7 +98,11 @@ def write_through(path: Path, mode: str, text: str) -> None:
         os.fsync(file.fileno())
 
 
-def _is_bearing(keys: dict[str, Any]) -> bool:
+def is_bearing(keys: Mapping[str, Any]) -> bool:
     """A rig file has limits too, but as one table."""
-    described = keys.keys() & {"friction", "designation", "master"}
+    described = keys.keys() & {"friction", "designation", "geometry"}
     return bool(described) or isinstance(keys.get("limits"), list)
+
+
+def is_procedure(keys: Mapping[str, Any]) -> bool:
+    return "loads_n" in keys or "steps" in keys

@@ -10,8 +10,7 @@ from pathlib import Path
 
 from daq.rigfile import read_rig
 from daq.storage.naming import run_path
-from daq.storage.run import Header
-from daq.storage.runfile import read_run
+from daq.storage.run import Header, Run
 from experiments.lots.release import issue_certificate, release_lot
 from experiments.lots.rulings import (
     explain_failures,
@@ -98,8 +97,8 @@ class Production:
     def check_standard(self, operator: str | None) -> JobView:
         def work(watch: Watch[JobView], stop: threading.Event) -> RunView:
             job, path = check_standard_job(read_rig(self._station.bench.rig), operator)
-            result = running.with_report(running.judge_bearing(job, path, watch, stop))
-            return replace(run_view(path.name, read_run(path), result), resumable=False)
+            run, result = running.judge_bearing(job, path, watch, stop)
+            return run_view(path.name, run, running.with_report(run, result))
 
         self._station.require_rig()
         return self._station.lend("Testing the check standard", "test", work)
@@ -192,17 +191,17 @@ class Production:
             job = job_of(read_rig(bench.rig), replace(labels, files=texts), *names)
         self._folder.in_progress = path.name
         try:
-            result = running.judge_bearing(job, path, watch, stop)
-            self._station.later(partial(_report, watch, result))
-            return run_view(path.name, read_run(path), result), result.warnings
+            run, result = running.judge_bearing(job, path, watch, stop)
+            self._station.later(partial(_report, watch, run, result))
+            return run_view(path.name, run, result), result.warnings
         finally:
             self._folder.in_progress = None
 
 
-def _report(watch: Watch[RunView], result: running.RunResult) -> None:
+def _report(watch: Watch[RunView], run: Run, result: running.RunResult) -> None:
     time.sleep(HEAD_START_S)
     try:
         with drawing:
-            watch.warn_late(running.with_report(result).warnings)
+            watch.warn_late(running.with_report(run, result).warnings)
     except Exception as error:  # on a thread of its own, where nobody else would see it
         watch.warn_late((f"No report was written: {plain(error)}",))

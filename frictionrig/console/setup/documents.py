@@ -16,6 +16,7 @@ from calibration.userfiles import Model, parse_toml, read_text
 from calibration.weights import DeadWeights
 from experiments.procedure.file import Procedure
 from experiments.specification.bearing_file import BearingFile
+from frictionrig.console.service.library import OWN_FOLDER, is_bearing, is_procedure
 from frictionrig.console.service.refusal import Refusal
 from frictionrig.console.service.station import Station
 from frictionrig.console.service.views import Choice
@@ -68,15 +69,8 @@ class DocumentKind(Generic[Model]):
         return station.library.text(file) if file else ""
 
 
-BEARINGS = DocumentKind(
-    BearingFile,
-    lambda keys: (
-        bool(keys.keys() & {"friction", "designation", "geometry"})
-        or isinstance(keys.get("limits"), list)
-    ),
-    without=("fit", "friction.master"),
-)
-PROCEDURES = DocumentKind(Procedure, lambda keys: bool(keys.keys() & {"loads_n", "steps"}))
+BEARINGS = DocumentKind(BearingFile, is_bearing, without=("fit", "friction.master"))
+PROCEDURES = DocumentKind(Procedure, is_procedure)
 WEIGHTS = DocumentKind(DeadWeights, lambda keys: "masses_kg" in keys)
 KINDS: Mapping[DocumentName, DocumentKind[Any]] = {
     "bearing": BEARINGS,
@@ -115,4 +109,4 @@ def new_name(station: Station, title: str) -> str:
 def side_folder(station: Station, name: str) -> Path:
     """For tables and runs that are no lot's. Among the lots' runs they would be counted."""
     home, data = station.library.home.resolve(), station.folder.path.resolve()
-    return data / ".console" / name if (home / name).is_relative_to(data) else home / name
+    return data / OWN_FOLDER / name if (home / name).is_relative_to(data) else home / name

@@ -37,29 +37,28 @@ class NewLot(Body):
     defective_pct: float | None = None
 
 
-class NewRun(Body):
+class Signed(Body):
+    operator: Label | None = Field(default=None, description="Ignored for a user who is signed in.")
+
+
+class NewRun(Signed):
     lot_id: Label
     serial: Label
-    operator: Label | None = None
     note: str | None = Field(default=None, max_length=MAX_NOTE)
     retest_reason: Reason | None = Field(default=None, description="Needed after a fail.")
 
 
-class Named(Body):
-    operator: Label | None = Field(default=None, description="Ignored for a user who is signed in.")
-
-
-class RunCorrection(Named):
+class RunCorrection(Signed):
     serial: Label | None = None
     lot: Label | None = None
     reason: Reason
 
 
-class LotRelease(Named):
+class LotRelease(Signed):
     note: Reason | None = None
 
 
-class CertificateIssue(Named):
+class CertificateIssue(Signed):
     reason: Reason | None = Field(default=None, description="Why it is issued again.")
 
 
@@ -67,7 +66,14 @@ class Answer(Body):
     prompt: int = Field(description="The number of the prompt that has been carried out.")
 
 
-class Withdrawal(Body):
+class Withdrawal(Signed):
     serial: Label
     reason: Reason
-    operator: Label | None = None
+
+
+class FilledForm(Signed):
+    values: dict[str, Annotated[str, Field(max_length=10_000)]] = Field(
+        max_length=2500,
+        description="As typed, by the field's name. An empty one is removed from the file, and "
+        "one that is left out stays.",
+    )

@@ -5,6 +5,7 @@ import json
 import re
 import types
 import typing
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, reduce
 from operator import is_, or_
@@ -17,6 +18,10 @@ from starlette.responses import Response
 from calibration.errors import Message, Remedy
 from experiments.results import jsonable
 from frictionrig.console.service.refusal import Cause, Refusal
+from frictionrig.console.service.station import drawing
+
+if typing.TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 STATUS_CODES: dict[Cause, int] = {
     "needs_token": 401,
@@ -46,6 +51,13 @@ class ErrorReply:
 def reply(view: object, status_code: int = 200) -> Response:
     text = json.dumps(jsonable(view, flags=False), allow_nan=False, separators=(",", ":"))
     return Response(text, status_code, media_type="application/json")
+
+
+def picture(draw: Callable[[], "Figure"]) -> Response:
+    from frictionrig.reports.figures import inline_svg
+
+    with drawing:
+        return Response(str(inline_svg(draw())), media_type="image/svg+xml")
 
 
 def without_flags(value: Any) -> Any:

@@ -21,7 +21,6 @@ from frictionrig.console.analysis.analysis import Analysis
 from frictionrig.console.service.production import Production
 from frictionrig.console.service.refusal import Refusal
 from frictionrig.console.service.station import Station
-from frictionrig.console.service.station import drawing as drawing
 from frictionrig.console.web.access import Caller, Sessions
 from frictionrig.console.web.replies import ErrorReply, described
 

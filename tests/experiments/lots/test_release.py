@@ -11,8 +11,9 @@ import pytest
 
 import frictionrig as api
 from calibration.errors import InputError
+from daq.storage.folders import RECORDS_NAME
 from daq.storage.runfile import read_run
-from experiments.records.chain import LOCK_NAME, RECORDS_NAME
+from experiments.records.chain import LOCK_NAME
 from tests.command import frictionrig
 from tests.experiments.lots.trays import BAD, BEARING_TEXT
 

@@ -7,8 +7,8 @@ import shutil
 import pytest
 
 from calibration.errors import InputError
+from daq.storage.folders import RECORDS_NAME
 from daq.storage.runfile import read_run
-from experiments.records.chain import RECORDS_NAME
 from frictionrig import TableOptions, batch
 from frictionrig.api.starting import EXAMPLES
 from tests.command import frictionrig

@@ -10,9 +10,11 @@ from pathlib import Path
 import pytest
 
 from daq.errors import RigError
-from experiments.records.chain import RECORDS_NAME, append_record, each_line, read_records
+from daq.storage.folders import RECORDS_NAME
+from experiments.records.chain import append_record, each_line
 from experiments.records.kinds import RetestRecord
 from tests.command import frictionrig
+from tests.records import record_faults, recorded
 
 
 def retest(reason):
@@ -20,17 +22,16 @@ def retest(reason):
 
 
 def reasons(folder):
-    records = read_records(folder)
-    return [record.reason for record in records.retests], records.faults
+    return [record.reason for record in recorded(folder, "retest")], record_faults(folder)
 
 
 def test_records_of_format_1_are_still_read():
-    records = read_records(Path(__file__).with_name("format-1"))
-    assert records.faults == ()
-    assert [(it.serial, it.verdict) for it in records.verdicts] == [("АБ-1", "fail")]
-    assert records.retests[0].reason == "Муфта проскальзывала"
-    assert records.withdrawals[0].reason == "wrong scan"
-    assert records.lots[0].sampling == {"lot_size": 50, "aql": 6.5}
+    folder = Path(__file__).with_name("format-1")
+    assert record_faults(folder) == ()
+    assert [(it.serial, it.verdict) for it in recorded(folder)] == [("АБ-1", "fail")]
+    assert recorded(folder, "retest")[0].reason == "Муфта проскальзывала"
+    assert recorded(folder, "withdrawal")[0].reason == "wrong scan"
+    assert recorded(folder, "lot")[0].sampling == {"lot_size": 50, "aql": 6.5}
 
 
 def test_a_line_cut_short_by_a_crash_costs_no_other(tmp_path):
@@ -129,7 +130,7 @@ def test_a_line_that_the_first_release_appends_later_joins_the_chain(tmp_path, l
     assert verified(tmp_path, [*lines, lines[1]]).code == 0
     append_record(tmp_path, retest("four"))
     *before, _, last = (tmp_path / RECORDS_NAME).read_bytes().splitlines(keepends=True)
-    assert read_records(tmp_path).faults == ()
+    assert record_faults(tmp_path) == ()
     assert verified(tmp_path, [*before, last]).code == 4
 
 

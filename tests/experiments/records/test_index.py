@@ -6,9 +6,9 @@ from datetime import timedelta
 
 import pytest
 
+from daq.storage.folders import RECORDS_NAME
 from experiments.records import index as module
 from experiments.records import indexing, search
-from experiments.records.chain import RECORDS_NAME
 from experiments.records.index import INDEX_NAME, Index
 from tests.experiments.lots.trays import BAD, START, Tray
 from tests.waiting import eventually

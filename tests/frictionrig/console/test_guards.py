@@ -46,7 +46,7 @@ def test_it_listens_on_loopback(shop):
         (["--host", ""], "Set a token"),
         (["--host", "localhost.example"], "Set a token"),
         (["--host", "0.0.0.0", "--token", "short"], "16 or more"),
-        (["--rig", "rig.toml"], "either --rig or --simulated"),
+        (["--rig", "rig.toml"], "both asked for"),
     ],
 )
 def test_an_unsafe_start_is_refused_before_anything_listens(arguments, words, data, monkeypatch):

@@ -19,13 +19,13 @@ from daq.errors import Alarm, RigError
 from daq.live.rig import LiveRig
 from daq.rigfile import read_rig
 from daq.storage.runfile import read_run
-from experiments.records.chain import read_records
 from frictionrig.console.service.refusal import Refusal
 from frictionrig.console.service.station import Bench, Station
 from frictionrig.console.service.trace import Trace
 from tests.command import PROGRAM, frictionrig
 from tests.experiments.lots.trays import BAD, Tray
 from tests.frictionrig.console.desk import PATIENCE_S, Desk, until
+from tests.records import recorded
 
 
 @contextmanager
@@ -64,14 +64,14 @@ def test_a_signal_stops_the_rig_and_saves_the_run(simulator, rig_file, data):
         process.send_signal(signal.SIGTERM)
         assert process.wait(PATIENCE_S) == 0
     assert (simulator.machine.commanded_rpm, simulator.machine.commanded_load_n) == (0, 0)
-    (record,) = read_records(data).verdicts
+    (record,) = recorded(data)
     assert (read_run(data / record.file).status, record.verdict) == ("aborted", "invalid")
 
 
 def test_a_run_sealed_just_before_a_crash_gets_its_verdict(data):
     Tray(data).add("S1", BAD, simulated=True, issue=False)
     with api.serve(simulated=True, data=data, port=0):
-        assert [record.verdict for record in read_records(data).verdicts] == ["fail"]
+        assert [record.verdict for record in recorded(data)] == ["fail"]
 
 
 def test_nobody_else_gets_its_rig_folder_or_port(simulator, rig_file, data, tmp_path):

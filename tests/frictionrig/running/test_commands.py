@@ -5,14 +5,15 @@ import pytest
 import tomli_w
 
 from daq.rigfile import read_rig
+from daq.storage.folders import RECORDS_NAME
 from daq.storage.run import Header
 from daq.storage.runfile import read_run
 from experiments.procedure.checks import check_procedure
 from experiments.procedure.job import new_job
-from experiments.records.chain import RECORDS_NAME, read_records
 from frictionrig.api import running
 from tests.command import frictionrig
 from tests.experiments.procedure.bench import BRIEF, Bench, When
+from tests.records import recorded
 
 
 def test_the_files_of_init_fit_each_other_and_are_never_overwritten(tmp_path):
@@ -34,9 +35,7 @@ def test_compare_on_the_run_file_alone_gives_exactly_the_live_result(tmp_path):
     result = live.json
     assert (live.code, result["verdict"], result["lot"]) == (0, "pass", "L7")
     assert result["simulated"]
-    assert [(r.digest, r.verdict) for r in read_records(tmp_path).verdicts] == [
-        (result["digest"], "pass")
-    ]
+    assert [(r.digest, r.verdict) for r in recorded(tmp_path)] == [(result["digest"], "pass")]
     assert result["digest"][:12] in (tmp_path / "run.html").read_text("utf-8")
     assert (result["run"], result["report"]) == (str(bench.out), str(tmp_path / "run.html"))
     (tmp_path / "elsewhere").mkdir()

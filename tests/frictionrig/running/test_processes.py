@@ -9,10 +9,10 @@ from contextlib import contextmanager
 import pytest
 
 from daq.storage.runfile import read_run
-from experiments.records.chain import read_records
 from frictionrig.api import running
 from tests.command import PROGRAM, frictionrig
 from tests.experiments.procedure.bench import BEARING, Bench, When, wait_for
+from tests.records import recorded
 
 pytestmark = pytest.mark.skipif(
     sys.platform != "linux", reason="it needs Linux's signals and limits"
@@ -43,9 +43,7 @@ def test_a_signal_stops_unloads_and_keeps_the_record(tmp_path, name):
     assert (process.returncode, json.loads(stdout)["status"], stderr) == (4, "aborted", "")
     run = read_run(bench.out)
     assert run.channels["load"].values.max() > 950
-    assert [(r.digest, r.verdict) for r in read_records(tmp_path).verdicts] == [
-        (run.digest, "invalid")
-    ]
+    assert [(r.digest, r.verdict) for r in recorded(tmp_path)] == [(run.digest, "invalid")]
 
 
 def test_a_script_gets_its_keyboard_interrupt_once_the_run_is_saved(tmp_path):
@@ -60,7 +58,7 @@ def test_a_script_gets_its_keyboard_interrupt_once_the_run_is_saved(tmp_path):
                 observer=When("measuring", lambda: signal.raise_signal(signal.SIGINT)),
             )
         assert bench.is_safe
-    assert [record.verdict for record in read_records(tmp_path).verdicts] == ["invalid"]
+    assert [record.verdict for record in recorded(tmp_path)] == ["invalid"]
 
 
 def test_a_second_process_is_refused_and_after_a_kill_the_next_start_finds_the_journal(tmp_path):

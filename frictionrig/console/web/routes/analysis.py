@@ -2,24 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import PurePath
 from typing import Annotated, Any, Literal
 
 from fastapi import Depends, Query, Request
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 from starlette.responses import HTMLResponse, Response
 
-from calibration.errors import InputError, Remedy
+from calibration.errors import InputError
 from experiments.quality.recall import Recall
-from experiments.specification.bearing_file import parse_bearing
-from experiments.tables.options import TableOptions
 from experiments.tables.preview import Preview
 from experiments.verdicts.comparison import Comparison
-from experiments.verdicts.overrides import Overrides
 from frictionrig.console.analysis import many_runs, one_run
 from frictionrig.console.analysis.analysis import Analysis
 from frictionrig.console.analysis.replying import reply_of
@@ -27,6 +24,13 @@ from frictionrig.console.analysis.source import Source, Terms
 from frictionrig.console.analysis.uploads import MAX_UPLOAD_BYTES
 from frictionrig.console.service.refusal import Refusal
 from frictionrig.console.service.station import Station
+from frictionrig.console.web.analysis_queries import (
+    CompareOptions,
+    GaugeOptions,
+    Options,
+    PointOptions,
+    TraceOptions,
+)
 from frictionrig.console.web.bodies import Body
 from frictionrig.console.web.replies import described, reply, shown_as
 from frictionrig.console.web.routing import Analysing, Here, file_of, needs, router
@@ -37,53 +41,6 @@ _BYTES: dict[str, Any] = {
 }
 
 api = router()
-
-
-class Options(BaseModel):
-    """Those of the commands."""
-
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
-
-    bearing: str | None = Field(None, description="A file that /api/choices lists.")
-    column: list[str] = Field([], description="ROLE=NAME")
-    unit: list[str] = Field([], description="NAME=UNIT")
-    sheet: str | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-    serial: str | None = None
-    rpm: float | None = None
-    temperature_c: float | None = None
-    radial_n: float | None = None
-    zero: str | None = None
-
-    def terms(self, station: Station) -> Terms:
-        overrides = Overrides.from_files(
-            rpm=self.rpm, temperature_c=self.temperature_c, radial_n=self.radial_n, zero=self.zero
-        )
-        if self.bearing:
-            bearing = parse_bearing(station.library.text(self.bearing), self.bearing)
-            overrides = replace(overrides, bearing=bearing)
-        given = _pairs("column", self.column), _pairs("unit", self.unit)
-        table = TableOptions(*given, self.sheet, self.encoding, self.decimal)
-        return Terms(overrides, table, self.serial)
-
-
-class CompareOptions(Options):
-    name: str = Field("upload", description="It only labels the file.")
-
-
-class TraceOptions(Options):
-    start_s: float | None = None
-    end_s: float | None = None
-    pixels: int = Field(1000, ge=1, le=10_000)
-
-
-class PointOptions(Options):
-    point: int = Field(ge=0, description="Its place among the points, from 0.")
-
-
-class GaugeOptions(Options):
-    tolerance_nmm: float | None = None
 
 
 class Together(Body):
@@ -181,6 +138,13 @@ async def get_report(station: Here, analysis: Analysing, source: One, asked: Ask
     return HTMLResponse(page.body, headers=shown_as(PurePath(source.label).stem, ".html"))
 
 
+@api.get("/runs/{run_id}/report.html", **file_of("text/html"))
+@needs("operator")
+async def get_run_report(station: Here, analysis: Analysing, run_id: str) -> Response:
+    source = await run_in_threadpool(_source, station, analysis, "runs", run_id)
+    return await get_report(station, analysis, source, Options())
+
+
 @api.post("/analysis/overlay", response_model=described(many_runs.OverlayView))
 @needs("operator", 500 * MAX_TOGETHER)
 async def overlay(station: Here, analysis: Analysing, sources: Many, asked: Asked) -> Response:
@@ -256,13 +220,3 @@ def _lab_files(station: Station) -> dict[str, str]:
         with suppress(InputError):
             texts[name] = station.library.text(name)
     return texts
-
-
-def _pairs(option: str, given: Sequence[str]) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for each in given:
-        name, _, value = (part.strip() for part in each.partition("="))
-        if not (name and value) or pairs.setdefault(name, value) != value:
-            remedy = Remedy("Give each name once, as NAME=VALUE", option)
-            raise InputError(f"{each!r} does not settle a {option}.", remedy)
-    return pairs

@@ -14,9 +14,8 @@ from frictionrig.console.service.views import JobView
 from frictionrig.console.setup import calibrations, standing
 from frictionrig.console.setup.calibrations import NewCertificate, NewTare
 from frictionrig.console.setup.rig_editing import save_table
-from frictionrig.console.web.bodies import Label
-from frictionrig.console.web.form_bodies import FilledForm, Signed, picture
-from frictionrig.console.web.replies import described, reply
+from frictionrig.console.web.bodies import FilledForm, Label, Signed
+from frictionrig.console.web.replies import described, picture, reply
 from frictionrig.console.web.routing import Here, Who, file_of, needs, router
 
 api = router("/api/setup")

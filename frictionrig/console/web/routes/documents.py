@@ -15,8 +15,7 @@ from frictionrig.console.setup.documents import (
     OpenedForm,
     new_name,
 )
-from frictionrig.console.web.bodies import Label
-from frictionrig.console.web.form_bodies import FilledForm
+from frictionrig.console.web.bodies import FilledForm, Label
 from frictionrig.console.web.replies import described, reply
 from frictionrig.console.web.routing import Here, Who, needs, router
 

@@ -8,6 +8,7 @@ from starlette.responses import Response
 
 from experiments.lots.sampling import Plan, Sampling
 from frictionrig.console.service import views
+from frictionrig.console.service.station import drawing
 from frictionrig.console.web import bodies
 from frictionrig.console.web.replies import described, reply, shown_as, without_flags
 from frictionrig.console.web.routing import (
@@ -17,7 +18,6 @@ from frictionrig.console.web.routing import (
     Offset,
     Search,
     Who,
-    drawing,
     file_of,
     needs,
     router,

@@ -9,9 +9,8 @@ from starlette.responses import Response
 from experiments.fitting.fit import Fit
 from frictionrig.console.service.views import Choice, JobView
 from frictionrig.console.setup import references
-from frictionrig.console.web.bodies import Label
-from frictionrig.console.web.form_bodies import Signed, picture
-from frictionrig.console.web.replies import described, reply
+from frictionrig.console.web.bodies import Label, Signed
+from frictionrig.console.web.replies import described, picture, reply
 from frictionrig.console.web.routing import Here, Who, file_of, needs, router
 
 api = router("/api/setup/references")

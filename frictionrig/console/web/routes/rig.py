@@ -4,10 +4,9 @@ from pydantic import Field
 from starlette.responses import Response
 
 from frictionrig.console.service.views import JobView
-from frictionrig.console.setup import rig_editing, rig_forms, trials
+from frictionrig.console.setup import rig_editing, rig_forms, rig_parts, trials
 from frictionrig.console.setup.rig_forms import Part
-from frictionrig.console.web.bodies import Label
-from frictionrig.console.web.form_bodies import FilledForm, Signed
+from frictionrig.console.web.bodies import FilledForm, Label, Signed
 from frictionrig.console.web.replies import described, reply
 from frictionrig.console.web.routing import Here, Who, needs, router
 
@@ -39,21 +38,21 @@ def get_part_form(station: Here, part: Part) -> Response:
 @api.post("/rig/{part}", status_code=204, response_class=Response)
 @needs("engineer")
 def save_part(station: Here, who: Who, part: Part, body: FilledForm) -> None:
-    rig_editing.save_part(station, part, body.values, who.named(body.operator))
+    rig_parts.save_part(station, part, body.values, who.named(body.operator))
 
 
 @api.post("/rig/{part}/try", response_model=described(trials.DeviceAnswer))
 @needs("engineer")
 def try_part(station: Here, part: Part, body: FilledForm) -> Response:
     """Identify and read a device that is not saved yet. Nothing moves."""
-    settings = rig_editing.device_settings(station, part, body.values)
+    settings = rig_parts.device_settings(station, part, body.values)
     return reply(trials.try_device(station, settings))
 
 
 @api.post("/rig/{part}/remove", status_code=204, response_class=Response)
 @needs("engineer")
 def remove_part(station: Here, who: Who, part: Part, body: Signed) -> None:
-    rig_editing.remove_part(station, part, who.named(body.operator))
+    rig_parts.remove_part(station, part, who.named(body.operator))
 
 
 @api.post("/limits", status_code=204, response_class=Response)

@@ -1,11 +1,9 @@
 """Starting, following and finding runs."""
 
 from starlette.concurrency import run_in_threadpool
-from starlette.responses import FileResponse, HTMLResponse, Response
+from starlette.responses import FileResponse, Response
 
-from experiments.diagnosis.diagnose import diagnose
 from experiments.procedure.job import labels
-from experiments.verdicts.judge import compare_run
 from frictionrig.console.service import views
 from frictionrig.console.service.refusal import Refusal
 from frictionrig.console.web import bodies
@@ -18,7 +16,6 @@ from frictionrig.console.web.routing import (
     Search,
     Wait,
     Who,
-    drawing,
     file_of,
     needs,
     router,
@@ -67,7 +64,7 @@ async def answer(station: Here, run_id: str, body: bodies.Answer) -> Response:
 
 @api.post("/runs/{run_id}/resume", status_code=202, response_model=described(views.RunView))
 @needs("operator")
-def resume_run(lots: Lots, who: Who, run_id: str, body: bodies.Named | None = None) -> Response:
+def resume_run(lots: Lots, who: Who, run_id: str, body: bodies.Signed | None = None) -> Response:
     """Do the steps that a stopped or interrupted run lacks, as a new run."""
     return reply(lots.resume(run_id, who.named(body.operator if body else None)), 202)
 
@@ -81,21 +78,9 @@ def correct_run(lots: Lots, who: Who, run_id: str, body: bodies.RunCorrection) -
 
 @api.post("/check-standard", status_code=202, response_model=described(views.JobView))
 @needs("operator")
-def test_check_standard(lots: Lots, who: Who, body: bodies.Named) -> Response:
+def test_check_standard(lots: Lots, who: Who, body: bodies.Signed) -> Response:
     """Test the rig's kept bearing, as a job. Its result is a run."""
     return reply(lots.check_standard(who.named(body.operator)), 202)
-
-
-@api.get("/runs/{run_id}/report.html", **file_of("text/html"))
-@needs("operator")
-def get_run_report(station: Here, run_id: str) -> Response:
-    from frictionrig.reports.run_report import run_report
-
-    path = station.folder.run_file(run_id)
-    with drawing:
-        run = station.folder.corrected(run_id)
-        page = run_report(run, diagnose(run, compare_run(run)))
-    return HTMLResponse(page, headers=shown_as(path.stem, ".html"))
 
 
 @api.get("/runs/{run_id}/file", **file_of("application/x-hdf5"))
