@@ -213,7 +213,7 @@ def test_users_and_a_lot_s_record_by_keyboard(page, service, desk, data):
     page.get_by_role("button", name="Correct").press("Enter")
     page.get_by_label("Right serial number").fill("S1")
     fill_in("", "", "wrong label")
-    expect(page.locator("#record-corrections")).to_contain_text("Evewrong label")
+    expect(page.locator("#record-corrections")).to_contain_text("QE-2wrong label")
     press("Release the lot", "")
     expect(page.locator("#record-release")).to_contain_text("Released by QE-2")
 
