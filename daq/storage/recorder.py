@@ -56,8 +56,7 @@ class Recorder:
         return self._refused
 
     def append(self, channel_name: str, time_s: ArrayLike, raw: ArrayLike) -> None:
-        # Copies, since a driver may use its buffers again.
-        block = np.array(time_s, np.float64).ravel(), np.array(raw, np.float64).ravel()
+        block = np.asarray(time_s, np.float64).ravel(), np.asarray(raw, np.float64).ravel()
         if channel_name not in self._numbers or len(block[0]) != len(block[1]):
             self._refused = RigError(f"a block of {channel_name} does not fit the run's channels.")
         elif len(block[0]):

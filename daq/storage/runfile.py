@@ -134,7 +134,6 @@ def write_blocks(path: Path, description: Description, samples: Iterable[Samples
             if written != description.counts:  # the unwritten rows would read as zeros
                 raise OSError(errno.EIO, "the samples changed while they were sealed", str(path))
             file.attrs["digest"] = digest_of(read_nodes(file, load=False), hashes.finish())
-        disk.check()
 
 
 def _is_hdf5(path: Path) -> bool:

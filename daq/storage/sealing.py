@@ -1,9 +1,10 @@
 """From a journal to a run file, in flat memory. What cannot be read becomes a gap."""
 
 import contextlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
+from itertools import starmap
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -15,10 +16,11 @@ from daq.storage import journal
 from daq.storage.events import Event, JournalRecovered
 from daq.storage.hdf5.layout import Description, parse_time
 from daq.storage.journal import Record, read_records
-from daq.storage.run import BLOCK_SAMPLES, ChannelInfo, Header, Status
+from daq.storage.run import ChannelInfo, Header, Status
 from daq.storage.runfile import Samples, write_blocks
 from daq.version import __version__
 
+_BLOCK_BYTES = 500_000
 _DAMAGED = "the journal was damaged here"
 _EVENT_LOST = "the journal lost an event, so no part of the run can be relied on"
 
@@ -152,21 +154,22 @@ class _Survey:
 
 
 def _samples(file: BinaryIO, names: list[str]) -> Iterator[Samples]:
-    """The journal's samples, gathered into blocks that HDF5 writes quickly."""
+    """The journal's samples. Short records are gathered into blocks that HDF5 writes quickly."""
     held: defaultdict[str, list[Record]] = defaultdict(list)
-    held_bytes = 0
+    weights: Counter[str] = Counter()
     for record in read_records(file):
         if record.stream >= journal.FIRST_CHANNEL and not record.is_repeat:
-            held[names[record.stream - journal.FIRST_CHANNEL]].append(record)
-            held_bytes += len(record.payload) + 500  # what a Record itself weighs
-        if held_bytes > BLOCK_SAMPLES * 16:
-            yield from _joined(held)
-            held_bytes = 0
-    yield from _joined(held)
+            name = names[record.stream - journal.FIRST_CHANNEL]
+            held[name].append(record)
+            weights[name] += len(record.payload) + 500  # what a Record itself weighs
+            if weights[name] >= _BLOCK_BYTES:
+                del weights[name]
+                yield _joined(name, held.pop(name))
+    yield from starmap(_joined, held.items())
 
 
-def _joined(held: dict[str, list[Record]]) -> Iterator[Samples]:
-    while held:
-        name, records = held.popitem()
-        times, raws = zip(*(record.samples() for record in records), strict=True)
-        yield name, np.concatenate(times), np.concatenate(raws)
+def _joined(name: str, records: list[Record]) -> Samples:
+    if len(records) == 1:
+        return name, *records[0].samples()
+    times, raws = zip(*(record.samples() for record in records), strict=True)
+    return name, np.concatenate(times), np.concatenate(raws)

@@ -1,9 +1,8 @@
 """Carrying samples and events to the journal without ever making the rig wait for the disk."""
 
-import os
 import threading
 import time
-from collections import defaultdict, deque
+from collections import deque
 from pathlib import Path
 from typing import Any
 
@@ -12,20 +11,19 @@ from numpy.typing import NDArray
 
 from daq.storage import journal
 from daq.storage.events import Event
+from daq.storage.syncing import Syncer
 
 WRITE_EVERY_S = 0.1
-SYNC_EVERY_S = 0.25
 STUCK_AFTER_S = 10.0
 MAX_WAITING_SAMPLES = 4_000_000
 
-Block = tuple[NDArray[np.float64], NDArray[np.float64]]
+Block = tuple[NDArray[np.float64], NDArray[np.float64]]  # time_s and raw, each contiguous
 
 
 class Spool:
     """One thread writes, against a kill; another syncs, against a power cut.
 
-    They are two because a sync can take seconds on a busy disk. Bytes that a full disk refuses
-    are kept and offered again, so the journal never has a hole.
+    Bytes that a full disk refuses are kept and offered again, so the journal never has a hole.
     """
 
     def __init__(self, path: Path, encoder: journal.Encoder, channels: list[str]) -> None:
@@ -34,37 +32,37 @@ class Spool:
         self._channels = channels
         self._error: OSError | None = None
         self._changed = threading.Condition()
-        self._blocks: defaultdict[int, list[Block]] = defaultdict(list)
+        self._rows: dict[int, tuple[bytearray, bytearray]] = {}
         self._documents: list[tuple[int, Any]] = []
         self._dropped: dict[int, tuple[float, float]] = {}
         self._waiting_samples = 0
         self._unwritten: deque[memoryview] = deque()
         self._taken = self._encoded = self._written = 0  # in things given to this spool
         self._refusals = 0  # failed writes in a row
-        self._busy_since: dict[str, float] = {}
+        self._busy_since: float | None = None
         self._wake, self._closed = threading.Event(), threading.Event()
-        self._threads = [
-            threading.Thread(target=work, name="journal", daemon=True)
-            for work in (self._keep_writing, self._keep_syncing)
-        ]
-        for thread in self._threads:
-            thread.start()
+        self._syncer = Syncer(self._file.fileno(), self._fail)
+        self._writer = threading.Thread(target=self._keep_writing, name="journal", daemon=True)
+        self._writer.start()
 
     @property
     def error(self) -> OSError | None:
         """The first thing that went wrong with the disk."""
-        waits = [time.monotonic() - since for since in list(self._busy_since.values())]
-        if max(waits, default=0) > STUCK_AFTER_S:
+        starts = (self._busy_since, self._syncer.busy_since)
+        if any(start and time.monotonic() - start > STUCK_AFTER_S for start in starts):
             self._fail(TimeoutError(f"the disk has not answered for {STUCK_AFTER_S:.0f} s"))
         return self._error
 
     def add_samples(self, channel: int, block: Block) -> None:
-        time_s = block[0]
+        """They are copied, since a driver may use its buffers again."""
+        time_s, raw = block
         with self._changed:
             self._taken += 1
             if self._waiting_samples < MAX_WAITING_SAMPLES:
                 self._waiting_samples += len(time_s)
-                self._blocks[channel].append(block)
+                times, raws = self._rows.setdefault(channel, (bytearray(), bytearray()))
+                times += time_s.data
+                raws += raw.data
             else:
                 start_s, _ = self._dropped.get(channel, (float(time_s[0]), 0.0))
                 self._dropped[channel] = (start_s, float(time_s[-1]))
@@ -91,10 +89,8 @@ class Spool:
         whole = self.flush()
         self._closed.set()
         self._wake.set()
-        for thread in self._threads:
-            thread.join(STUCK_AFTER_S)
-        if not any(thread.is_alive() for thread in self._threads):
-            self._sync()
+        self._writer.join(STUCK_AFTER_S)
+        if self._syncer.close(STUCK_AFTER_S) and not self._writer.is_alive():
             self._file.close()
         return whole
 
@@ -111,13 +107,13 @@ class Spool:
 
     def _encode(self) -> None:
         with self._changed:
-            blocks, self._blocks = self._blocks, defaultdict(list)
+            rows, self._rows = self._rows, {}
             documents, self._documents = self._documents, []
             dropped, self._dropped = self._dropped, {}
             self._waiting_samples, self._encoded = 0, self._taken
         # Samples and gaps go first, so that no event on the disk speaks of samples that are not.
-        for channel, parts in blocks.items():
-            time_s, raw = (np.concatenate(column) for column in zip(*parts, strict=True))
+        for channel, pair in rows.items():
+            time_s, raw = map(np.frombuffer, pair)
             self._unwritten.extend(map(memoryview, self._encoder.samples(channel, time_s, raw)))
         gaps = [
             (journal.EVENT, vars(Event.gap(self._channels[channel], *span, "the disk fell behind")))
@@ -129,28 +125,17 @@ class Spool:
     def _write(self) -> None:
         try:
             while self._unwritten:
-                self._busy_since["write"] = time.monotonic()
+                self._busy_since = time.monotonic()
                 count = self._file.write(self._unwritten[0])
+                self._syncer.wrote(count)
                 if rest := self._unwritten.popleft()[count:]:
                     self._unwritten.appendleft(rest)
         except OSError as error:
             self._fail(error)
-        self._busy_since.pop("write", None)
+        self._busy_since = None
         with self._changed:
             if self._unwritten:
                 self._refusals += 1
             else:
                 self._written, self._refusals = self._encoded, 0
             self._changed.notify_all()
-
-    def _keep_syncing(self) -> None:
-        while not self._closed.wait(SYNC_EVERY_S):
-            self._sync()
-
-    def _sync(self) -> None:
-        self._busy_since["sync"] = time.monotonic()
-        try:
-            os.fsync(self._file.fileno())
-        except OSError as error:
-            self._fail(error)
-        del self._busy_since["sync"]

@@ -8,13 +8,22 @@ import io
 from pathlib import Path
 from typing import Any
 
+from daq.storage.syncing import Syncer
+
 
 class ShieldedFile(io.FileIO):
-    """Writes seem to succeed. `check` raises the first error that they met."""
+    """Writes seem to succeed. `check` raises the first error, and so does the end of a `with`."""
 
     def __init__(self, path: Path) -> None:
         super().__init__(path, "r+")
         self._error: OSError | None = None
+        self._syncer = Syncer(self.fileno(), self._fail)
+
+    def __exit__(self, kind: object, *_: object) -> None:
+        self._syncer.close()
+        self.close()
+        if kind is None:
+            self.check()
 
     def check(self) -> None:
         if self._error:
@@ -26,12 +35,16 @@ class ShieldedFile(io.FileIO):
             while rest and not self._error:
                 rest = rest[super().write(rest) :]
         except OSError as error:
-            self._error = error
+            self._fail(error)
+        self._syncer.wrote(len(whole))
         return len(whole)
 
     def truncate(self, size: int | None = None) -> int:
         try:
             return super().truncate(size)
         except OSError as error:
-            self._error = self._error or error
+            self._fail(error)
             return size or 0
+
+    def _fail(self, error: OSError) -> None:
+        self._error = self._error or error

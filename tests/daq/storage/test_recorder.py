@@ -168,3 +168,20 @@ def test_a_failed_sync_is_a_failure(recorder, monkeypatch):
         eventually(lambda: recorder.failure)
     assert "Input/output error" in str(recorder.failure)
     assert read_run(recorder.seal("complete")).status == "fault"
+
+
+def test_a_sync_that_fails_once_during_sealing_leaves_the_journal(recorder, tmp_path, monkeypatch):
+    """The system tells of a failed sync once, so the next one that succeeds proves nothing."""
+    faults = [OSError(errno.EIO, "Input/output error")]
+
+    def refuse_once(descriptor):
+        sealing = [path.stat().st_ino for path in tmp_path.glob("*.partial")]
+        if faults and os.fstat(descriptor).st_ino in sealing:
+            raise faults.pop()
+
+    fill(recorder)
+    monkeypatch.setattr(os, "fsync", refuse_once)
+    with pytest.raises(RigError, match="Input/output error"):
+        recorder.seal("complete")
+    assert not recorder.out.exists()
+    assert find_journals(tmp_path) == [journal_of(recorder.out)]
