@@ -1,8 +1,8 @@
 """What happens during a run: the stored form of an event, and a class for each kind."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, fields
-from typing import Any, ClassVar, Self
+from dataclasses import FrozenInstanceError, asdict, dataclass, field, fields
+from typing import Any, ClassVar, Self, dataclass_transform
 
 
 @dataclass(frozen=True)
@@ -18,12 +18,30 @@ class Event:
         return SamplesLost(start_s, end_s, channel, cause).at(start_s)
 
 
-@dataclass(frozen=True)
+@dataclass_transform(eq_default=False, field_specifiers=(field,))
+@dataclass(eq=False, repr=False)
 class KnownEvent:
-    """The fields of a subclass are the keys of its stored `data`."""
+    """A subclass is a frozen dataclass, whose fields are the keys of its stored `data`.
+
+    They share the methods below, since making them anew for each would slow every command.
+    """
 
     kind: ClassVar[str]
     time_s: float = field(default=0.0, kw_only=True)
+
+    def __init_subclass__(cls) -> None:
+        dataclass(cls, eq=False, repr=False)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in vars(self):
+            raise FrozenInstanceError(name)
+        super().__setattr__(name, value)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and vars(other) == vars(self)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({vars(self)})"
 
     def at(self, time_s: float) -> Event:
         data = asdict(self)
@@ -45,7 +63,6 @@ class PlannedStep:
     directions: Sequence[int]
 
 
-@dataclass(frozen=True)
 class Planned(KnownEvent):
     kind = "plan"
     steps: Sequence[PlannedStep]
@@ -58,18 +75,15 @@ class Planned(KnownEvent):
         return cls(steps, event.data.get("target_pct"), time_s=event.time_s)
 
 
-@dataclass(frozen=True)
 class TimedEvent(KnownEvent):
     start_s: float
     end_s: float
 
 
-@dataclass(frozen=True)
 class ZeroRead(TimedEvent):
     kind = "zero"
 
 
-@dataclass(frozen=True)
 class WindowMeasured(TimedEvent):
     kind = "window"
     step: int
@@ -78,26 +92,22 @@ class WindowMeasured(TimedEvent):
     turn_s: float | None  # when the shaft began to turn
 
 
-@dataclass(frozen=True)
 class SamplesLost(TimedEvent):
     kind = "gap"
     channel: str
     cause: str
 
 
-@dataclass(frozen=True)
 class Overloaded(TimedEvent):
     kind = "overload"
     channel: str
 
 
-@dataclass(frozen=True)
 class Repeated(KnownEvent):
     kind = "repeat"
     message: str
 
 
-@dataclass(frozen=True)
 class LinkChanged(KnownEvent):
     kind = "link"
     instrument: str
@@ -105,7 +115,6 @@ class LinkChanged(KnownEvent):
     detail: str
 
 
-@dataclass(frozen=True)
 class Reopened(KnownEvent):
     """A sensor's port was opened again. That restarts some boards, which then tare."""
 
@@ -113,45 +122,38 @@ class Reopened(KnownEvent):
     instrument: str
 
 
-@dataclass(frozen=True)
 class Unwatched(TimedEvent):
     kind = "unwatched"
     message: str = "The PC was frozen, and no limit was watched meanwhile."
 
 
-@dataclass(frozen=True)
 class ClockJumped(KnownEvent):
     kind = "clock"
     jump_s: float
 
 
-@dataclass(frozen=True)
 class Tripped(KnownEvent):
     kind = "trip"
     limit: str
     message: str
 
 
-@dataclass(frozen=True)
 class EndedEarly(KnownEvent):
     kind = "end"
     message: str
 
 
-@dataclass(frozen=True)
 class Resumed(KnownEvent):
     kind = "resumed"
     digest: str
 
 
-@dataclass(frozen=True)
 class JournalRecovered(KnownEvent):
     kind = "recovered"
     ended: str | None
     unread_bytes: int
 
 
-@dataclass(frozen=True)
 class Imported(KnownEvent):
     kind = "imported"
     file: str
@@ -160,7 +162,6 @@ class Imported(KnownEvent):
     digest: str
 
 
-@dataclass(frozen=True)
 class TableRead(KnownEvent):
     kind = "table"
     columns: Mapping[str, str]  # channel: the header of its column
@@ -171,7 +172,6 @@ class TableRead(KnownEvent):
     unused: Sequence[str] = ()  # the headers of the other columns
 
 
-@dataclass(frozen=True)
 class ConditionsStated(KnownEvent):
     """What no sensor measured. Where a channel gives a condition, the channel wins."""
 
@@ -182,14 +182,12 @@ class ConditionsStated(KnownEvent):
     zero: str | None = None  # which sensors read their zero where a trace stands idle
 
 
-@dataclass(frozen=True)
 class MeasuredOnly(KnownEvent):
     """The run was made to measure a reference bearing, and was given no verdict."""
 
     kind = "measure-only"
 
 
-@dataclass(frozen=True)
 class CheckStandardRun(KnownEvent):
     """The bearing is the rig's kept one, and no product."""
 

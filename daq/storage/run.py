@@ -107,7 +107,7 @@ class Run:
     software_version: str | None = None
 
     def events_of(self, kind: type[E]) -> list[E]:
-        return self.derived(_parsed_events, kind)
+        return self.derived(_parsed_events, cast(Hashable, kind))
 
     def derived(self, work: Callable[..., T], *arguments: Hashable) -> T:
         """`work(run, *arguments)`, done once, since a run never changes."""
