@@ -3,47 +3,32 @@
 import io
 import os
 import sys
-from types import ModuleType
-from typing import Annotated, NoReturn
+from importlib import import_module
+from typing import Annotated, Any, NoReturn
 
 import typer
 
 from calibration.errors import InputError
 from daq.errors import RigError
 from daq.version import __version__
-from frictionrig.cli.commands import (
-    archive,
-    calibrating,
-    console,
-    doe,
-    files,
-    fitting,
-    instruments,
-    judging,
-    lots,
-    lubrication,
-    mechanics,
-    quality,
-    running,
-)
 from frictionrig.cli.output import BAD_INPUT, INVALID
 from models.errors import ModelError
 
-# In the order of --help.
+# The modules of `commands`, in the order of --help.
 _SUBJECTS = (
-    running,
-    instruments,
-    console,
-    judging,
-    files,
-    archive,
-    lots,
-    quality,
-    calibrating,
-    fitting,
-    mechanics,
-    lubrication,
-    doe,
+    "running",
+    "instruments",
+    "console",
+    "judging",
+    "files",
+    "archive",
+    "lots",
+    "quality",
+    "calibrating",
+    "fitting",
+    "mechanics",
+    "lubrication",
+    "doe",
 )
 
 
@@ -64,24 +49,32 @@ def _options(
     """
 
 
-def _app_of(*subjects: ModuleType) -> typer.Typer:
+def _app_of(*subjects: str) -> typer.Typer:
     built = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     built.callback()(_options)
     for subject in subjects:
-        built.add_typer(subject.commands)
+        built.add_typer(_commands_of(subject))
     return built
 
 
-app = _app_of(*_SUBJECTS)
+def _commands_of(subject: str) -> Any:
+    return import_module(f"frictionrig.cli.commands.{subject}").commands
 
 
 def _app_for(arguments: list[str]) -> typer.Typer:
-    """Only the subject that has the command asked for, as Typer is slow to build them all."""
+    """Only the subject that has the command asked for, as they are slow to import and build."""
     for subject in _SUBJECTS:
-        for command in subject.commands.registered_commands:
+        for command in _commands_of(subject).registered_commands:
             if arguments[:1] == [command.name or command.callback.__name__]:
                 return _app_of(subject)
-    return app
+    return _app_of(*_SUBJECTS)
+
+
+def __getattr__(name: str) -> typer.Typer:
+    """`app` has every command, for the tools that list them."""
+    if name != "app":
+        raise AttributeError(name)
+    return _app_of(*_SUBJECTS)
 
 
 def main() -> None:

@@ -2,6 +2,10 @@
 
 import json
 import math
+import os
+import re
+import shutil
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -9,35 +13,47 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 import typer
 
+from frictionrig.cli.table import table_lines
+
 if TYPE_CHECKING:
     from rich.console import Console
 
 FAIL, BAD_INPUT, INCONCLUSIVE, INVALID = 1, 2, 3, 4
 EXIT_CODES = {"pass": 0, "fail": FAIL, "inconclusive": INCONCLUSIVE, "invalid": INVALID}
 VERDICT_COLOURS = {"pass": "green", "fail": "red", "inconclusive": "yellow", "invalid": "magenta"}
-MOST_ON_ONE_LINE = 6
+_CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")  # a user's text must not move the cursor
 
 
-class _Screen:
-    """One of the two output streams. Rich is slow to import, and JSON needs none of it."""
+class _Results:
+    """Standard output. It does without Rich, which would add a tenth to `compare`."""
 
-    def __init__(self, stderr: bool = False) -> None:
-        self._stderr = stderr
+    def print(self, text: object = "", style: str | None = None, end: str = "\n") -> None:
+        """`style` is any of "bold", "dim" and a colour."""
+        text = _CONTROL_CODES.sub("", str(text))
+        if style and not os.environ.get("NO_COLOR"):
+            words = set(style.split())
+            colour = next(iter(words - {"bold", "dim"}), None)
+            text = typer.style(
+                text, colour, bold="bold" in words or None, dim="dim" in words or None
+            )
+        typer.echo(text + end, sys.stdout, nl=False)
+
+
+class _Messages:
+    """Standard error, through Rich, so that a line does not disturb a live display."""
 
     @cached_property
     def console(self) -> "Console":
         from rich.console import Console
 
         # Markup and emoji are off so that a serial number such as "[red]" stays text.
-        return Console(
-            markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=self._stderr
-        )
+        return Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
 
-    def print(self, *objects: object, **options: Any) -> None:
-        self.console.print(*objects, **options)
+    def print(self, text: object, style: str | None = None) -> None:
+        self.console.print(text, style=style)
 
 
-stdout, stderr = _Screen(), _Screen(stderr=True)
+stdout, stderr = _Results(), _Messages()
 
 
 class Printable(Protocol):
@@ -65,17 +81,10 @@ def number(value: float | None, style: str = ".5g") -> str:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    from rich import box
-    from rich.table import Table
-
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for title in header:
-        # A wide table puts its units on a second line, so that no word is broken.
-        title = title.replace(", ", ",\n") if len(header) > MOST_ON_ONE_LINE else title
-        table.add_column(title, justify="right", overflow="fold")
-    for row in rows:
-        table.add_row(*row)
-    stdout.print(table)
+    rule = "─" if (sys.stdout.encoding or "").lower().startswith("utf") else "-"
+    titles, body = table_lines(header, list(rows), shutil.get_terminal_size().columns)
+    stdout.print("\n".join(titles), style="bold")
+    stdout.print("\n".join([rule * len(titles[0]), *body]))
 
 
 def print_simulated(what: str = "DATA") -> None:
