@@ -12,6 +12,7 @@ from experiments.tables import codes
 from experiments.tables.column import Array, Column
 from experiments.tables.conditions import CONDITIONS, condition_columns
 from experiments.tables.names import ROLES, quantity_of, words
+from experiments.tables.pooling import loaded_rows
 from experiments.tables.table import NO_COLUMN, Table
 
 JUDGED = ("moment", "load")
@@ -54,24 +55,48 @@ def table_channels(table: Table, everything: bool) -> TableChannels:
             found.columns[role] = column
         elif role in ("direction", "step"):
             raw = codes.directions(column) if role == "direction" else codes.steps(column)
-            found.add(column, ChannelInfo(role, None), raw)
-        elif (role == "angle" and not (column.measures(role) and column.is_numeric)) or (
-            role == "speed" and column.measures(role) is False and not everything
-        ):
+            if raw is not None:
+                found.add(column, ChannelInfo(role, None), raw)
+        elif role not in JUDGED and _cannot_be(column, role):
             found.notes.append(f"{column.label!r} is left out: it needs a unit of shaft {role}.")
         elif everything and not column.measures(role):
             found.add(column, ChannelInfo(role, None, column.unit), column.numbers(blanks=True))
-        elif role == "speed" and not column.measures(role):
+        elif role in JUDGED:
+            found.add(column, _info(role, column), column.numbers(blanks=True))
+        elif column.measures(role):
+            found.add(column, _info(role, column), column.readings)
+        else:
             raise InputError(
                 f"{column.rows.source}: {column.label!r} has no unit of shaft speed. Without one, "
                 "the column of the speed must be named as none.",
                 column.unit_remedy(role),
             )
-        else:
-            raw = column.readings if role == "angle" else column.numbers(blanks=True)
-            found.add(column, _info(role, column), raw)
     _add_conditions(table, found)
     return found
+
+
+def add_coded_direction(table: Table, found: TableChannels, is_trace: bool) -> None:
+    """A direction in codes that are not known. A trace's code may also mean rest, a point's not."""
+    columns, load = table.candidates("direction"), found.sources.get("load")
+    if "direction" in found.sources or load is None:
+        return
+    if not is_trace and len(columns) == 1 and len(columns[0].rows) == len(load.raw):
+        raw = codes.two_directions(columns[0], loaded_rows(load.raw))
+        if raw is not None:
+            found.add(columns[0], ChannelInfo("direction", None), raw)
+            found.notes.append(f"The two codes in {columns[0].label!r} are taken as directions.")
+            return
+    found.notes += [
+        f"{column.label!r} is left out, and the sign of the moment gives the direction."
+        for column in columns
+        if not column.is_empty
+    ]
+
+
+def _cannot_be(column: Column, role: str) -> bool:
+    """A speed that only lacks its unit is asked about, since the moment may depend on it."""
+    fits = column.measures(role)
+    return not column.is_numeric or fits is False or (role == "angle" and not fits)
 
 
 def _info(role: str, column: Column) -> ChannelInfo:
@@ -112,7 +137,7 @@ def _has_radial_alone(table: Table) -> bool:
 
 def _optional(table: Table, role: str) -> Column | None:
     candidates = table.candidates(role)
-    if role in ("angle", "step") and len(candidates) > 1:
+    if role in ("angle", "step", "direction") and len(candidates) > 1:
         return None  # a verdict can do without it, so two are no reason to stop
     if role == "serial" and len(candidates) > 1:
         # A column named Bearing that never changes holds the type.

@@ -3,49 +3,45 @@
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 
-from calibration.errors import InputError, Remedy
+from calibration.errors import InputError
 from experiments.tables.column import Array, Column
 
+_FORWARD = (
+    "1, +1, +, cw, clockwise, forward, fwd, f, right, pos, positive, "
+    "прямое, вперед, вправо, по часовой, по часовой стрелке"
+)
+_REVERSE = (
+    "-1, -, ccw, acw, counterclockwise, counter-clockwise, anticlockwise, reverse, rev, backward, "
+    "left, neg, negative, обратное, назад, влево, реверс, против часовой, против часовой стрелки"
+)
 _DIRECTIONS = {
-    **dict.fromkeys(
-        ("cw", "clockwise", "forward", "fwd", "f", "+", "right", "pos", "positive"), 1.0
-    ),
-    **dict.fromkeys(("прямое", "вперед", "вправо", "по часовой", "по часовой стрелке"), 1.0),
-    **dict.fromkeys(("ccw", "acw", "counterclockwise", "counter-clockwise", "anticlockwise"), -1.0),
-    **dict.fromkeys(("reverse", "rev", "backward", "-", "left", "neg", "negative"), -1.0),
-    **dict.fromkeys(
-        ("обратное", "назад", "влево", "реверс", "против часовой", "против часовой стрелки"), -1.0
-    ),
-    **dict.fromkeys(("stop", "rest", "стоп"), 0.0),
+    word: sense
+    for sense, said in ((1, _FORWARD), (-1, _REVERSE), (0, "0, stop, rest, idle, off, стоп"))
+    for word in said.split(", ")
 }
-_LEAVE_IT_OUT = Remedy("Or leave the column out", "column", "direction=none", ("direction=none",))
 
 
-def directions(column: Column) -> Array:
-    """1 forward, -1 reverse and 0 at rest."""
+def directions(column: Column) -> Array | None:
+    """1 forward, -1 reverse and 0 at rest; None unless each cell plainly says one of them."""
     if column.is_numeric:
-        values = column.numbers()
+        values = column.readings
+        if (values == 0).any() and not (values < 0).any():
+            return None  # 0 may be rest or reverse
     else:
-        known = _DIRECTIONS | {"1": 1.0, "+1": 1.0, "-1": -1.0, "0": 0.0}
-        texts = column.texts()
-        values = np.array(
-            [known.get(text.casefold().replace("ё", "е"), 2) for text in texts], float
-        )
-    if (wrong := ~np.isin(values, (-1, 0, 1))).any():
-        row = int(wrong.argmax())
-        raise InputError(
-            f"{column.place(row)}: {column.text(row)!r} is not a direction. Use CW and CCW, or "
-            "1 and -1.",
-            _LEAVE_IT_OUT,
-        )
-    if (values == 0).any() and not (values < 0).any():
-        raise InputError(
-            f"{column.place(int((values == 0).argmax()))}: direction 0 could be rest or reverse. "
-            "Use -1 for reverse.",
-            _LEAVE_IT_OUT,
-        )
-    return values
+        said = (text.casefold().replace("ё", "е") for text in column.texts())
+        values = np.array([_DIRECTIONS.get(text, np.nan) for text in said], float)
+    return values if np.isin(values, (-1, 0, 1)).all() else None
+
+
+def two_directions(column: Column, is_loaded: NDArray[np.bool_]) -> Array | None:
+    """Any two codes under load, such as 0 and 1. Which of them is forward changes no verdict."""
+    texts = np.array([text.casefold() for text in column.texts()], object)
+    found = list(dict.fromkeys(texts[is_loaded]))
+    if len(found) != 2 or "" in found:
+        return None
+    return np.where((texts == found[1]) & is_loaded, -1.0, 1.0)
 
 
 def steps(column: Column) -> Array:

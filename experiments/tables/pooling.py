@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
+from numpy.typing import NDArray
 
 from calibration.errors import InputError, Remedy
 from experiments.tables.column import Array, Column
@@ -26,6 +27,7 @@ _MORE_READINGS = re.compile(
 )
 _MOST_REPEATS = 10
 _LOGGED_ROWS = 200
+_UNLOADED = 0.02  # of the greatest load
 _AT_REST = 0.1  # of the usual moment for the load
 
 
@@ -103,9 +105,13 @@ def _holds_labels(column: Column) -> bool:
     return bool(whole and values.max() > _MOST_REPEATS)
 
 
+def loaded_rows(loads: Array) -> NDArray[np.bool_]:
+    return np.asarray(np.abs(loads) > _UNLOADED * np.fmax.reduce(np.abs(loads)))
+
+
 def ask_about_time(table: Table, loads: Array, moments: Array) -> None:
     """A log's samples at rest under load must not be taken for points."""
-    loaded = np.abs(loads) > 0.05 * np.abs(loads).max()
+    loaded = loaded_rows(loads)
     if loaded.sum() < _LOGGED_ROWS or "time" in table.options.columns:
         return
     ratios = np.abs(moments[loaded] / loads[loaded])

@@ -11,7 +11,13 @@ from calibration.errors import InputError
 from daq.storage.events import TableRead
 from daq.storage.run import Channel, Header, Run
 from experiments.tables import codes, limits
-from experiments.tables.channels import JUDGED, ChannelSource, TableChannels, table_channels
+from experiments.tables.channels import (
+    JUDGED,
+    ChannelSource,
+    TableChannels,
+    add_coded_direction,
+    table_channels,
+)
 from experiments.tables.column import Array, Column
 from experiments.tables.names import ROLES
 from experiments.tables.pooling import ask_about_serials, ask_about_time, unused_columns
@@ -36,6 +42,7 @@ def table_runs(table: Table, everything: bool) -> list[Run]:
     groups = _groups(table, found.columns.get("serial"))
     times = _trace_times(found, timing, groups)
     is_trace, can_be_judged = bool(times), all(role in sources for role in JUDGED)
+    add_coded_direction(table, found, is_trace)
     used = [*found.columns.values(), *timing.columns]
     if not is_trace:
         _require_whole_rows(found)

@@ -28,7 +28,9 @@ def assert_read(path, **options):
 
 MATLAB = {
     "vectors": {f"{name}_{unit}": values for name, (values, unit) in COLUMNS.items()},
-    "a struct": {"test": {"t_s": TIME, "F_kN": LOAD, "M_Nm": TORQUE, "operator": "Ann", "n": 3}},
+    "a struct": {
+        "test": {"t_s": TIME, "F_kN": LOAD, "M_Nm": TORQUE, "operator": "operator-1", "n": 3}
+    },
     "a struct each": {name: {"values": v, "unit": unit} for name, (v, unit) in COLUMNS.items()},
     "units beside": {name: values for name, (values, _) in COLUMNS.items()}
     | {f"{name}_unit": unit for name, (_, unit) in COLUMNS.items()},

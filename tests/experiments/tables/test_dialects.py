@@ -21,7 +21,14 @@ many = settings(
 LOAD_UNITS = {"N": 1, "kN": 1000, "daN": 10, "kgf": 9.80665, "lbf": 4.448222, "кгс": 9.80665}
 MOMENT_UNITS = {"N·m": 1000, "mN*m": 1, "N-cm": 10, "ozf·in": 7.061552, "гс·см": 0.0980665}
 THOUSANDTHS = st.integers(1, 99_999_999) | st.integers(1, 999).map(lambda n: 1000 * n)
-PREAMBLE = ["Rig 2 friction test", "Operator: Ann", "Rate{0}100", "# checked", "", "Gain{0}2{0}4"]
+PREAMBLE = [
+    "Rig 2 friction test",
+    "Operator: operator-1",
+    "Rate{0}100",
+    "# checked",
+    "",
+    "Gain{0}2{0}4",
+]
 
 
 def written(thousandths, mark, group, fixed):

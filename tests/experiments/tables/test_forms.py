@@ -42,7 +42,7 @@ FORMS = {
     "commented header and units": "# Rig 2\n# Load,Moment\n# N,N*mm\n" + ROWS,
     "title": "Friction torque against load, rig 2\n\n" + HEADER + ROWS,
     "padded title": "Friction torque test,\n,\n" + HEADER + ROWS,
-    "long preamble": "Operator,Ann\n"
+    "long preamble": "Operator,operator-1\n"
     + "".join(f"Gain {n},{n}\n" for n in range(30))
     + HEADER
     + ROWS,
@@ -71,7 +71,7 @@ FORMS = {
     + "# first, cold\n200,11.5\n// warm\n1500,99.25\n# end\n",
     "remarks": 'Load (N),Moment (Nmm),Note\n200,11.5,"cold, 5\nminutes"\n1500,99.25\n',
     "remarks with no header": "Load (N),Moment (Nmm),\n200,11.5,cold\n1500,99.25,\n",
-    "signature": HEADER + ROWS + "End of data\n\nTested by,Ann\nHumidity,40\n",
+    "signature": HEADER + ROWS + "End of data\n\nTested by,operator-1\nHumidity,40\n",
     "units in the cells": "Load,Moment\n200 N,11.5 N·mm\n1.5kN,9.925 N·cm\n",
     "units in their own columns": "Load,Unit,Torque,Unit\n200,N,11.5,Nmm\n1500,N,9.925,Ncm\n",
     "theory beside it": "Load (N),Torque (Nmm),Theory torque (Nmm)\n200,11.5,1\n1500,99.25,2\n",

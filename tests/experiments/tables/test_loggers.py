@@ -39,7 +39,7 @@ def test_a_date_and_time_is_one_cell_between_single_spaces(saved, name):
     "text",
     [
         "Date\tTime\tSet (N)\tLoad (N)\tTorque (Nmm)\tPeak (Nmm)\n04.03.2025 10:15\t1\t2\t3\t4\n",
-        "Who Set (N) Load (N) Nominal (Nmm) Torque (Nmm) Oil temp (C)\nAnn Lee 1 2 3 4 5\n",
+        "Who Set (N) Load (N) Nominal (Nmm) Torque (Nmm) Oil temp (C)\nShift A 1 2 3 4 5\n",
         "Load (N),Nominal (Nmm),Torque (Nmm)\n1,200,3,11\n2,500,4,30\n",
     ],
 )
@@ -133,6 +133,12 @@ def test_a_clock_of_two_fields_that_starts_at_zero_is_a_question(saved):
         ("Sliding time (s)", lambda n: "?!"),
         ("Speed (mm/s)", lambda n: "12"),
         ("Load rate N/s", lambda n: "0"),
+        ("Direction", lambda n: str(n // 20 % 2)),
+        ("Direction", lambda n: str(1 + n // 30)),
+        ("Direction", lambda n: ("CW", "", "up")[n // 20]),
+        ("Dir", lambda n: ("FWD", "IDLE", "REV")[n // 20]),
+        ("Speed", lambda n: "slow"),
+        ("Speed (rpm)", lambda n: "STOP" if n < 3 else "10"),
         ("Step", lambda n: "" if n == 3 else "1"),
     ],
 )
@@ -202,3 +208,20 @@ def test_a_unit_with_a_slash(saved, header, name, unit):
 
 def test_what_was_left_out_of_a_header_is_named(saved):
     assert "Cell A Sensor B" in notes(saved("Load,Torque\nCell A,Sensor B\nN,Nmm\n" + ROWS))
+
+
+def test_a_trace_does_without_a_direction_whose_0_may_be_rest(saved):
+    path = saved(trace("t (s),F (N),M (Nmm),Direction", lambda n: f"{n},200,11,{n // 30}"))
+    assert "direction" not in only_run(path).channels
+    assert "'Direction' is left out" in notes(path)
+
+
+@pytest.mark.parametrize("codes", ["01", "10", "12", "RL", ("rechts", "Links"), ("正转", "反转")])
+def test_any_two_codes_of_loaded_points_are_the_two_directions(saved, codes):
+    text = "F (N),M (Nmm),Direction\n0,1,0\n200,12,{0}\n200,10,{1}\n500,29,{1}\n".format(*codes)
+    assert only_run(saved(text)).channels["direction"].values.tolist() == [1, 1, -1, -1]
+
+
+def test_a_code_that_only_the_zero_row_has_is_no_direction(saved):
+    path = saved("F (N),M (Nmm),Direction\n0,1,0\n200,12,1\n500,31,1\n")
+    assert "direction" not in only_run(path).channels

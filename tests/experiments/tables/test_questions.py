@@ -35,7 +35,6 @@ def answered(path, wanted):
         ("F (N),Torque\n200,11\n", "Torque=N*mm"),
         ("F (N),Torque (furlongs)\n200,11\n", "Torque=N*mm"),
         ("F (N);M (Nmm)\n200;11,000\n", "comma"),
-        ("F (N),M (Nmm),Direction\n200,11,up\n", "direction=none"),
         ("ID,F (N),M (Nmm)\nX,200,11\nY,200,11\n", "serial=none"),
         ("Осевая нагрузка, Н;Момент трения, Н·мм\n200;11\n".encode("cp866"), "cp866"),
     ],

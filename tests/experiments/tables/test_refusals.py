@@ -79,9 +79,6 @@ REFUSED = {
     "a second bearing after a comment": (HEADER + ROWS + "# Serial B2\n" + ROWS, "line 4"),
     "some cells with no unit": ("Load (N),Moment\n200,11 Nm\n500,30\n", "this cell has no unit"),
     "a cell of another quantity": (HEADER + "200,11\n500,30 N\n", "has the unit N"),
-    "an unknown direction": ("F (N),M (Nmm),Direction\n1,2,up\n", "direction=none"),
-    "directions 1 and 2": ("F (N),M (Nmm),Direction\n1,2,1\n1,2,2\n", "line 3"),
-    "directions 0 and 1": ("F (N),M (Nmm),Direction\n1,2,1\n1,2,0\n", "rest or reverse"),
     "a speed with no unit": ("F (N),M (Nmm),Speed\n1,2,30\n", "Speed=UNIT"),
 }
 
