@@ -34,7 +34,7 @@ nav:
       - how-to/calibrate.md
       - how-to/add-users.md
       - how-to/practise.md
-  - Test bearings:
+  - Testing:
       - how-to/specify-a-bearing.md
       - how-to/fit.md
       - how-to/run-a-test.md

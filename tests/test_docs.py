@@ -14,6 +14,7 @@ from pathlib import Path
 
 import pytest
 import typer
+from pyvisa_py.tcpip import TCPIPInstrSession
 
 from experiments.procedure.file import parse_procedure
 from experiments.specification.bearing_file import parse_bearing
@@ -54,6 +55,9 @@ def run_line(line):
 )
 def test_the_commands_run_as_shown(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    # Some pages run `doctor`, and no test may search the network, even if it came to do that.
+    monkeypatch.setenv("PYVISA_LIBRARY", "@py")
+    monkeypatch.setattr(TCPIPInstrSession, "list_resources", staticmethod(list))
     names = {"__name__": "__main__"}
     for language, text in blocks(page, "sh", "python"):
         if language == "python":
