@@ -99,11 +99,13 @@ def _revolution_edges(turns: Floats) -> Edges:
     whole = math.floor(end - turns[0] + 1e-6)
     per_block = max(math.ceil(whole / MAX_BLOCKS), 1)
     marks = end - per_block * np.arange(whole // per_block, -1, -1)
-    return np.unique(np.searchsorted(turns, marks - 1e-6))
+    edges = np.searchsorted(turns, marks - 1e-6)
+    return edges.compress(np.append(True, edges[1:] > edges[:-1]))
 
 
 def _even_edges(first: int, stop: int, count: int) -> Edges:
-    return np.linspace(first, stop, min(count, stop - first) + 1).round().astype(np.intp)
+    parts = min(count, stop - first)
+    return (first + np.arange(parts + 1) * ((stop - first) / (parts or 1))).round().astype(np.intp)
 
 
 def _means(values: Floats, edges: Edges) -> Floats:

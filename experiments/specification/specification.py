@@ -95,7 +95,7 @@ class Specification:
         if self.bearing.conditions.directions == "both" and (
             one_way := [
                 load
-                for load in np.unique(loads_n).tolist()
+                for load in sorted(set(loads_n.tolist()))
                 if np.ptp(directions[near(loads_n, load)]) == 0
             ]
         ):
