@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from calibration.distributions import student_below, student_t
 from calibration.uncertain import Uncertain
@@ -10,8 +10,7 @@ from calibration.uncertain import Uncertain
 COVERAGE = 0.95
 
 
-@dataclass(frozen=True)
-class Budget:
+class Budget(NamedTuple):
     """Standard uncertainties, in the unit of the contributions."""
 
     terms: Mapping[str, float]  # largest first

@@ -4,9 +4,9 @@ import errno
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import h5py
 import numpy as np
@@ -38,8 +38,7 @@ class DamagedRunError(InputError):
     """A run file is no longer what was sealed."""
 
 
-@dataclass(frozen=True)
-class RunHeader:
+class RunHeader(NamedTuple):
     header: Header
     status: Status
     digest: str

@@ -1,6 +1,6 @@
 """The spectrum of a window's moment, in cycles for each turn of the shaft."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +15,7 @@ ENOUGH_SAMPLES_PER_TURN = 1000  # more only costs memory: at order 50, averaging
 ORDER_TOLERANCE = 0.02
 
 
-@dataclass(frozen=True)
-class Spectrum:
+class Spectrum(NamedTuple):
     orders: Floats
     amplitude_nmm: Floats
 

@@ -100,7 +100,7 @@ def _revolution_edges(turns: Floats) -> Edges:
     per_block = max(math.ceil(whole / MAX_BLOCKS), 1)
     marks = end - per_block * np.arange(whole // per_block, -1, -1)
     edges = np.searchsorted(turns, marks - 1e-6)
-    return edges.compress(np.append(True, edges[1:] > edges[:-1]))
+    return np.delete(edges, np.flatnonzero(edges[1:] == edges[:-1]))
 
 
 def _even_edges(first: int, stop: int, count: int) -> Edges:

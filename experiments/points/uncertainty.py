@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import accumulate
 from statistics import fmean, variance
+from typing import NamedTuple
 
 from calibration.distributions import fisher_above
 from calibration.uncertain import Uncertain, uncertain
@@ -15,8 +15,7 @@ _RECTANGULAR = math.sqrt(3)
 _BEYOND_CHANCE = 0.99
 
 
-@dataclass(frozen=True)
-class Scatter:
+class Scatter(NamedTuple):
     variance: float  # over the square of the mean
     dof: int
 

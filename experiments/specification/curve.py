@@ -1,7 +1,7 @@
 """A curve with a band around it, from any friction model: contact theory, catalogue or master."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +16,7 @@ from models.conditions import Conditions
 from models.moment import breaches, cautions, missing_conditions, moment_under
 
 
-@dataclass(frozen=True)
-class ModelCurve:
+class ModelCurve(NamedTuple):
     bearing: BearingFile
     required_loads_n: tuple[float, ...] = ()
 

@@ -1,9 +1,8 @@
 """A drawing's limits at stated loads: the `[[limits]]` rows of a bearing file."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import combinations
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
@@ -47,8 +46,7 @@ def refuse_crossing(rows: tuple[LimitRow, ...]) -> tuple[LimitRow, ...]:
     return rows
 
 
-@dataclass(frozen=True)
-class DrawingLimits:
+class DrawingLimits(NamedTuple):
     rows: tuple[LimitRow, ...]
 
     @property

@@ -1,8 +1,8 @@
 """A bearing file's references, required conditions and decision rule, asked as one."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -25,8 +25,7 @@ REMEDIES = {
 }
 
 
-@dataclass(frozen=True)
-class Specification:
+class Specification(NamedTuple):
     bearing: BearingFile
     references: tuple[Reference, ...]
 

@@ -9,7 +9,6 @@ from typing import Self
 from calibration.certificate import parse_certificate
 from calibration.errors import InputError, Remedy
 from calibration.tare import parse_tare
-from calibration.units import find_unit
 from calibration.userfiles import read_text, validate
 from daq.storage.events import ConditionsStated
 from daq.storage.run import Channel, Run
@@ -124,6 +123,8 @@ class Overrides:
 
 
 def _recertified(channel: Channel, text: str, source: Path) -> Channel:
+    from calibration.units import find_unit
+
     info, raw = channel.info, channel.raw
     certificate = parse_certificate(text, f"the certificate of {info.name}")
     serial = info.sensor_serial or (info.certificate.sensor_serial if info.certificate else None)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -61,8 +62,7 @@ class Clamp:
         return rising_root(excess, low, high, start, 1e-11 * self.closure_mm)
 
 
-@dataclass(frozen=True)
-class Assembly:
+class Assembly(NamedTuple):
     """The mounted rows. `gain_mm` is what mounting adds to the gap that was ground."""
 
     rows: tuple[BallRow, ...]

@@ -1,7 +1,7 @@
 """Exact Hertz contact of a ball with its two raceways. Every model here uses this one."""
 
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -11,8 +11,7 @@ from models.arrays import Floats
 _NODES = 64
 
 
-@dataclass(frozen=True)
-class Contact:
+class Contact(NamedTuple):
     """Contact ellipses: `a_mm` lies across the groove and `b_mm` along it."""
 
     load_n: Floats

@@ -5,7 +5,8 @@ clamp's own squeeze are left out.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from models.bearing import REFERENCE_TEMPERATURE_C, Bearing, Material, Mounting
 from models.contact.row import BallRow
@@ -13,8 +14,7 @@ from models.errors import ModelError
 from models.geometry import BallSet
 
 
-@dataclass(frozen=True)
-class Ring:
+class Ring(NamedTuple):
     inside_mm: float  # radii
     outside_mm: float
     material: Material

@@ -8,7 +8,7 @@ ri + ro − Dw, in mm. The rings are rigid. It holds until an ellipse is as wide
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -150,8 +150,7 @@ class BallRow:
         return np.asarray(np.minimum(from_zero_angle, np.cbrt(scaled / sine) ** 2 / sine))
 
 
-@dataclass(frozen=True)
-class Thrust:
+class Thrust(NamedTuple):
     """A row under each of several axial loads."""
 
     row: BallRow

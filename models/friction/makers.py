@@ -1,7 +1,8 @@
 """What the makers' catalogue models share: a pair's loads, the seals, the range of validity."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +22,7 @@ _FASTEST_BALLS, _FASTEST_ROLLERS, _FASTEST_THRUST = 1e6, 7e5, 4e5
 _STATIC_SHARE = {"deep-groove-ball": 0.5, "angular-contact-ball": 0.22, "cylindrical-roller": 0.0}
 
 
-@dataclass(frozen=True)
-class CatalogueBearing:
+class CatalogueBearing(NamedTuple):
     """One bearing of an arrangement, as the catalogue's formulas see it."""
 
     whole: Bearing

@@ -3,10 +3,9 @@
 import importlib
 import pkgutil
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,8 +20,7 @@ if TYPE_CHECKING:
 Parts = dict[str, Floats]  # of a moment, in N·mm: "rolling", "spin", "seal" and so on
 
 
-@dataclass(frozen=True)
-class Breach:
+class Breach(NamedTuple):
     """A range in which a model holds, and the points that lie outside it."""
 
     quantity: str  # in words: "speed"
@@ -34,8 +32,7 @@ class Breach:
     why: str  # a clause: "the bearing's speed rating"
 
 
-@dataclass(frozen=True)
-class Caution:
+class Caution(NamedTuple):
     """Something to know before trusting a model's moment."""
 
     code: str

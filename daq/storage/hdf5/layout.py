@@ -3,9 +3,9 @@
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
@@ -27,8 +27,7 @@ _CHANNEL_ATTRIBUTES = tuple(
 _NOT_STORABLE = re.compile("[\0\ud800-\udfff]")
 
 
-@dataclass(frozen=True)
-class Description:
+class Description(NamedTuple):
     """All of a run but its samples."""
 
     header: Header

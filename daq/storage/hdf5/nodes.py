@@ -3,8 +3,7 @@
 It uses h5py's low-level calls, since the objects of the high level cost more than the samples do.
 """
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
@@ -18,8 +17,7 @@ _HELD_AS = {
 }
 
 
-@dataclass(frozen=True)
-class Node:
+class Node(NamedTuple):
     """A group or dataset. A long dataset may stay on disk until it is asked for in blocks."""
 
     attributes: dict[str, Any]
