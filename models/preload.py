@@ -6,13 +6,17 @@ lifts off. Each δ is that of `models.contact.row`, and holds as far as that doe
 """
 
 from dataclasses import dataclass
+from functools import partial
 
-from models.arrays import magnitudes, positive, speeds
+import numpy as np
+
+from models.arrays import Floats, magnitudes, positive, speeds
 from models.bearing import Bearing
 from models.conditions import Conditions
 from models.contact.assembly import Assembly, mounted, stated_gap_mm, unmounted
 from models.errors import ModelError
 from models.moment import moment_under
+from models.roots import rising_root
 
 
 @dataclass(frozen=True)
@@ -62,14 +66,13 @@ def preload_for_moment(
 
     It is the root of `moment_at_gap`, between the second row's lift-off and the end of the theory.
     """
-    from scipy.optimize import brentq
-
     assembly = _assembly(bearing, speed_rpm)
     positive(moment_nmm, "the moment")
     # Under a smaller gap the second row has lifted off, and the gap leaves no trace in the moment.
     low = float(assembly.rows[0].shift_under(magnitudes(load_n, "the load"))) - assembly.gain_mm
     high = assembly.max_gap_mm
-    least, most = (moment_at_gap(bearing, gap, load_n, speed_rpm) for gap in (low, high))
+    moment_at = partial(moment_at_gap, bearing, load_n=load_n, speed_rpm=speed_rpm)
+    least, most = moment_at(low), moment_at(high)
     if most <= least:
         raise ModelError(
             "with this friction model and its coefficients the moment does not depend on the "
@@ -85,14 +88,16 @@ def preload_for_moment(
             f"no preload gives {moment_nmm:.5g} N·mm: the contact theory ends at {most:.3g} N·mm. "
             "Check the moment and its unit."
         )
-    gap_mm = brentq(
-        lambda gap: moment_at_gap(bearing, gap, load_n, speed_rpm) - moment_nmm,
-        low,
-        high,
-        xtol=1e-13,
-        rtol=1e-11,
-    )
-    return preload_for_gap(bearing, gap_mm, speed_rpm)
+
+    def excess(gap: Floats) -> tuple[Floats, Floats]:
+        step = np.copysign(1e-8 * (high - low), (low + high) / 2 - gap)  # away from the ends
+        here, near = moment_at(float(gap)), moment_at(float(gap + step))
+        return np.asarray(here - moment_nmm), (near - here) / step
+
+    start = min(low + (high - low) * (moment_nmm - least) / (most - least), high)
+    bracket = np.asarray(low), np.asarray(high)
+    gap_mm = rising_root(excess, *bracket, np.asarray(start), 1e-11 * (high - low))
+    return preload_for_gap(bearing, float(gap_mm), speed_rpm)
 
 
 def _assembly(bearing: Bearing, speed_rpm: float | None) -> Assembly:

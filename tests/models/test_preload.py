@@ -70,6 +70,13 @@ def test_gap_preload_and_moment_convert_both_ways(pair, gap, load):
     assert preload_for_moment(pair, moment, load).gap_mm == approx(gap)
 
 
+@pytest.mark.parametrize("load", [0, 300, 5000])
+def test_the_greatest_moment_that_the_theory_gives_still_has_its_gap(load):
+    widest = mounted(PAIR).max_gap_mm
+    moment = moment_at_gap(PAIR, widest, load)
+    assert preload_for_moment(PAIR, moment, load).gap_mm == approx(widest)
+
+
 def test_end_play_gives_no_preload():
     slack = swashplate(pair={"gap_mm": -0.01})
     assert assembled(slack).preload_n == friction_moment(slack, 0) == 0
