@@ -15,7 +15,7 @@ _ANY_DIGIT = str.maketrans("23456789", "1" * 8)
 _MINUS = str.maketrans("−–‒", "---")
 _NUMBER = {
     mark: re.compile(
-        rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}})+"
+        rf"(?:[+-] *)?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}})+"
         rf"|[1-9][0-9]{{0,2}}(?:[{_GAPS}][0-9]{{3}})+)(?:[{mark}][0-9]+{bare})?|[{mark}][0-9]+)"
         r"(?:[eE][+-]?[0-9]+)?"
     )
@@ -28,7 +28,7 @@ _TO_PYTHON = {
 _MISSING = re.compile(
     r"[+-]?(?:nan|inf|infinity|1\.#\w+|ol|ovl|ovld|over|overload|overflow)|n/?a|n\.a\.|null|none"
     r"|[+-]?over ?range|under(?:flow| ?range)|o\.l\.?|ovf|ofl|[+-]{2,}"
-    r"|err|error|н/д|нет|перегрузка|[-–—?*]+|#n/a|#н/д|#[^\W\d][\w/]*[!?]|#{3,}",
+    r"|burn ?out|err|error|н/д|нет|перегрузка|[-–—?*]+|#n/a|#н/д|#[^\W\d][\w/]*[!?]|#{3,}",
     re.IGNORECASE,
 )
 _LONGEST_NUMBER = 80

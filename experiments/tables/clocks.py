@@ -9,10 +9,14 @@ import numpy as np
 from calibration.errors import InputError, Remedy
 from experiments.tables.column import Array, Column
 
-_CLOCK = re.compile(
-    r"(?:(.{1,40}?),?[ T_])?(\d{1,9}):(\d\d)(?::(\d\d))?(?:[.,:](\d{1,9}))?\s*([ap]m)?",
-    re.IGNORECASE,
+_STAMP = re.compile(
+    r"(?:(?P<date>.{1,40}?)(?:,?[ T_-]|(?<=[日午前後])))??"
+    r"(\d{1,9}):(\d\d)(?::(\d\d))?(?:[.,:](\d{1,9}))?"
+    r"\s*(?P<half>(?i:[ap]\.?\s?m\.?))?"
+    r"\s*(?:[A-Z]{1,4})?\s*(?:[+-]\d\d:?\d\d)?"  # a time zone, which a test does not leave
+    r"(?:[\s,]+(?P<late_date>\d{4}|\d{1,4}[-./]\w{1,3}[-./]\d{1,4}))?"
 )
+_EASTERN_HALF = re.compile(r"上午|午前|오전|(下午|午後|오후)")
 _DAY_S = 86_400
 _COARSE = 0.1  # the share of repeated stamps; fewer are a logger's jitter
 
@@ -31,7 +35,7 @@ def seconds(column: Column) -> Array:
 
 
 def is_stamp(text: str) -> bool:
-    return bool(_CLOCK.fullmatch(text) or re.match(r"\d{4}-\d\d-\d\d[ T]\d", text))
+    return bool(_STAMP.fullmatch(text) or re.match(r"\d{4}-?\d\d-?\d\d[ T_]\d", text))
 
 
 def spread(time_s: Array) -> tuple[Array, float | None]:
@@ -80,18 +84,20 @@ def end_to_end(parts: Sequence[Array]) -> Array:
 def _clock_seconds(column: Column, texts: list[str]) -> Array:
     values, dates, has_two_fields, may_be_minutes = np.empty(len(texts)), [], True, True
     for row, text in enumerate(texts):
-        if not (match := _CLOCK.fullmatch(text)):
+        if not (match := _STAMP.fullmatch(text)):
             raise InputError(
                 f"{column.place(row)}: {text[:60]!r} is not a time. Use a number with its unit, "
                 "hh:mm:ss, or an ISO date and time."
             )
-        day, hours, minutes, second, fraction, half = match.groups()
-        hour = int(hours) % 12 + 12 * (half.lower() == "pm") if half else int(hours)
+        day, hours, minutes, second, fraction, half, late_day = match.groups("")
+        if eastern := _EASTERN_HALF.search(day):
+            day, half = day.replace(eastern[0], ""), "pm" if eastern[1] else "am"
+        hour = int(hours) % 12 + 12 * (half[0] in "pP") if half else int(hours)
         part = float(f"0.{fraction or 0}") * (1 if second else 60)
         values[row] = 3600 * hour + 60 * int(minutes) + int(second or 0) + part
-        has_two_fields &= not (second or day or half)
+        has_two_fields &= not (second or day or late_day or half)
         may_be_minutes &= not fraction and hour < 24
-        dates.append(day)
+        dates.append(day + late_day)
     # Whether 01/02 is in January is never asked: a test passes midnight, but skips no day.
     day_s = _DAY_S
     if has_two_fields and not (may_be_minutes and _ends_in_minutes(column, texts[0])):

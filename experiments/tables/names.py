@@ -20,13 +20,15 @@ _ROLES = {
     "moment": _Role(
         "moment",
         "moment moments torque torques trq момент моменты drehmoment reibmoment reibungsmoment "
-        "couple momento coppia",
-        symbols="m mf mfr mt mtr mr mz md t tf tq tz м мтр мт мкр",
+        "couple momento coppia lagerreibmoment",
+        "friction frictional running mean average avg measured actual bearing total net of at "
+        "трения трение измеренный средний крутящий de di frottement attrito tarcia m t ist",
+        "par m mf mfr mt mtr mr mz md t tf tq tz м мтр мт мкр",
     ),
     "load": _Role(
         "load",
         "load loads force thrust нагрузка сила усилие kraft axialkraft normalkraft last axiallast "
-        "charge fuerza carga forza carico",
+        "prüfkraft prüflast belastung charge effort fuerza carga forza carico",
         symbols="f fa fax fz fn p q pa р ра fос",
     ),
     "speed": _Role(
@@ -66,7 +68,7 @@ _ROLES = {
     "time": _Role(
         "time",
         "time timestamp datetime elapsed seconds время zeit zeitstempel uhrzeit messzeit "
-        "temps tiempo czas",
+        "temps tiempo tempo czas",
         "date stamp relative rel absolute abs test sample step segment interval total run running "
         "measurement meas log system local pc utc t datum дата и от начала испытания",
         "t",
@@ -82,17 +84,42 @@ _ROLES = {
     "lot": _Role(None, "lot batch партия партии", "no number id номер"),
 }
 ROLES = tuple(_ROLES)
+# "Radial (µm)" is a clearance, and "Bearing (°C)" is no serial number.
+_NOT_OF = {"radial": ("length",), "serial": ("temperature", "moment", "speed", "length", "voltage")}
 # Next to these words, a load or a moment is not the one that was measured.
 _NOT_MEASURED = re.compile(
-    r"theor.*|predict.*|calc.*|expect.*|model|nominal|rated|spec|limit|tol.*|allow.*|max.*|min"
+    r"predict.*|calc.*|expect.*|model|nominal|rated|spec|limit|tol.*|allow.*|max.*|min"
     r"|minimum|peak|start.*|break.*|hash|ripple|range|std.*|sd|stdev|sigma|u|unc.*|err.*|dev"
     r"|deviation|diff.*|set|setpoint|target|command.*|radial|tilt.*|ball|zero|offset|capacity"
     r"|units?|sn|id|no|number|step|serial|time|inertia|upper|lower|ratio|coef.*|previous"
     r"|status|state|flags?|alarms?|mode|quality|code"
+    r"|soll|vorgabe|berechn.*|grenz.*|th?[eé]or.*|teór.*|consigne|design|demand|required|catalog.*"
     r"|теор.*|расч.*|номин.*|доп.*|пред.*|макс.*|мин|миним.*|пик.*|пуск.*|трогания|страгивания"
     r"|ско|погр.*|откл.*|задан.*|радиал.*|номер|времени|норма|тока|ед"
 )
 _AVERAGED = "avg mean average"  # a logger's word for how it took each sample
+# Chinese and Japanese put no spaces between words.
+_IN_ENGLISH = {
+    word: f" {english} "
+    for english, said in {
+        "torque": "力矩 扭矩 转矩 トルク",
+        "friction": "摩擦",
+        "load": "载荷 负荷 试验力 加载力 荷重",
+        "axial": "轴向 アキシアル",
+        "radial": "径向 ラジアル",
+        "time": "时间 時間 時刻",
+        "speed": "转速 回転数 回転速度",
+        "temperature": "温度",
+        "direction": "方向",
+        "serial": "序列号 轴承编号",
+        "theory": "理论 理論 计算 計算",
+        "nominal": "额定 定格 标准 设定 設定",
+        "peak": "最大 峰值 启动 起动 起動",
+        "limit": "上限 下限 最小 允许 許容",
+    }.items()
+    for word in said.split()
+}
+_EAST_ASIAN = re.compile("|".join(_IN_ENGLISH))
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 # Such as x10^-3 or /1000. Ignoring one would be a silent misread.
 _MULTIPLIER = re.compile(
@@ -102,6 +129,7 @@ _MULTIPLIER = re.compile(
     re.IGNORECASE,
 )
 _LOOK_ALIKES = str.maketrans("abcehkmoptxy", "авсенкмортху")  # typists mix the alphabets
+_FULL_WIDTH = str.maketrans("（）［］【】／，・", "()[][]/,·")
 _ENDS_IN_QUOTIENT = re.compile(r"(.*?[^\s_,;:])[\s_,;:]+([^\s_,;:/]+)/([^\s/]+)")
 _LONGEST_HEADER = 200
 _ELECTRICAL = ("voltage", "current", "bridge")
@@ -116,6 +144,7 @@ def words(text: str) -> list[str]:
     """The words of a name, whatever its letter case and punctuation."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text.replace("№", " no "))
     text = unicodedata.normalize("NFKC", text).casefold().replace("ё", "е")
+    text = _EAST_ASIAN.sub(lambda match: _IN_ENGLISH[match[0]], text)
     text = re.sub(r"\b[sс]\s?[/.]\s?[nн]\b", "sn", text)
     found = re.findall(r"[^\W\d_]+|\d+", text)
     return [word.translate(_LOOK_ALIKES) if re.search("[а-я]", word) else word for word in found]
@@ -124,6 +153,13 @@ def words(text: str) -> list[str]:
 def is_understood(name: str, unit: str | None) -> bool:
     """Whether a name is in a language that is known, be it that of a role or not."""
     return bool(role_of(name, unit)) or any(map(_NOT_MEASURED.fullmatch, words(name)))
+
+
+def is_plain_moment(name: str) -> bool:
+    """Whether it has no unknown word, which could make it a target and not a measurement."""
+    usual = _ROLES["moment"]
+    known = f"{usual.words} {usual.qualifiers} {usual.symbols}".split()
+    return all(word in known or word.isdigit() for word in words(name))
 
 
 def disowns(text: str) -> bool:
@@ -142,8 +178,8 @@ def role_of(name: str, unit: str | None) -> str | None:
     """The role that a column's name suggests, if any."""
     said = [word for word in words(name[:_LONGEST_HEADER]) if not word.isdigit()]
     for role, usual in _ROLES.items():
-        if role == "radial" and _measures_a_length(unit):
-            continue  # a clearance
+        if _quantity_in(unit) in _NOT_OF.get(role, ()):
+            continue
         if role not in ("moment", "load"):
             keywords = set(usual.words.split())
             allowed = keywords | set(usual.qualifiers.split()) | set(_AVERAGED.split())
@@ -171,7 +207,7 @@ def split_header(label: str, apart: str = "") -> tuple[str, str | None]:
 
     `apart` is a unit that is given elsewhere, as in a row of units.
     """
-    label = " ".join(label.split())
+    label = " ".join(label.translate(_FULL_WIDTH).split())
     name, unit = _split(label) if len(label) <= _LONGEST_HEADER else (label, None)
     if (apart := apart.strip("()[] ")).strip("-–—"):
         if (own := find_unit(unit or "")) is None:
@@ -198,9 +234,9 @@ def _measures(unit: str | None, role: str) -> bool:
     return found is not None and found.quantity == _ROLES[role].quantity
 
 
-def _measures_a_length(unit: str | None) -> bool:
+def _quantity_in(unit: str | None) -> str | None:
     found = find_unit(unit or "")
-    return found is not None and found.quantity == "length"
+    return found.quantity if found else None
 
 
 def _split(label: str) -> tuple[str, str | None]:
@@ -230,8 +266,9 @@ def _split_bare(label: str) -> tuple[str, str | None]:
     options = []
     for match in re.finditer(r"[\s_]+", label):
         name, unit = label[: match.start()], label[match.end() :]
+        name = name.removesuffix(" in").removesuffix(" в")
         if name and _is_suffix(name, unit, match[0]):
-            options.append((name.removesuffix(" in").removesuffix(" в"), unit))
+            options.append((name, unit))
     if len(options) > 1 and (prefix := re.match(r"(?:[mkcdu]|[мкM])[\s_]", options[0][1])):
         # In "moment_u_nmm" and "Moment M Nm" the letter is a symbol. In "moment m Nm", who knows?
         return options[1] if prefix[0][0] in "uM" else (options[1][0], f"{options[0][1]}?")

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from calibration.errors import InputError, Remedy
 from experiments.tables.column import Array, Column
 from experiments.tables.limits import MAX_SERIALS
-from experiments.tables.names import words
+from experiments.tables.names import is_plain_moment, is_understood, words
 from experiments.tables.table import NO_COLUMN, Table
 
 _NAMES_A_PIECE = {"id", "sample", "specimen", "part", "piece", "item", "unit", "образец", "изделие"}
@@ -23,11 +24,13 @@ _NAMES_NO_PIECE = re.compile(
 )
 _MORE_READINGS = re.compile(
     r"rev|reversed?|back(?:wards?)?|c?cw|repeat|rep|trial|run|reading|реверс\w*|обрат\w+|назад"
-    r"|повтор\w*|замер"
+    r"|повтор\w*|замер|measured|actual|ist|messwert|измерен\w*|факт\w*"
 )
 _MOST_REPEATS = 10
 _LOGGED_ROWS = 200
 _UNLOADED = 0.02  # of the greatest load
+_UNSTEADY = 0.15  # more than the usual limit, so more than repeats of a point scatter
+_ON_END = 5  # rows, of which most must agree, so that a spike is no stretch
 _AT_REST = 0.1  # of the usual moment for the load
 
 
@@ -72,17 +75,23 @@ def unused_columns(table: Table, used: Sequence[Column], moment: Column) -> list
     further = [
         column
         for column in others
-        if column.measures("moment") and any(map(_MORE_READINGS.fullmatch, words(column.name)))
+        if column.measures("moment")
+        and (
+            any(map(_MORE_READINGS.fullmatch, words(column.name)))
+            or not (is_plain_moment(moment.name) or is_understood(column.name, column.unit))
+        )
     ]
     if further and "moment" not in table.options.columns:
         numbers = "+".join(str(column.number) for column in (moment, *further))
+        alone = (f"moment={column.number}" for column in (moment, *further))
         raise InputError(
-            f"{table.path}: {further[0].label!r} may hold more readings of the moment.",
+            f"{table.path}: {further[0].label!r} ({further[0].number}) may hold readings of the "
+            f"moment, beside {moment.label!r} or in place of it.",
             Remedy(
-                "Say whether it does",
+                "Say which do",
                 "column",
-                f"moment={numbers} or, if not, moment={moment.number}",
-                (f"moment={numbers}", f"moment={moment.number}"),
+                f"moment={numbers} or, for one alone, moment={moment.number}",
+                (f"moment={numbers}", *alone),
             ),
         )
     return [
@@ -109,15 +118,29 @@ def loaded_rows(loads: Array) -> NDArray[np.bool_]:
     return np.asarray(np.abs(loads) > _UNLOADED * np.fmax.reduce(np.abs(loads)))
 
 
+def is_unsteady(loads: Array, moments: Array) -> bool:
+    """Whether the moment leaves its level for several rows on end, which a mean would hide."""
+    rows = loaded_rows(loads) & np.isfinite(moments)
+    classes, moments = np.round(np.log(np.abs(loads[rows])) / _UNSTEADY), moments[rows]
+    shares = np.abs(moments / loads[rows])
+    for each in np.unique(classes):
+        level = shares[classes == each]
+        if (level < _AT_REST * np.median(level)).any():
+            return True
+        for side in (level[moments[classes == each] < 0], level[moments[classes == each] > 0]):
+            if len(side) >= _ON_END:
+                running = np.median(sliding_window_view(side, _ON_END), axis=1)
+                if (np.abs(running / np.median(side) - 1) > _UNSTEADY).any():
+                    return True
+    return False
+
+
 def ask_about_time(table: Table, loads: Array, moments: Array) -> None:
-    """A log's samples at rest under load must not be taken for points."""
-    loaded = loaded_rows(loads)
-    if loaded.sum() < _LOGGED_ROWS or "time" in table.options.columns:
-        return
-    ratios = np.abs(moments[loaded] / loads[loaded])
-    if np.mean(ratios < _AT_REST * np.median(ratios)) > 0.005:
+    """A log's rests and rough stretches must not be averaged away as repeats of a point."""
+    is_long = loaded_rows(loads).sum() >= _LOGGED_ROWS
+    if is_long and "time" not in table.options.columns and is_unsteady(loads, moments):
         raise InputError(
-            f"{table.path}: this looks like a trace, with the shaft at rest in places, but no "
-            "column gives its time. If each row is a measured point, its time is none.",
+            f"{table.path}: this looks like a trace, in which the moment changes under one load, "
+            "but no column gives its time. If each row is a measured point, its time is none.",
             table.choice("time", [c for c in table.columns if not c.role], NO_COLUMN),
         )

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from calibration.errors import InputError
+from calibration.errors import InputError, Remedy
 from daq.storage.events import TableRead
 from daq.storage.run import Channel, Header, Run
 from experiments.tables import codes, limits
@@ -20,11 +20,16 @@ from experiments.tables.channels import (
 )
 from experiments.tables.column import Array, Column
 from experiments.tables.names import ROLES
-from experiments.tables.pooling import ask_about_serials, ask_about_time, unused_columns
+from experiments.tables.pooling import (
+    ask_about_serials,
+    ask_about_time,
+    is_unsteady,
+    unused_columns,
+)
 from experiments.tables.table import Table
 from experiments.tables.timing import Timing
 
-# A few rows, this far apart, are points noted by hand and not a trace.
+# A few rows, this far apart, are points noted by hand and not a trace, if they are steady.
 MAX_TRACE_STEP_S = 10.0
 MAX_NOTED_ROWS = 1_000
 
@@ -64,7 +69,8 @@ def table_runs(table: Table, everything: bool) -> list[Run]:
         if len(in_lots) > 1:
             raise InputError(
                 f"{table.path}: serial {name} stands in lots {' and '.join(sorted(in_lots)[:2])}. "
-                "Give each bearing a serial of its own."
+                "Give each bearing a serial of its own.",
+                Remedy("Or leave the column out", "column", "lot=none", ("lot=none",)),
             )
         header = Header(name, next(iter(in_lots), None), layout="trace" if is_trace else "points")
         digest = _digest(name, {k: each for k, each in channels.items() if k not in found.unclear})
@@ -92,6 +98,8 @@ def _groups(table: Table, serial: Column | None) -> dict[str, Selection]:
     rows = defaultdict(list)
     for row, text in enumerate(codes.serials(serial)):
         rows[text].append(row)
+    if len(rows) == 1:  # a binary file may state it once
+        return dict.fromkeys(rows, slice(None))
     limits.refuse_above(len(rows), limits.MAX_SERIALS, "serial numbers", table.path)
     if any(len(column.rows) != len(serial.rows) for column in table.columns):
         raise InputError(f"{table.path}: its channels and their serials differ in length.")
@@ -115,7 +123,10 @@ def _trace_times(
     if may_be_points and count <= MAX_NOTED_ROWS:
         steps = np.diff(first[rows])
         steps = steps[np.isfinite(steps)]
-        if not steps.any() or np.median(steps) >= MAX_TRACE_STEP_S:
+        is_slow = not steps.any() or np.median(steps) >= MAX_TRACE_STEP_S
+        if is_slow and not (
+            steps.any() and is_unsteady(sources["load"].raw[rows], leading.raw[rows])
+        ):
             return {}
     times = {name: timing.seconds(source.column) for name, source in sources.items()}
     _keep_in_step(found, [name for name, each in times.items() if each is None], len(first))
@@ -142,7 +153,8 @@ def _keep_in_step(found: TableChannels, untimed: list[str], count: int) -> None:
 
 def _noted_times(found: TableChannels, timing: Timing) -> dict[str, Array]:
     """The times of a table of points are kept where they can be, though no verdict needs them."""
-    if not timing.columns:
+    # Stamps under another name, such as Date, stay out: a stored digest does not hold them.
+    if not any(column.role or column.is_numeric for column in timing.columns):
         return {}
     found.notes.append(
         f"Each row is taken as one point; {timing.columns[0].label!r} plays no part."

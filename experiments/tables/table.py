@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from calibration.errors import InputError, Remedy
+from calibration.errors import InputError, Message, Remedy
 from experiments.tables.column import Column
 from experiments.tables.names import quantity_of, role_of, same_name
 from experiments.tables.options import TableOptions
 
 NO_COLUMN = "none"
-NOT_READ = "Not read"  # begins the note on the parts of a file that are no columns
 
 _MOST_CHOICES = 100
 
@@ -102,8 +101,10 @@ class Table:
             raise InputError(
                 f"{cause} The names run down the first column: put each quantity in a column."
             )
-        if unread := [note for note in self.notes if note.startswith(NOT_READ)]:
-            cause += f" {unread[0]}"
+        # It may stand in a part that was not read, or its name in another encoding.
+        cause = " ".join(
+            [cause, *(note.cause if isinstance(note, Message) else note for note in self.notes[:2])]
+        )
         numeric = [column for column in self.columns if column.is_numeric]
         raise InputError(cause, self.choice(role, numeric or self.columns))
 

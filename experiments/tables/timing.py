@@ -101,10 +101,15 @@ def _to_the_left(clocks_: list[Column], column: Column) -> Column:
 
 
 def _counts(column: Column, table: Table) -> bool:
-    """Under whatever name: it has a unit of time, and rises."""
-    if column.role or column.label == "X_Value" or column.unit not in _COUNTS_TIME:
+    """Under whatever name: it has a unit of time or holds time stamps, and rises."""
+    if column.role or column.label == "X_Value":
         return False
-    return column.is_numeric and _rises(column.readings, table)
+    if column.is_numeric:
+        return column.unit in _COUNTS_TIME and _rises(column.readings, table)
+    try:
+        return clocks.is_stamp(column.text(0)) and _rises(clocks.seconds(column), table)
+    except InputError:
+        return False
 
 
 def _rises(time_s: Array, table: Table) -> bool:

@@ -89,7 +89,9 @@ def _arrays(
     beside: dict[str, Any] = {}
     for name, value in fields.items():
         where = (*parents, name)
-        if isinstance(value, dict):
+        if isinstance(value, dict) and fact_key(name) == "units":
+            beside |= {f"{fact_key(key)}unit": unit for key, unit in value.items()}
+        elif isinstance(value, dict):
             yield from _arrays(value, where, unread)
         elif isinstance(value, list) and all(isinstance(each, dict) for each in value):
             for number, each in enumerate(value, 1):

@@ -18,7 +18,7 @@ from experiments.tables.layout.heads import ColumnHeads
 from experiments.tables.layout.locating import find_header
 from experiments.tables.options import TableOptions
 from experiments.tables.registry import FileFormat
-from experiments.tables.stored.parts import choose_part
+from experiments.tables.stored.parts import choose_part, others_noted
 from experiments.tables.table import Table
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def read_workbook(path: Path, options: TableOptions) -> Table:
         names = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
         if options.sheet is not None:
             every = dict.fromkeys((sheet.name for sheet in sheets), 0)
-            names = [choose_part(path, "sheet", every, options.sheet)[0]]
+            names = [choose_part(path, "sheet", every, options.sheet)]
         for name in names:
             grid = _grid(book.get_sheet_by_name(name), f"{path}, sheet {name!r}")
             if header := find_header(grid.rows):
@@ -49,7 +49,13 @@ def read_workbook(path: Path, options: TableOptions) -> Table:
             "column names, and under it numbers, each in a cell of its own."
         )
     roles = {name: header.judged_roles for name, (_, header) in found.items()}
-    name, notes = choose_part(path, "sheet", roles, None)
+    name = choose_part(path, "sheet", roles, None)
+    others = [
+        repr(sheet.name) + " (hidden)" * (sheet.visible != SheetVisibleEnum.Visible)
+        for sheet in sheets
+        if sheet.name != name and (sheet.name in found or sheet.name not in names)
+    ]
+    notes = others_noted("sheet", name, others)
     table = read_cells(*found[name], path, options)
     return replace(table, notes=(*notes, *table.notes))
 

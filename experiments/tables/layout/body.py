@@ -14,7 +14,7 @@ from calibration.errors import InputError
 from calibration.units import find_unit
 from experiments.tables.cells import MARKS, is_ambiguous, is_number, marks_shown
 from experiments.tables.column import Array, Column, Rows
-from experiments.tables.layout.grid import UNIT_COLUMN, BulkLines, CellGrid, Row, cell_at
+from experiments.tables.layout.grid import UNIT_COLUMN, BulkLines, CellGrid, Row, cell_at, is_wordy
 from experiments.tables.layout.headings import find_headings
 from experiments.tables.layout.heads import ColumnHeads
 from experiments.tables.layout.sifting import sift
@@ -152,7 +152,7 @@ def _check_widths(grid: CellGrid, header: ColumnHeads, rows: dict[int, Row]) -> 
             cause = "Is the file cut short?" if line == max(rows) else "Is one missing?"
             remedy = f"{cause} Complete the line or remove it."
         elif len(row) > named and (
-            any(row[most:])
+            (any(row[most:]) and not _is_remark(row[least:]))
             or (by_commas and _has_digits(row[named:]))
             or (by_commas and len(row) > most and most in widths and _has_digits([row[most - 1]]))
         ):
@@ -171,6 +171,11 @@ def _check_widths(grid: CellGrid, header: ColumnHeads, rows: dict[int, Row]) -> 
 def _expects_numbers(header: ColumnHeads, index: int) -> bool:
     unit = find_unit(header.name_and_unit(index)[1] or "")
     return header.roles[index] in ("load", "moment") or bool(unit and unit.quantity != "time")
+
+
+def _is_remark(cells: Row) -> bool:
+    """Words after the last column of numbers, none of which can have been pushed out of it."""
+    return all(is_wordy(cell) for cell in cells if cell)
 
 
 def _has_digits(cells: Iterable[str]) -> bool:

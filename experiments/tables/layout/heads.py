@@ -96,16 +96,22 @@ def heads_over(rows: Sequence[Row], above: list[int], block: list[int]) -> Colum
 
 def _row_of_units(stack: dict[int, Row], header: ColumnHeads) -> int:
     """It has names over it, and may have more rows under it. -1 if there is none."""
-    pairs = list(pairwise(stack))
+    pairs, found = list(pairwise(stack)), []
     for upper, at in reversed(pairs):
         row = stack[at]
         if _is_row_of_units(row, stack[upper], header) and (
             at == pairs[-1][1] or sum(map(is_unit_cell, row)) >= min(len(header.numeric), 2)
         ):
-            return at
-        if _names_with_units(replace(header, labels=row)):
+            found.append(at)
+        elif _names_with_units(replace(header, labels=row)):
             break
-    return -1
+    # An oscilloscope also gives each channel's unit of time, in a row of its own.
+    return next((at for at in found if not _are_all_times(stack[at])), found[0] if found else -1)
+
+
+def _are_all_times(row: Row) -> bool:
+    units = [unit for cell in row if (unit := find_unit(cell))]
+    return len(units) > 1 and all(unit.quantity == "time" for unit in units)
 
 
 def _row_of_names(stack: dict[int, Row], units_at: int, header: ColumnHeads) -> int:
@@ -201,10 +207,12 @@ def _is_row_of_units(row: Row, upper: Row, header: ColumnHeads) -> bool:
         return False
     as_names, under = replace(header, labels=row), replace(header, labels=upper, units=row)
     all_named = all(cell_at(upper, index) for index in header.numeric)
+    units = sum(is_unit_cell(cell_at(row, index)) for index in header.numeric)
+    are_mostly_units = units > max(1, len(header.numeric) / 2)
     return (
         are_units(row)
         or under.judged_roles > as_names.judged_roles
-        or (all_named and not any(as_names.roles.values()))
+        or (all_named and (are_mostly_units or not any(as_names.roles.values())))
     )
 
 

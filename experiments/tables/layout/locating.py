@@ -1,5 +1,7 @@
 """Finding a table among the titles, preambles and comments above it."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from experiments.tables.cells import is_number
@@ -14,10 +16,8 @@ from experiments.tables.layout.grid import (
     is_wordy,
 )
 from experiments.tables.layout.heads import ColumnHeads, are_units, heads_over
-from experiments.tables.limits import MAX_PREAMBLE_ROWS
-from experiments.tables.names import (
-    words,
-)
+from experiments.tables.limits import MAX_PREAMBLE_ROWS, MIN_TRACE_ROWS
+from experiments.tables.names import words
 
 HEAD_ROWS = MAX_PREAMBLE_ROWS + 100
 
@@ -65,11 +65,20 @@ def _headers(rows: Sequence[Row]) -> Iterator[ColumnHeads]:
         yield heads_over(rows, above, block)
 
 
-def _keyed_rows(rows: Sequence[Row]) -> range:
-    """A header whose rows begin with what they hold: Name, Serial, Unit, Range."""
+def _keyed_rows(rows: Sequence[Row]) -> set[int]:
+    """A logger's header, whose rows begin with what they hold: Name, Serial, Unit, Range."""
     wordy = [bool(row) and is_wordy(row[0]) for row in rows]
     for at in (index for index, row in enumerate(rows) if wordy[index] and are_units(row[1:])):
         stop = next((index for index in range(at, len(rows)) if not wordy[index]), at)
         if UNIT_COLUMN & set(words(rows[at][0])) and any(map(is_number, rows[stop][:1])):
-            return range(next((i for i in range(at, 0, -1) if not wordy[i - 1]), 0), stop)
-    return range(0)
+            return set(range(next((i for i in range(at, 0, -1) if not wordy[i - 1]), 0), stop))
+    # With no row of units, only a long log and a line of text over it show where the header ends.
+    logged = "".join("1" if row and row[0][:1].isdigit() else " " for row in rows)
+    above = range(max(logged.find("1" * MIN_TRACE_ROWS), 0))
+    stop = max((index for index in above if wordy[index] and not is_data(rows[index])), default=0)
+    keys = Counter(rows[index][0] for index in range(stop) if wordy[index])
+    return {
+        index
+        for index in range(stop)
+        if wordy[index] and keys[rows[index][0]] == 1 and not re.search(r"\d", rows[index][0])
+    }

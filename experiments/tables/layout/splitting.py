@@ -90,11 +90,8 @@ def _delimited(
     try:
         for row in reader:
             # A stray quote, such as a ditto mark, would swallow the rows after it.
-            for line in lines[done + 1 : reader.line_num]:
-                if sum(is_number(cell.strip()) for cell in line.split(separator)) > 1 and (
-                    '"' not in line or line.count(separator) >= lines[done].count(separator)
-                ):
-                    raise csv.Error
+            if reader.line_num > done + 1 and any(_holds_a_row(cell, separator) for cell in row):
+                raise csv.Error
             cells = [_plain(cell) if cell[:1] == "=" else cell.strip() for cell in row]
             yield first_line + done, cells
             done = reader.line_num
@@ -103,6 +100,12 @@ def _delimited(
             f'{source}, line {first_line + done}: a quote (") opens here and takes in the rows '
             "below. Close it or remove it."
         ) from None
+
+
+def _holds_a_row(cell: str, separator: str) -> bool:
+    pieces = cell.replace("\n", separator).split(separator)
+    has_numbers = sum(is_number(piece.strip()) for piece in pieces) > 1
+    return "\n" in cell and separator in cell and has_numbers
 
 
 def _plain(cell: str) -> str:

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from experiments.tables import limits
 from experiments.tables.column import Array
-from experiments.tables.names import words
+from experiments.tables.names import role_of, split_header, words
 from experiments.tables.options import TableOptions
 from experiments.tables.stored.signals import (
     StoredSignal,
@@ -31,11 +31,21 @@ Facts = Mapping[str, Any]
 
 _NO_NAME = {"data", "values", "value", "y", "samples", "signal", "signals"}
 _UNITS = ("units", "unit", "unitstring", "engineeringunits", "columnunits", "channelunits")
-_NAMES = ("columns", "columnnames", "channelnames", "names", "labels", "channels", "header")
+_NAMES = (
+    "columns",
+    "columnnames",
+    "colheaders",
+    "channelnames",
+    "names",
+    "labels",
+    "channels",
+    "header",
+)
 _RATES_HZ = ("samplerate", "sampleratehz", "samplingrate", "samplingratehz", "fs", "fshz")
 _STEPS_S = ("dts", "dt", "wfincrement")
 # Only scale_factor and add_offset have an agreed meaning. These may be applied already, or not.
-_OTHER_SCALES = ("scale", "scaling", "gain", "slope", "factor", "multiplier")
+_NEUTRAL = dict.fromkeys(("scale", "scaling", "gain", "slope", "factor", "multiplier"), 1)
+_NEUTRAL |= dict.fromkeys(("offset", "intercept"), 0)
 
 
 @dataclass(frozen=True)
@@ -75,6 +85,8 @@ def _signals(array: NamedArray) -> Iterator[StoredSignal]:
         facts = {**array.beside, **facts}
     elif (unit := _first(array.beside, [fact_key(name) + key for key in _UNITS[:2]])) is not None:
         facts.setdefault("units", unit)
+    # pandas keeps the names of block0_values in block0_items.
+    items = _texts(array.beside, [fact_key(name).removesuffix("values") + "items"])
     picks: dict[Any, str]
     if len(shape) == 1 and array.dtype.names:
         picks = {field: field for field in array.dtype.names if not array.dtype[field].shape}
@@ -82,9 +94,12 @@ def _signals(array: NamedArray) -> Iterator[StoredSignal]:
         if name.casefold() in _NO_NAME:
             named = (each for each in reversed(parents) if each.casefold() not in _NO_NAME)
             name = "".join(_texts(facts, ("name", "label"))[:1]) or next(named, name)
+        elif not role_of(*split_header(name)):
+            described = (*items, *_texts(facts, ("longname", "name", "label")))
+            name = next((each for each in described if role_of(*split_header(each))), name)
         picks = {...: name}
     elif len(shape) == 2 and array.dtype.kind in "fiu":
-        names = _texts(facts, _NAMES)
+        names = items or _texts(facts, _NAMES)
         width = len(names) if len(names) in shape else min(shape)
         if width > limits.MAX_COLUMNS:
             return
@@ -98,9 +113,10 @@ def _signals(array: NamedArray) -> Iterator[StoredSignal]:
     for at, (pick, label) in enumerate(picks.items()):
         own = _texts(facts, [fact_key(label) + key for key in _UNITS[:2]] + [f"field{at}unit"])
         unit = units[at] if len(units) == len(picks) else "".join(own[:1])
-        for key in _OTHER_SCALES:
-            if unit and _number(facts, [key]) not in (None, 1):
-                unit = f"{unit} with a {key} of {_number(facts, [key]):g}"  # so the user is asked
+        unit = unit.partition(" since ")[0]  # as netCDF writes a time
+        for key, neutral in _NEUTRAL.items():
+            if unit and (value := _number(facts, [key])) not in (None, neutral):
+                unit = f"{unit} with {key} {value:g}"  # so the user is asked
         yield StoredSignal(group, label, unit, count, partial(_read, array, pick, facts))
 
 

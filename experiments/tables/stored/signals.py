@@ -16,8 +16,8 @@ from experiments.tables import limits
 from experiments.tables.column import Array, Column, Rows
 from experiments.tables.names import role_of, split_header
 from experiments.tables.options import TableOptions
-from experiments.tables.stored.parts import choose_part
-from experiments.tables.table import NOT_READ, Table
+from experiments.tables.stored.parts import choose_part, others_noted
+from experiments.tables.table import Table
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def signal_table(
     path: Path, signals: Sequence[StoredSignal], options: TableOptions, unread: Sequence[str] = ()
 ) -> Table:
     """The table of a file's channels. `unread` names what else the file holds."""
-    notes = [f"{NOT_READ}: {listed([name[:80] for name in unread])}."] if unread else []
+    notes = [f"Not read: {listed([name[:80] for name in unread])}."] if unread else []
     signals = [signal for signal in signals if signal.count]
     if not signals:
         cause = f"{path}: no channel holds data."
@@ -77,7 +77,8 @@ def _of_one_test(
     are_rivals = sum(counts.values()) > len(set().union(*roles.values()))
     if options.sheet is None and not are_rivals:
         return signals, []
-    group, notes = choose_part(path, "group", counts, options.sheet)
+    group = choose_part(path, "group", counts, options.sheet)
+    notes = others_noted("group", group, [repr(each) for each in counts if each != group])
     return [signal for signal in signals if signal.group == group], notes
 
 

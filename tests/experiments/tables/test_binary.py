@@ -39,6 +39,11 @@ MATLAB = {
         "names": np.array(list(COLUMNS), object),
         "units": np.array(["s", "kN", "Nm"], object),
     },
+    "a struct of units": {name: values for name, (values, _) in COLUMNS.items()}
+    | {"units": {name: unit for name, (_, unit) in COLUMNS.items()}},
+    "importdata": {
+        "A": {"data": MATRIX, "colheaders": np.array(["t (s)", "F (kN)", "M (Nm)"], object)}
+    },
     "a rate": {"load_kN": LOAD, "torque_Nm": TORQUE, "fs": 4.0, "gains": np.ones(3)},
     "two rates": {
         "fast": {"torque_Nm": TORQUE, "time_s": TIME},
@@ -95,6 +100,19 @@ def counts(file):
     file["load"].attrs.update(units="N", scale_factor=0.1, add_offset=100)
 
 
+def netcdf(file):
+    for number, (name, (values, unit)) in enumerate(COLUMNS.items()):
+        file[f"v{number}"] = values
+        since = " since 2026-01-31 10:00" * (unit == "s")
+        file[f"v{number}"].attrs.update(long_name=name, units=unit + since)
+
+
+def data_frame(file):
+    file["df/axis1"] = np.arange(60)
+    file["df/block0_items"], file["df/block0_values"] = [b"torque_Nm", b"t_s"], MATRIX[:, ::-2]
+    file["df/block1_items"], file["df/block1_values"] = [b"load_N"], np.full((60, 1), 200)
+
+
 @pytest.fixture
 def hdf5(tmp_path):
     def save(write):
@@ -106,7 +124,16 @@ def hdf5(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "write", [vectors, records, matrix, counts, lambda f: vectors(f, compression="gzip")]
+    "write",
+    [
+        vectors,
+        records,
+        matrix,
+        counts,
+        netcdf,
+        data_frame,
+        lambda f: vectors(f, compression="gzip"),
+    ],
 )
 def test_another_programs_hdf5(hdf5, tmp_path, write):
     assert_read(hdf5(write))
@@ -120,9 +147,16 @@ def test_two_tests_in_one_file_are_a_question(hdf5):
     assert_read(path, sheet="B")
 
 
-def test_a_scale_of_unknown_meaning_is_a_question(hdf5):
-    path = hdf5(lambda file: (vectors(file), file["torque"].attrs.create("gain", 2)))
-    assert "with a gain of 2" in refusal(path)
+@pytest.mark.parametrize("key", ["gain", "offset"])
+def test_a_scale_of_unknown_meaning_is_a_question(hdf5, key):
+    path = hdf5(lambda file: (vectors(file), file["torque"].attrs.create(key, 2)))
+    assert f"with {key} 2" in refusal(path)
+
+
+def test_a_serial_that_is_stated_once_holds_for_the_trace(hdf5):
+    path = hdf5(lambda file: (vectors(file), file.create_dataset("serial", data=[b"A7", b"A7"])))
+    assert_read(path)
+    assert only_run(path).header.serial == "A7"
 
 
 @pytest.mark.parametrize("way", ["link", "soft link", "storage", "virtual", "unwritten"])

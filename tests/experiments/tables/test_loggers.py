@@ -225,3 +225,51 @@ def test_any_two_codes_of_loaded_points_are_the_two_directions(saved, codes):
 def test_a_code_that_only_the_zero_row_has_is_no_direction(saved):
     path = saved("F (N),M (Nmm),Direction\n0,1,0\n200,12,1\n500,31,1\n")
     assert "direction" not in only_run(path).channels
+
+
+LOGGERS = {
+    "settings for each channel": (
+        '"File name","AUTO1.CSV"\n"Comment","Load","Torque"\n"Ratio",500,50\n"Offset",0,0\n'
+        '"Time (s)","Load[N]","Torque[Nmm]"',
+        "{n},200,11.5",
+    ),
+    "two rows of units": (
+        '"Header Size",7\n"Name","Load","Torque"\n"BlockSize",60,60\n"Date","1/2/26","1/2/26"\n'
+        '"VUnit","N","Nmm"\n"SampleRate",1,1\n"HUnit","s","s"\n',
+        "10:15:{n:02},200,11.5",
+    ),
+    "signs that stand apart": (
+        "Vendor,x\nData\nNumber,Date&Time,ms,Load,Torque,Alarm\nNO.,Time,ms,N,Nmm,A1234",
+        "{n},2026/01/02 10:15:{n:02},0,+  200.0,+ 11.50,LLLL",
+    ),
+    "units after in": ("Zeit in s;Prüfkraft in kN;Lagerreibmoment in Nmm", "{n};0,2;11,5"),
+    "Chinese": ("时间（s）,轴向载荷（N）,理论力矩/N·mm,摩擦力矩/N·mm", "{n},200,9,11.5"),
+    "Japanese": ("時間[s],荷重[N],起動トルク[mN・m],トルク[mN・m]", "{n},200,19,11.5"),
+    "a bearing's temperature": ("t (s),F (N),M (Nmm),Bearing (°C)", "{n},200,11.5,2{n}"),
+    "a remark with no column": ("t (s),F (N),M (Nmm),Note", "{n},200,11.5,slow, by hand"),
+    "a note of two lines": ("t (s),Note,F (N),M (Nmm)", '{n},"oiled\nagain",200,11.5'),
+}
+
+
+@pytest.mark.parametrize("case", LOGGERS)
+def test_loggers_of_other_makes_and_countries(saved, case):
+    header, row = LOGGERS[case]
+    channels = only_run(saved(trace(header, lambda n: row.format(n=n)))).channels
+    assert channels["moment"].time_s.tolist() == list(range(60))
+    assert (set(channels["load"].values), set(channels["moment"].values)) == ({200}, {11.5})
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "Moment Soll (Nmm),Messwert (Nmm)",
+        "Couple théorique (Nmm),Frottement (Nmm)",
+        "Reference torque (Nmm),Ch2 (Nmm)",
+        "Moment oczekiwany (Nmm),Pomiar (Nmm)",
+        "Torque (Nmm),Measured (Nmm)",
+    ],
+)
+def test_a_target_is_not_judged_in_place_of_the_measurement(saved, names):
+    path = saved(f"F (N),{names}\n200,11,19\n")
+    assert "--column moment=" in refusal(path)
+    assert points(path, columns={"moment": "3"}) == [200, 19]

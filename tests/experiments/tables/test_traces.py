@@ -63,12 +63,18 @@ def test_text_columns_survive_the_bulk(saved):
         "%m/%d/%Y %I:%M:%S.%f %p",
         "%d %b %Y %H:%M:%S.%f",
         "%H:%M:%S.%f",
+        "%H:%M:%S.%f %d.%m.%Y",
+        "%a %b %d %H:%M:%S.%f %Y",
+        "%Y-%m-%d %H:%M:%S.%f UTC",
+        "%d/%m/%Y %H:%M:%S.%f +01:00",
+        "%Y-%m-%d-%H:%M:%S.%f",
     ],
 )
-def test_clock_times_across_midnight(saved, form):
+@pytest.mark.parametrize("name", ["Timestamp", "Date", "Heure", ""])
+def test_clock_times_across_midnight_under_any_name(saved, form, name):
     times = np.datetime64("2026-01-31T23:59:50") + np.arange(60) * np.timedelta64(500, "ms")
     rows = "".join(f"{time.item().strftime(form)};200;11\n" for time in times)
-    run = only_run(saved("Timestamp;Load (N);Torque (Nmm)\n" + rows))
+    run = only_run(saved(f"{name};Load (N);Torque (Nmm)\n" + rows))
     assert run.channels["load"].time_s == pytest.approx(np.arange(60) / 2)
 
 
@@ -81,13 +87,34 @@ def test_time_is_known_by_its_unit_under_any_name(saved):
     assert only_run(path).header.layout == "trace"
 
 
-def test_a_log_with_no_time_is_not_averaged_with_its_pauses(saved):
-    path = saved("Load (N),Torque (Nmm)\n" + "200,0.01\n" * 50 + "200,13\n" * 250)
+@pytest.mark.parametrize("stretch", ["200,0.01\n" * 50, "200,17\n" * 6, "200,9\n" * 30])
+def test_a_log_with_no_time_is_not_averaged_over_a_pause_or_a_rough_stretch(saved, stretch):
+    steady = "200,13\n201,12.5\n199,13.5\n" * 50
+    path = saved("Load (N),Torque (Nmm)\n" + steady + stretch + steady)
     assert "looks like a trace" in refusal(path)
     assert only_run(path, columns={"time": "none"}).header.layout == "points"
+    assert only_run(saved("Load (N),Torque (Nmm)\n" + steady * 2)).header.layout == "points"
 
 
-def test_points_noted_minutes_apart_are_no_trace(saved):
-    path = saved("Time (min),Load (N),Torque (Nmm)\n" + "".join(ROWS[:60]))
-    assert only_run(path).header.layout == "points"
-    assert "Each row is taken as one point" in notes(path)
+def test_rows_a_minute_apart_are_points_unless_their_mean_would_hide_a_stretch(saved):
+    def noted(moments):
+        rows = "".join(f"{n},200,{moment}\n" for n, moment in enumerate(moments))
+        return saved("Time (min),Load (N),Torque (Nmm)\n" + rows)
+
+    assert "Each row is taken as one point" in notes(noted([11, 12, 11.5] * 20))
+    assert only_run(noted([11] * 30 + [15] * 5 + [11] * 25)).header.layout == "trace"
+
+
+@pytest.mark.parametrize(
+    ("morning", "afternoon"),
+    [
+        ("2026年1月31日 上午 {}", "2026年1月31日 下午 {}"),
+        ("2026/1/31 午前{}", "2026/1/31 午後{}"),
+        ("31/01/2026 {} a. m.", "31/01/2026 {} p. m."),
+    ],
+)
+def test_noon_begins_no_new_day(saved, morning, afternoon):
+    stamps = [morning.format(f"11:59:{n}") for n in range(30, 60)]
+    stamps += [afternoon.format(f"12:00:{n:02}") for n in range(30)]
+    run = only_run(saved("Time;F (N);M (Nmm)\n" + "".join(f"{it};200;11\n" for it in stamps)))
+    assert run.channels["load"].time_s.tolist() == list(range(60))

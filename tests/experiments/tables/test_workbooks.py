@@ -75,13 +75,14 @@ def test_a_header_merged_over_two_columns_is_a_question(workbook):
 def test_the_one_sheet_with_a_load_and_a_moment_is_read(workbook):
     path = workbook(hidden=["Old"], Cover=[["Humidity", 40]], Data=TABLE, Old=TABLE, Empty=[])
     assert points(path) == CLEAN
-    assert "sheet 'Data'" in notes(path)
+    assert "sheet 'Data', and not 'Cover', 'Old' (hidden)" in notes(path)
 
 
 def test_two_such_sheets_are_a_question(workbook):
     path = workbook(A=[TABLE[0], [1, 2]], B=TABLE)
     assert "('A', 'B'). Choose one with --sheet" in refusal(path)
     assert points(path, sheet="b") == CLEAN
+    assert "and not 'A'" in notes(path, sheet="b")
     assert "no sheet 'C'" in refusal(path, sheet="C")
 
 
