@@ -23,6 +23,7 @@ _HEADING_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15
 _PLAIN = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}  # the kinds of number and character
 _PARTS = dict.fromkeys(range(4, 16), 4) | {5: 6}  # by class: flags, shape, name and values
+_CONTAINERS = (1, 2, 3)  # the classes of a cell array, a struct and an object
 _COMPLEX = 0x800
 
 
@@ -37,7 +38,7 @@ def read_matlab(path: Path, options: TableOptions) -> Table:
         from scipy.io import loadmat, whosmat
 
         with mapped(path) as data:
-            check_packed(path, data, _packed_parts(data))
+            _check_variables(path, data)
         with warnings.catch_warnings(action="ignore"):
             count = sum(math.prod(shape) for _, shape, _ in whosmat(file))
             limits.refuse_above(count, limits.MAX_SAMPLES, "samples", path)
@@ -47,10 +48,10 @@ def read_matlab(path: Path, options: TableOptions) -> Table:
         return array_table(path, list(_arrays(own, (), unread)), options, unread)
 
 
-def _packed_parts(data: mmap.mmap) -> Iterator[tuple[int, int, int]]:
-    """A packed variable has a checksum. Any other is checked here, since damage crashes SciPy."""
+def _check_variables(path: Path, data: mmap.mmap) -> None:
+    """Damage crashes SciPy, and it makes room for whatever size a variable claims."""
     tag = struct.Struct("<II" if data[126:128] == b"IM" else ">II")
-    at = _HEADING_BYTES
+    at, packed = _HEADING_BYTES, []
     while at < len(data):
         kind, length = tag.unpack_from(data, at)
         at += tag.size
@@ -58,13 +59,17 @@ def _packed_parts(data: mmap.mmap) -> Iterator[tuple[int, int, int]]:
             raise ValueError("a variable is incomplete")
         if kind == _COMPRESSED:
             start = zlib.decompressobj().decompress(data[at : at + min(length, 1000)], tag.size)
-            yield at, length, 2 * tag.size + tag.unpack(start)[1]
+            packed.append((at, length, 2 * tag.size + tag.unpack(start)[1]))
         else:
             _check_matrix(data, tag, at, at + length)
         at += length
+    check_packed(path, data, packed)
+    for at, length, _ in packed:
+        variable = zlib.decompressobj().decompress(data[at : at + length])
+        _check_matrix(variable, tag, tag.size, len(variable))
 
 
-def _check_matrix(data: mmap.mmap, tag: struct.Struct, start: int, stop: int) -> None:
+def _check_matrix(data: mmap.mmap | bytes, tag: struct.Struct, start: int, stop: int) -> None:
     at, kinds = start, []
     while at < stop:
         kind, length = tag.unpack_from(data, at)
@@ -81,6 +86,11 @@ def _check_matrix(data: mmap.mmap, tag: struct.Struct, start: int, stop: int) ->
     parts = _PARTS.get(flags & 0xFF)
     if parts and (_MATRIX in kinds or len(kinds) != parts + bool(flags & _COMPLEX)):
         raise ValueError("a variable lacks its numbers")
+    if flags & 0xFF in _CONTAINERS:
+        shape_at = start + 3 * tag.size
+        count = min(tag.unpack_from(data, start + 2 * tag.size)[1] // 4, 64)
+        if math.prod(struct.unpack_from(f"{tag.format[0]}{count}I", data, shape_at)) > stop - start:
+            raise ValueError("a variable lacks its cells")
 
 
 def _arrays(

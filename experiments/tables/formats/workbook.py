@@ -1,6 +1,5 @@
 """Reading a table from an Excel or OpenDocument workbook."""
 
-import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from calibration.errors import InputError
-from experiments.tables import limits
 from experiments.tables.cells import Exact
 from experiments.tables.layout.body import read_cells
 from experiments.tables.layout.grid import CellGrid, is_data
@@ -19,6 +17,7 @@ from experiments.tables.layout.locating import find_header
 from experiments.tables.options import TableOptions
 from experiments.tables.registry import FileFormat
 from experiments.tables.stored.parts import choose_part, others_noted
+from experiments.tables.stored.sheet_size import refuse_huge
 from experiments.tables.table import Table
 
 if TYPE_CHECKING:
@@ -31,7 +30,7 @@ def read_workbook(path: Path, options: TableOptions) -> Table:
     found: dict[str, tuple[CellGrid, ColumnHeads]] = {}
     with _reading(path), path.open("rb") as file:
         if zipfile.is_zipfile(file):
-            _refuse_huge(path, zipfile.ZipFile(file))
+            refuse_huge(path, zipfile.ZipFile(file))
         file.seek(0)
         book = CalamineWorkbook.from_filelike(file)  # by content, whatever the name says
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
@@ -71,19 +70,6 @@ def _reading(path: Path) -> Iterator[None]:
             f"{path}: not a workbook that can be read ({error}). It may be damaged, locked with a "
             "password, or an archive to unpack. Open it and save it again as xlsx or CSV."
         ) from error
-
-
-def _refuse_huge(path: Path, archive: zipfile.ZipFile) -> None:
-    size = sum(member.file_size for member in archive.infolist())
-    limits.refuse_above(size, limits.MAX_WORKBOOK_BYTES, "bytes when unpacked", path)
-    for name in archive.namelist():
-        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-            with archive.open(name) as sheet:
-                extent = re.search(rb'dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"', sheet.read(4000))
-            if extent:  # one stray cell far away makes the library fill in all between
-                width = sum((letter - 64) * 26**at for at, letter in enumerate(extent[1][::-1]))
-                what = f"cells up to {(extent[1] + extent[2]).decode()}"
-                limits.refuse_above(width * int(extent[2]), limits.MAX_LOOSE_CELLS, what, path)
 
 
 def _grid(sheet: "CalamineSheet", source: str) -> CellGrid:

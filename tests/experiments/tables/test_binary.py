@@ -297,3 +297,11 @@ def test_what_else_a_file_holds_is_named(tmp_path):
 )
 def test_an_unknown_binary_is_called_that(saved, content):
     assert "binary file of a format that" in refusal(saved(content, "a.dat"))
+
+
+def test_a_packed_matlab_variable_cannot_claim_cells_that_it_lacks(tmp_path):
+    savemat(path := tmp_path / "a.mat", {"a": {"cells": np.full((3, 7), 1.0, object)}})
+    heading, variable = path.read_bytes()[:128], path.read_bytes()[128:]
+    packed = zlib.compress(variable.replace(struct.pack("<2i", 3, 7), struct.pack("<2i", 900, 900)))
+    path.write_bytes(heading + struct.pack("<2I", 15, len(packed)) + packed)
+    assert "lacks its cells" in refusal(path)

@@ -1,5 +1,6 @@
 """Workbooks that other libraries wrote."""
 
+import zipfile
 from datetime import datetime, timedelta
 
 import openpyxl
@@ -103,3 +104,60 @@ def test_a_stray_cell_in_the_far_corner_is_refused_before_memory_runs_out(tmp_pa
     book.active["A1"] = book.active["XFD1048576"] = 1
     book.save(tmp_path / "far.xlsx")
     assert "cells up to XFD1048576" in refusal(tmp_path / "far.xlsx")
+
+
+def rewritten(path, member, change):
+    with zipfile.ZipFile(path) as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    parts[member] = change(parts.get(member, b""))
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as book:
+        for name, content in parts.items():
+            book.writestr(name, content)
+    return path
+
+
+def with_rows(path, rows):
+    end = b"</sheetData>"
+    return rewritten(path, "xl/worksheets/sheet1.xml", lambda xml: xml.replace(end, rows + end))
+
+
+def test_the_cells_give_a_sheet_its_size_and_a_format_does_not(workbook):
+    far = b'<row r="900000"><c r="CV900000"><v>1</v></c></row>'
+    assert "cells up to CV900000" in refusal(with_rows(workbook(Data=TABLE), far))
+    book = openpyxl.load_workbook(path := workbook(Data=TABLE))
+    book.active["CV900000"].number_format = "0.00"
+    book.save(path)
+    assert points(path) == CLEAN
+
+
+def test_a_long_text_in_many_cells_is_refused_before_it_is_copied(workbook):
+    rows = (b'<row><c r="A%d" t="s"><v>0</v></c></row>' % row for row in range(4, 20_000))
+    path = with_rows(workbook(Data=TABLE), b"".join(rows))
+    rewritten(
+        path, "xl/sharedStrings.xml", lambda _: b"<sst><si><t>%b</t></si></sst>" % (b"x" * 30_000)
+    )
+    assert "bytes when unpacked" in refusal(path)
+
+
+def test_repeated_cells_of_an_opendocument_count_unless_they_are_empty(tmp_path):
+    def saved(cell):
+        def filled(kind, value):
+            return f'<table:table-cell office:value-type="{kind}" office:{value}/>'
+
+        names = "".join(filled("string", f'string-value="{name}"') for name in TABLE[0])
+        values = "".join(filled("float", f'value="{value}"') for value in TABLE[1])
+        with zipfile.ZipFile(tmp_path / "a.ods", "w") as book:
+            book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+            book.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+            book.writestr(
+                "content.xml",
+                f'<table:table table:name="a"><table:table-row>{names}</table:table-row>'
+                f"<table:table-row>{values}</table:table-row>"
+                '<table:table-row table:number-rows-repeated="900000">'
+                f'<table:table-cell table:number-columns-repeated="100" {cell}/>'
+                "</table:table-row></table:table>",
+            )
+        return tmp_path / "a.ods"
+
+    assert points(saved("")) == TABLE[1]
+    assert "the limit is 20,000,000" in refusal(saved('office:value-type="float" office:value="1"'))
