@@ -63,7 +63,7 @@ def _commands_of(subject: str) -> Any:
 
 def _app_for(arguments: list[str]) -> typer.Typer:
     """Only the subject that has the command asked for, as they are slow to import and build."""
-    for subject in _SUBJECTS:
+    for subject in ("judging", *_SUBJECTS):  # `compare` first: scripts call it for each file
         for command in _commands_of(subject).registered_commands:
             if arguments[:1] == [command.name or command.callback.__name__]:
                 return _app_of(subject)
