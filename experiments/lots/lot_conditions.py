@@ -65,7 +65,7 @@ def lot_demand(bearings: Sequence[Sequence[Attempt]], opened: LotRecord | None) 
         planned = [(step.load_n, np.nan, step.speed_rpm, np.nan) for step in steps]
         return Demand(np.array(planned, dtype=float), "as the lot's procedure asks")
     judged = [run.comparison for runs in bearings for run in runs if run.comparison]
-    tested = [np.vstack([_places(run, *_JUDGED) for run in runs]) for runs in bearings]
+    tested = [np.vstack([_meant_places(run) for run in runs]) for runs in bearings]
     tested = [places for places in tested if len(places)]
     if not tested:
         return Demand(np.empty((0, len(_NAMES))), "")
@@ -80,6 +80,14 @@ def lot_demand(bearings: Sequence[Sequence[Attempt]], opened: LotRecord | None) 
         places = np.vstack([places, _at_loads(candidates[:, 0])])
         asked_by = "as another of the lot was, and the bearing file has no conditions.loads_n"
     return Demand(_centred(places, np.vstack(stated)), asked_by)
+
+
+def _meant_places(attempt: Attempt) -> Floats:
+    """A test in steps gets points on its ramps by chance. A sweep holds at most its two ends."""
+    points = attempt.comparison.points if attempt.comparison else ()
+    judged = np.array([point.verdict in _JUDGED for point in points], dtype=bool)
+    held = judged & (np.array(attempt.swept_n) == 0)
+    return _places(attempt)[held if held.sum() > 2 else judged]
 
 
 def _at_loads(loads_n: Sequence[float] | Floats) -> Floats:

@@ -162,6 +162,18 @@ def test_sweeps_meet_each_other_s_loads_wherever_their_points_fall_unless_one_st
     assert batch(tmp_path, bearing=BEARING).to_retest == ("B",)
 
 
+def test_the_ramps_between_one_bearing_s_steps_are_not_asked_of_the_others(tmp_path):
+    good_tables(tmp_path)
+    time_s = np.arange(0, 260, 0.05)
+    corners_s, loads = [0, 5, 5.01, 25, 125, 145, 240, 260], [0, 0, *np.repeat(LOADS, 2)]
+    load_n = np.interp(time_s, corners_s, loads)
+    moment = moment_under(read_bearing(BEARING), Conditions.of(load_n))
+    moment *= np.random.default_rng(0).normal(1, 0.02, len(time_s))
+    columns, header = np.c_[time_s, load_n, moment], "time_s,load_n,moment_nmm"
+    np.savetxt(tmp_path / "B.csv", columns, "%.3f", ",", header=header, comments="")
+    assert batch(tmp_path, bearing=BEARING).verdict == "pass"
+
+
 def test_the_procedure_that_a_lot_was_opened_with_sets_its_conditions(tray):
     tray.fill(2)
     files = {"bearing_file": "b", "bearing_text": BEARING_TEXT, "procedure_file": "p"}
