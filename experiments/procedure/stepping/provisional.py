@@ -1,26 +1,25 @@
 """Each load's result while the run goes on, from the same analysis as the verdict."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from daq.live.logbook import Logbook
 from daq.live.tap import Samples, Tap
-from daq.storage.events import Event, Planned, PlannedStep
+from daq.storage.events import Event, Planned, PlannedStep, WindowMeasured
 from daq.storage.run import Channel, Run
-from experiments.findings.measuring import TOO_FEW_SAMPLES
-from experiments.points.faults import value_faults, window_faults
-from experiments.points.measurement import measure
-from experiments.points.sampling import in_step_faults
-from experiments.points.steady import MIN_SAMPLES
+from experiments.findings.measuring import NO_SAMPLES, SILENCE, TOO_FEW_SAMPLES
+from experiments.findings.stretches import IN_STEP
+from experiments.points.measurement import Measurement, measure
 from experiments.procedure.job import Job
-from experiments.stretches.windows import Window
 from experiments.verdicts.comparison import Point
 from experiments.verdicts.judge import list_points
 from experiments.verdicts.point_verdict import judge_points
 
 MAX_KEPT = 50_000  # samples of a channel in one window; the verdict itself uses them all
+_CURABLE = {kind.code for kind in (NO_SAMPLES, SILENCE, TOO_FEW_SAMPLES, IN_STEP)}  # by a repeat
 
 Stretch = tuple[Event, Mapping[str, Samples]]
 
@@ -49,32 +48,22 @@ class Provisional:
                 del self._windows[other.step]
         if not self._has_points:
             return ()
-        plan = Planned(done).at(0.0)
-        channels = {name: self._channel(name, stretches) for name in self._book.infos}
-        run = self._run(
-            channels, plan, self._job.stated.at(0.0), *(event for event, _ in stretches)
-        )
+        measurement = self._measure(done, stretches)
         if specification := self._job.specification:
-            return tuple(judge_points(measure(run).points, specification))
-        return list_points(measure(run))
+            return tuple(judge_points(measurement.points, specification))
+        return list_points(measurement)
 
-    def holes(self, tap: Tap, window: Window) -> list[str]:
+    def holes(self, window: WindowMeasured, tap: Tap, step: PlannedStep) -> list[str]:
         """What the analysis would refuse and no driver reported: a busy PC polls late or slowly."""
-        holes: list[str] = []
-        for name in ("moment", "load"):
-            channel = Channel(self._book.infos[name], *tap.read(name))
-            inside = channel.between(window.start_s, window.end_s)
-            of_values = value_faults(inside)  # no repeat would cure these
-            faults = window_faults(self._run({}), inside, window)
-            if name == "moment":
-                count = len(inside.raw)
-                faults += [TOO_FEW_SAMPLES(count=count, needed=MIN_SAMPLES)] * (count < MIN_SAMPLES)
-                faults += in_step_faults(inside.time_s, window.speed_rpm)
-            holes += [fault.message for fault in faults if fault not in of_values]
-        return holes
+        samples = {name: tap.read(name) for name in self._book.infos}
+        one_way = replace(step, directions=(window.direction,))
+        points = self._measure([one_way], [*self._zero, (window.at(window.end_s), samples)]).points
+        return [fault.message for it in points for fault in it.faults if fault.code in _CURABLE]
 
-    def _run(self, channels: Mapping[str, Channel], *events: Event) -> Run:
-        return Run(self._job.header, channels, "", Path("the run so far"), events)
+    def _measure(self, steps: Sequence[PlannedStep], stretches: list[Stretch]) -> Measurement:
+        channels = {name: self._channel(name, stretches) for name in self._book.infos}
+        events = (Planned(steps).at(0.0), self._job.stated.at(0.0), *(it for it, _ in stretches))
+        return measure(Run(self._job.header, channels, "", Path("the run so far"), events))
 
     def _channel(self, name: str, stretches: list[Stretch]) -> Channel:
         times, raws = zip(*(samples[name] for _, samples in stretches), strict=True)

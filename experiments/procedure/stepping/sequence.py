@@ -27,7 +27,6 @@ from experiments.procedure.run_state import RunState
 from experiments.procedure.stepping.loading import LoadControl
 from experiments.procedure.stepping.provisional import Provisional
 from experiments.procedure.stepping.turning import Turning, direction_name
-from experiments.stretches.windows import Window
 
 LOOK_S = 0.1
 _MARGIN_S = 1e-6
@@ -109,15 +108,14 @@ class StepSequence:
             end_s = self._dwell(step, direction, tap, start_s)
             self._live.catch_up(tap, end_s)
         _require_whole(tap, end_s)
-        measured = Window(start_s, end_s, direction, speed_rpm=step.speed_rpm)
-        if holes := self._provisional.holes(tap, measured):
-            raise _Disturbed(holes[0])
-        moments_nmm.append(self._mean(tap, "moment", start_s) - self._zero_nmm)
-        self._require_driven(step, self._values(tap, "moment", start_s), moments_nmm)
         # An operator starts the motor at some unknown time after the prompt.
         turn_s = tap.start_s if self._live.motor else start_s
         span, turn_s = self._book.span(start_s, end_s), turn_s - self._book.origin_s
         window = WindowMeasured(*span, step.step, direction, step.speed_rpm, turn_s)
+        if holes := self._provisional.holes(window, tap, step):
+            raise _Disturbed(holes[0])
+        moments_nmm.append(self._mean(tap, "moment", start_s) - self._zero_nmm)
+        self._require_driven(step, self._values(tap, "moment", start_s), moments_nmm)
         self._provisional.add(self._book.event(window), tap, step)
         self.dwell_saved_s += max(self._procedure.dwell_at(step.speed_rpm) - (end_s - start_s), 0)
 
