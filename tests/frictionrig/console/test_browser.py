@@ -208,7 +208,7 @@ def test_users_and_a_lot_s_record_by_keyboard(page, service, desk, data):
     lot_id = desk.open_lot(lot_size=1)
     page.goto(f"{service.url}/#people")
     press("Add a user", "QE-2", "a few own words", "a few own words")
-    press("Add a user", "Oli", "O", "oli's own words", "oli's own words")
+    press("Add a user", "QA-7", "O", "other own words", "other own words")
     page.goto(f"{service.url}/#record/{lot_id}")
     page.get_by_role("button", name="Correct").press("Enter")
     page.get_by_label("Right serial number").fill("S1")
@@ -216,11 +216,13 @@ def test_users_and_a_lot_s_record_by_keyboard(page, service, desk, data):
     expect(page.locator("#record-corrections")).to_contain_text("QE-2wrong label")
     press("Release the lot", "")
     expect(page.locator("#record-release")).to_contain_text("Released by QE-2")
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("button", name="Issue the certificate")).to_be_focused()
 
     press("Sign out")
     expect(page.get_by_role("heading", name="Sign in")).to_be_visible()
     with page.expect_response("**/api/stop") as stopped:
         page.keyboard.press("Escape")
     assert stopped.value.status == 202
-    fill_in("Oli", "oli's own words")
+    fill_in("QA-7", "other own words")
     expect(page.locator("#record-actions")).to_contain_text("An engineer releases")

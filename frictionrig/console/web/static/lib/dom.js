@@ -27,6 +27,15 @@ export function fill(id, data, build) {
   $(id).replaceChildren(...build(data).filter(Boolean));
 }
 
+// The next Tab goes into the page, and yet nothing has the focus, so Enter still confirms a prompt.
+export function tabIntoPage() {
+  const page = document.querySelector("[data-page]:not([hidden])");
+  page.tabIndex = -1;
+  page.focus({ preventScroll: true });
+  page.blur();
+  page.removeAttribute("tabindex");
+}
+
 export const chip = (tone, text = tone) => make("span", { className: `chip ${tone}` }, text);
 export const link = (href, text) => make("a", { href, target: "_blank" }, text);
 export const links = (...items) => make("span", { className: "links" }, ...items);
@@ -64,7 +73,9 @@ export function findingList(findings) {
   );
 }
 
-export const percent = (value) => ((value ?? null) === null ? "–" : `${value.toFixed(1)} %`);
+export const fixed = (value, decimals) => value.toFixed(decimals).replace(/^-(?=[0.]*$)/, "");
+export const percent = (value) => ((value ?? null) === null ? "–" : `${fixed(value, 1)} %`);
+export const unitText = (unit) => unit.replace(/\*|(?<=^N)(?=[mc]?m$)/, "·").replace("degC", "°C");
 export const figure = (value, digits = 4) =>
   (value ?? null) === null ? "–" : String(Number(value.toPrecision(digits)));
 export const sentence = (text) =>

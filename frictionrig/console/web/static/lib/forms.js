@@ -1,6 +1,6 @@
 // Forms whose errors stand beside their field, and questions over the page.
 
-import { $, button, make } from "./dom.js";
+import { $, button, make, tabIntoPage } from "./dom.js";
 
 export const field = (label, name, properties = {}) =>
   make("label", {}, label, make("input", { name, autocomplete: "off", ...properties }));
@@ -77,7 +77,8 @@ export function dialog(title, content, action, work) {
     function close(done) {
       box.remove();
       $("pages").inert = Boolean(document.querySelector("dialog"));
-      opener?.focus();
+      if (opener?.isConnected && opener !== document.body) opener.focus();
+      else tabIntoPage();
       resolve(done);
     }
     box.addEventListener("dismiss", () => close(false));

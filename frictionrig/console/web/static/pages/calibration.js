@@ -2,7 +2,19 @@
 
 import { call, post } from "../lib/api.js";
 import { app, go, isEngineer, isWorking, operator, tell } from "../lib/app.js";
-import { $, button, chip, figure, fill, links, make, sentence, table, when } from "../lib/dom.js";
+import {
+  $,
+  button,
+  chip,
+  figure,
+  fill,
+  links,
+  make,
+  sentence,
+  table,
+  unitText,
+  when,
+} from "../lib/dom.js";
 import { plot, signed } from "../lib/settings.js";
 import * as ask from "./calibration/dialogs.js";
 
@@ -29,7 +41,6 @@ const action = (text, work, className) =>
   );
 const buttons = (...items) => make("div", { className: "buttons" }, ...items);
 const words = (...items) => make("p", {}, ...items);
-const unit = (symbol) => symbol.replace("*", "·");
 
 function sensors([, dates]) {
   const own = (channel) => standing.certificates.filter((each) => each.channel === channel);
@@ -49,7 +60,7 @@ function sensors([, dates]) {
   function certificate(channel) {
     const { serial, low, high, unit: symbol, file, simulated } = used(channel) ?? {};
     if (!file) return "–";
-    const range = `${figure(low)} to ${figure(high)} ${unit(symbol)}`;
+    const range = `${figure(low)} to ${figure(high)} ${unitText(symbol)}`;
     return make(
       "span",
       {},

@@ -2,7 +2,19 @@
 
 import { call } from "../lib/api.js";
 import { app, isWorking, tell } from "../lib/app.js";
-import { $, button, chip, figure, fill, links, make, sentence, table, write } from "../lib/dom.js";
+import {
+  $,
+  button,
+  chip,
+  figure,
+  fill,
+  links,
+  make,
+  sentence,
+  table,
+  unitText,
+  write,
+} from "../lib/dom.js";
 import { dialog, field, onSubmit } from "../lib/forms.js";
 import { settings, signed } from "../lib/settings.js";
 import { editPart } from "./rig/part.js";
@@ -42,7 +54,9 @@ function actions([part, title]) {
     dialog(`Remove the ${title.toLowerCase()}?`, [], "Remove", () => signed(`rig/${part}/remove`));
   function edit() {
     write("rig-waiting", "Looking for ports…");
-    return editPart(part, title).finally(() => write("rig-waiting", ""));
+    return call(`/api/setup/rig/${part}`)
+      .finally(() => write("rig-waiting", ""))
+      .then((form) => editPart(part, title, form));
   }
   return rig.parts[part]
     ? links(labelled("Change", edit), labelled("Remove", remove))
@@ -80,7 +94,7 @@ function reading(part) {
   if (!state || ["drive", "loader"].includes(part)) return "";
   if (strip?.overload) return "overload";
   if ((strip?.value ?? null) === null) return state === "failed" ? "✗ no answer" : "…";
-  return `${figure(strip.value)} ${strip.unit.replace("*", "·").replace("degC", "°C")}`;
+  return `${figure(strip.value)} ${unitText(strip.unit)}`;
 }
 
 function stopCard([job, proven, hasRig]) {

@@ -9,7 +9,7 @@
 //   };
 
 import { app, isEngineer, tell } from "../lib/app.js";
-import { $, fill, make } from "../lib/dom.js";
+import { $, fill, make, tabIntoPage } from "../lib/dom.js";
 import { closeDialogs } from "../lib/forms.js";
 
 const pages = new Map();
@@ -52,7 +52,7 @@ async function turnTo(page, argument) {
   for (const each of pages.values()) each.root.hidden = each !== page;
   if (!page.isSetUp) page.setUp?.(page.root);
   page.isSetUp = true;
-  document.activeElement.blur();
+  tabIntoPage();
   page.root.querySelector("[data-focus]")?.focus();
   await page.show?.(argument ? decodeURIComponent(argument) : null);
 }

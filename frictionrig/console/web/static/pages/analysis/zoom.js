@@ -1,6 +1,6 @@
 // A trace of any length. The service sends each pixel's least and greatest value, so no spike is lost.
 
-import { button, make } from "../../lib/dom.js";
+import { button, make, unitText } from "../../lib/dom.js";
 import { axes, colour } from "../../lib/plots.js";
 import { card, quiet } from "./parts.js";
 
@@ -27,7 +27,7 @@ export function zoomCard(whole, ask) {
   const canvases = whole.channels.map(() => make("canvas"));
   const status = make("p", { role: "status" });
   const pointed = quiet(HELP);
-  const title = ({ channel, unit }) => quiet(`${channel}, ${unit?.replace("*", "·")}`);
+  const title = ({ channel, unit }) => quiet(`${channel}, ${unitText(unit ?? "no unit")}`);
   const view = make(
     "div",
     { className: "zoom", tabIndex: 0, role: "application", "aria-label": `Trace. ${HELP}` },

@@ -1,7 +1,6 @@
 // The form of one sensor, the drive or the loader.
 
-import { call } from "../../lib/api.js";
-import { button, figure, make } from "../../lib/dom.js";
+import { button, figure, make, unitText } from "../../lib/dom.js";
 import { clearErrors, dialog, showError } from "../../lib/forms.js";
 import { offer, settings, signed, typedIn } from "../../lib/settings.js";
 
@@ -9,8 +8,7 @@ const PORTS = ["device.port", "device.resource", "device.url"];
 const DEVICE = [...PORTS, "device.address", "device.max_rpm"];
 const CHANNEL = ["unit", "scale", "capacity", "accuracy_pct"].map((key) => `channel.${key}`);
 
-export async function editPart(part, title) {
-  const { drivers, fields, values, ports } = await call(`/api/setup/rig/${part}`);
+export function editPart(part, title, { drivers, fields, values, ports }) {
   const [port, driver] = [make("select"), make("select", { name: "device.driver" })];
   const [device, channel] = [make("div"), make("div")];
   const answer = make("span", { role: "status" });
@@ -77,7 +75,7 @@ export async function editPart(part, title) {
       const read = readings.map((each) => (each === null ? "overload" : figure(each))).join(", ");
       const words = [
         `✓ ${identity.model} answers.`,
-        read && `It reads ${read} ${identity.unit ?? "with no unit"}.`,
+        read && `It reads ${read} ${unitText(identity.unit ?? "with no unit")}.`,
       ];
       answer.textContent = [...words, ...identity.warnings].join(" ");
     } catch (error) {

@@ -8,6 +8,7 @@ import {
   figure,
   fill,
   findingList,
+  fixed,
   link,
   make,
   percent,
@@ -41,7 +42,9 @@ export function showBench({ lot, held }, lotId) {
     ...point,
     tone: toneOf(point, run),
   }));
-  const bands = points.length && run.state === "done" ? run.bands : planned;
+  // A run's own bands end at its last point, which after a stop is not the last step.
+  const isWhole = points.length && run.state === "done" && run.status === "complete";
+  const bands = isWhole || (points.length && !planned.length) ? run.bands : planned;
   const moment =
     Math.max(0, ...[...limits, ...points].map((each) => each.max_nmm ?? each.min_nmm ?? 0)) || 1;
   showStrip("moment", "N·mm", strips, [-moment, moment], false);
@@ -158,8 +161,8 @@ function showField(ready, state) {
 function showStrip(channel, unit, strips, least, labelled) {
   const strip = strips.find((each) => each.channel === channel);
   const decimals = Math.min(4, Math.max(0, 3 - Math.floor(Math.log10(least[1]))));
-  const digits = strip?.value?.toFixed(decimals).replace(/^-(?=[0.]*$)/, "");
-  write(`${channel}-value`, strip?.overload ? "OVERLOAD" : `${digits ?? "–"} ${unit}`);
+  const digits = (strip?.value ?? null) === null ? "–" : fixed(strip.value, decimals);
+  write(`${channel}-value`, strip?.overload ? "OVERLOAD" : `${digits} ${unit}`);
   drawStrip($(`${channel}-plot`), strip, least, labelled);
 }
 
@@ -180,7 +183,7 @@ function pointTiles([points, planned]) {
   const value = ({ measured_nmm: moment, deviation_pct: deviation }) =>
     deviation === null && moment !== null
       ? `${figure(moment, 3)} N·mm`
-      : (deviation > 0 ? "+" : "") + percent(deviation);
+      : (deviation >= 0.05 ? "+" : "") + percent(deviation);
   return [...done, ...waiting]
     .sort((a, b) => a.load_n - b.load_n)
     .map((point) =>
