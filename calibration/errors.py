@@ -37,6 +37,10 @@ class Message(str):
         return Message(prefix + self.cause, self.remedy)
 
 
+def without_flags(text: str) -> str:
+    return text.plain if isinstance(text, Message) else text
+
+
 class InputError(ValueError):
     """Something that the user gave is wrong. The message names the place, cause and remedy."""
 

@@ -4,7 +4,7 @@ import contextlib
 import hashlib
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, Timeout
@@ -15,10 +15,14 @@ from daq.rigfile import RigFile
 TURN_S = 10.0
 
 
+def lock_rig(rig: RigFile) -> contextlib.AbstractContextManager[None]:
+    return lock_ports(rig.path, rig.ports())
+
+
 @contextlib.contextmanager
-def lock_rig(rig: RigFile) -> Iterator[None]:
-    """Hold the rig. The system drops these locks when a process dies, so none goes stale."""
-    names = {*rig.ports(), str(rig.path.resolve())}
+def lock_ports(rig_file: Path, ports: Iterable[str]) -> Iterator[None]:
+    """The system drops these locks when a process dies, so none goes stale."""
+    names = {*ports, str(rig_file.resolve())}
     with contextlib.ExitStack() as held:
         for name in sorted(names):
             digest = hashlib.sha256(name.encode("utf-8", "replace")).hexdigest()[:24]

@@ -16,7 +16,8 @@ from experiments.tables.reader import TABLE_SUFFIXES, read_table
 FileKind = Literal[
     "run",
     "journal",
-    "own",  # one of our reports, or a settings file
+    "own",  # one of our reports
+    "toml",  # perhaps one of our settings files
     "housekeeping",  # what a program keeps for itself
     "export",  # one channel of a run, as `export` writes it
     "document",  # a picture, or text without readings
@@ -79,8 +80,10 @@ def kind_of(path: Path) -> FileKind:
         text, _ = decode(data, str(path))
     except InputError:
         return "data"
-    if _OWN_TEXT.match(text) or (suffix == ".toml" and whole and _is_toml(text)):
+    if _OWN_TEXT.match(text):
         return "own"
+    if suffix == ".toml" and whole and _is_toml(text):
+        return "toml"
     if kind := _by_header(text.partition("\n")[0]):
         return kind
     # An empty table may be one that was lost in saving.

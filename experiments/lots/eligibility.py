@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from experiments.findings import lots as found
 from experiments.findings.finding import Finding
-from experiments.lots.copies import is_copy
+from experiments.lots.copies import copies_among
 from experiments.lots.history import Attempt
 from experiments.lots.lot_conditions import lot_demand, retest_demand
 from experiments.records.kinds import LotRecord
@@ -22,55 +22,22 @@ def with_objections(
     attempts: Sequence[Attempt], opened: LotRecord | None, of_other_lots: Sequence[Attempt]
 ) -> list[Attempt]:
     """The same runs, each pass with whatever keeps it from counting."""
-    # Among more bearings more read alike by chance, so the lot is also looked at alone.
-    copied = dict(_copied(attempts, of_other_lots) if of_other_lots else ()) | dict(
-        _copied(attempts)
-    )
     objections = defaultdict(list)
     for place, finding in (
-        *copied.items(),
+        *_copied(attempts, of_other_lots),
         *_look_alike(attempts),
         *_untested(attempts, opened),
-        *_shed(attempts),
+        *_after_a_fail(attempts),
     ):
         objections[place].append(finding)
     return [
-        replace(attempt, objections=tuple(objections[place]) * (attempt.outcome == "pass"))
-        for place, attempt in enumerate(attempts)
+        replace(it, objections=tuple(objections[place])) if it.outcome == "pass" else it
+        for place, it in enumerate(attempts)
     ]
 
 
-def moments_of(attempt: Attempt) -> frozenset[str]:
-    """To as many digits as survive another unit, or another order of the rows."""
-    points = attempt.comparison.points if attempt.comparison else ()
-    return frozenset(f"{point.measured_nmm:.7g}" for point in points if point.verdict)
-
-
-def _copied(own: Sequence[Attempt], of_other_lots: Sequence[Attempt] = ()) -> Objections:
-    """Runs that the rig sealed at different times are two measurements, whatever they read."""
-    attempts = [*own, *of_other_lots]
-    names = [it.serial for it in own] + [f"{it.serial} of lot {it.lot}" for it in of_other_lots]
-    moments, serials = list(map(moments_of, attempts)), list(map(name_key, names))
-    holders = defaultdict(set)
-    for place, readings in enumerate(moments):
-        for moment in readings:
-            holders[moment].add(place)
-    bearings = len(set(serials))
-    twins = defaultdict(set)
-    for place, attempt in enumerate(attempts):
-        if not moments[place] or not is_copy(attempt.coincidence, bearings, bearings):
-            continue
-        alike = [
-            other
-            for other in set.intersection(*(holders[moment] for moment in moments[place]))
-            if serials[other] != serials[place]
-            and len({attempt.started_utc, attempts[other].started_utc} - {None}) < 2
-        ]
-        if is_copy(attempt.coincidence, 1 + len({serials[it] for it in alike}), bearings):
-            for other in alike:
-                twins[place].add(names[other])
-                twins[other].add(names[place])
-    for place, others in twins.items():
+def _copied(attempts: Sequence[Attempt], of_other_lots: Sequence[Attempt]) -> Objections:
+    for place, others in copies_among(attempts, of_other_lots).items():
         yield place, found.COPIED_READINGS(others=sorted(others))
 
 
@@ -99,7 +66,7 @@ def _untested(attempts: Sequence[Attempt], opened: LotRecord | None) -> Objectio
                 yield place, unmet
 
 
-def _shed(attempts: Sequence[Attempt]) -> Objections:
+def _after_a_fail(attempts: Sequence[Attempt]) -> Objections:
     """No fail is left behind by a correction, or by a move to another lot."""
     failed = {name_key(it.serial) for it in attempts if it.outcome == "fail"}
     for place, attempt in enumerate(attempts):

@@ -7,7 +7,7 @@ from calibration.errors import InputError, Remedy
 from experiments.findings import lots as found
 from experiments.findings.finding import Finding
 from experiments.findings.wording import listed
-from experiments.lots.eligibility import moments_of
+from experiments.lots.copies import moments_of
 from experiments.lots.history import Attempt, LotBearing
 from experiments.records.kinds import LotRecord
 from experiments.records.names import name_key

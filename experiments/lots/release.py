@@ -39,7 +39,7 @@ def with_statements(lot: Lot, indexes: Sequence[Index]) -> Lot:
     return lot
 
 
-def release_lot(lot: Lot, operator: str, note: str | None = None) -> Lot:
+def release_lot(lot: Lot, operator: str | None, note: str | None = None) -> Lot:
     """Record who lets a lot go. Only one that passes can be released."""
     operator = stated(operator, "operator", "Say who releases the lot")
     if lot.verdict != "pass":
@@ -58,7 +58,15 @@ def release_lot(lot: Lot, operator: str, note: str | None = None) -> Lot:
     return replace(lot, release=release, certificate=None).with_findings(*lapsed)
 
 
-def issue_certificate(lot: Lot, operator: str | None = None, reason: str | None = None) -> Lot:
+def certify_lot(lot: Lot, operator: str | None, reason: str | None) -> Lot:
+    """Issue a certificate in someone's name. One that replaces another needs a reason."""
+    operator = stated(operator, "operator", "Say who issues the certificate")
+    if lot.last_certificate:
+        reason = stated(reason, "reason", f"Say why certificate {lot.last_certificate} is replaced")
+    return issue_certificate(lot, operator, reason)
+
+
+def issue_certificate(lot: Lot, operator: str | None, reason: str | None = None) -> Lot:
     """Record a new certificate, which replaces any earlier one of the lot."""
     # Random, so that rigs which share no folder cannot give out one number twice.
     number = f"{datetime.now(UTC):%Y%m%d}-{secrets.token_hex(5).upper()}"

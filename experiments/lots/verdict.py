@@ -82,9 +82,7 @@ class Lot(Result):
     capability: tuple[Capability, ...]
     outliers: tuple[str, ...]
     bearings: tuple[LotBearing, ...]
-    faults: tuple[
-        str, ...
-    ]  # files that are not trusted or not judged; with any, the lot cannot pass
+    faults: tuple[str, ...]  # files that are not trusted or not judged. Any one bars a pass
     notes: tuple[str, ...]
     reports: tuple[Path, ...] = ()
     # The runs that stand and have data, by serial number.

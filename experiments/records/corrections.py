@@ -16,10 +16,10 @@ def renamed(run: Run, serial: str | None, lot: str | None) -> Run:
 
 
 def corrected_runs(paths: Sequence[Path], table: TableOptions | None) -> Iterator[Run]:
-    """The runs in these files, each once, as the records beside them name them."""
+    """The runs in these files, as the records beside them name them."""
     records = (line.record for it in {path.parent for path in paths} for line in each_line(it))
     names = {it.digest: (it.serial, it.lot) for it in records if isinstance(it, CorrectionRecord)}
-    for run in each_once(run for path in paths for run in load_runs(path, table)):
+    for run in (run for path in paths for run in load_runs(path, table)):
         yield renamed(run, *names[run.digest]) if run.digest in names else run
 
 

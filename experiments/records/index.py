@@ -18,8 +18,9 @@ from experiments.inputs.file_kinds import is_housekeeping
 from experiments.inputs.sources import wholly_imported
 from experiments.records import indexing
 from experiments.records.chain import ChainHead, Line
+from experiments.records.describing import UNREADABLE
 from experiments.records.entries import IndexedLot, IndexedRun
-from experiments.records.indexing import BY_NAME, instant, key, packed, unpacked
+from experiments.records.indexing import BY_NAME, instant, key, packed, time_of, unpacked
 from experiments.records.kinds import LotRecord, R
 from experiments.records.search import Texts
 from experiments.records.snapshot import empty_database, load_snapshot, store_snapshot
@@ -117,7 +118,7 @@ class Index:
         return next(iter(self._runs(where, [packed(name)])), None)
 
     def unreadable_runs(self) -> list[IndexedRun]:
-        return self._runs("digest BETWEEN 'unreadable' AND 'v'", [])
+        return self._runs("digest BETWEEN ? AND ?", [UNREADABLE, f"{UNREADABLE}~"])
 
     def recorded_as(self, name: str) -> list[IndexedRun]:
         """The runs that the records know under this name, and whose file is gone or damaged."""
@@ -156,7 +157,7 @@ class Index:
         where = " AND ".join(["1", *["instr(text, ?)"] * len(words)])
         query = f"SELECT about, latest FROM lots WHERE {where} ORDER BY latest DESC LIMIT ?"
         rows = self._rows(query, *words, -1 if limit is None else limit)
-        return [IndexedLot(**json.loads(about), latest_utc=_time(last)) for about, last in rows]
+        return [IndexedLot(**json.loads(about), latest_utc=time_of(last)) for about, last in rows]
 
     def opening(self, lot: str) -> LotRecord | None:
         """How the lot was first opened at the console, if it was."""
@@ -201,11 +202,11 @@ class Index:
         return int(self._rows("SELECT count(*) FROM files WHERE kind = ?", kind)[0][0])
 
     def files(self, kind: str, limit: int = -1) -> dict[str, dict[str, Any]]:
-        """What is known of each file of one kind, by name: a `FileKind`, records or toml."""
+        """What is known of each file of one kind, by name: a `FileKind`, or records."""
         rows = self._rows(
             "SELECT name, about FROM files WHERE kind = ? ORDER BY name LIMIT ?", kind, limit
         )
-        return {unpacked(name): json.loads(about) if about else {} for name, about in rows}
+        return {unpacked(name): json.loads(about) for name, about in rows}
 
     def _texts(self) -> Texts:
         changes = self._database.total_changes
@@ -230,16 +231,11 @@ class Index:
         with self.current():
             rows = self._rows(f"{query} LIMIT {-1 if limit is None else int(limit)}", *values)
             return [
-                self._entry(run)
+                run
                 for digest, name in rows
-                for run in indexing.runs_of(self._database, digest)
-                if run["name"] == unpacked(name)
+                for run in indexing.runs_of(self._database, digest, self.folder)
+                if run.name == unpacked(name)
             ]
-
-    def _entry(self, run: dict[str, Any]) -> IndexedRun:
-        run = {name: value for name, value in run.items() if name not in ("imported", "begins")}
-        run |= {"file": self.folder / run["name"], "started_utc": _time(run["started_utc"])}
-        return IndexedRun(**run)
 
     def _may_be_stale(self) -> bool:
         listing = self._listing
@@ -254,7 +250,7 @@ class Index:
         listing = list_folder(self.folder, self._only)
         listing.files.pop(INDEX_NAME, None)
         rows = self._database.execute("SELECT name, stamp FROM files")
-        known = {name.decode("utf-8", "surrogatepass"): stamp for name, stamp in rows}
+        known = {unpacked(name): stamp for name, stamp in rows}
         changed = {
             name: stamp
             for name, stamp in listing.files.items()
@@ -279,7 +275,3 @@ def fails_by_own_settings(path: Path) -> bool:
         return compare_run(read_run(path)).counts_against_bearing
     except (InputError, ModelError):
         return False
-
-
-def _time(text: str | None) -> datetime | None:
-    return datetime.fromisoformat(text) if text else None

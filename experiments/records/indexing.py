@@ -4,29 +4,22 @@ import hashlib
 import io
 import json
 import sqlite3
-import zlib
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from calibration.errors import InputError
-from daq.storage.events import CheckStandardRun, Imported, MeasuredOnly
 from daq.storage.folders import RECORDS_NAME
-from daq.storage.run import Run
-from daq.storage.runfile import read_run
-from experiments.inputs.file_kinds import kind_of
 from experiments.records.chain import NO_HEAD, Line, follow
+from experiments.records.describing import Description, describe
+from experiments.records.entries import IndexedRun
 from experiments.records.kinds import RECORD, CorrectionRecord, LotRecord, Record, VerdictRecord
-from experiments.records.names import certificate_id, name_in, name_key
-from experiments.tables.reader import read_table
-from experiments.tables.table import file_digest
-from models.arrays import Floats
+from experiments.records.names import name_key
 
 # Names and keys are bytes, and the rest JSON, since a file's name need not be valid Unicode.
 SCHEMA = """
--- `about` is what `_describe` gives.
+-- `kind`, `digest` and `about` are those of a `Description`.
 CREATE TABLE files (name PRIMARY KEY, stamp, kind, digest, about) WITHOUT ROWID;
 CREATE INDEX files_by_digest ON files (digest) WHERE digest IS NOT NULL;
 CREATE INDEX files_by_kind ON files (kind);
@@ -46,15 +39,7 @@ CREATE INDEX runs_by_sealed_lot ON runs (sealed_lot) WHERE sealed_lot IS NOT NUL
 CREATE TABLE lots (lot PRIMARY KEY, latest, about, text);
 CREATE INDEX lots_by_time ON lots (latest);
 """
-_FIRST = 20  # readings, by which an export is known to be of a run
 BY_NAME = 0  # the stamp of a file whose content does not matter, and may change all the time
-# What a run's description leaves out, to keep the index small.
-_UNKNOWN: dict[str, Any] = {
-    **dict.fromkeys(("serial", "lot", "bearing", "started_utc", "verdict", "failed")),
-    "simulated": False,
-    "gone": False,
-    "certificates": {},
-}
 
 
 def packed(text: str) -> bytes:
@@ -69,10 +54,13 @@ def key(name: str | None) -> bytes:
     return packed(name_key(name))
 
 
-def instant(time: datetime | str | None) -> str:
+def instant(time: datetime | None) -> str:
     """Text that sorts by time. No time comes first."""
-    time = datetime.fromisoformat(time) if isinstance(time, str) else time
     return time.astimezone(UTC).isoformat(timespec="microseconds") if time else ""
+
+
+def time_of(text: str | None) -> datetime | None:
+    return datetime.fromisoformat(text) if text else None
 
 
 def parse_record(body: str) -> Record:
@@ -95,117 +83,76 @@ def update(
         ).fetchone()
         old_digest, old_about = old or (None, None)
         database.execute("DELETE FROM files WHERE name = ?", [stored])
-        kind, digest, about = "records", None, {}
-        if PurePosixPath(name).name == RECORDS_NAME:
+        digests.add(old_digest)
+        if PurePosixPath(name).name == RECORDS_NAME:  # even if it is gone, to drop its lines
             known = json.loads(old_about or "{}")
-            about = _take_records(database, folder / name, stored, known, digests, lots)
+            file = _take_records(database, folder / name, stored, known, digests, lots)
         elif name in changed:
-            kind, digest, about = _describe(folder / name, name)
+            file = describe(folder / name, name)
         if name in changed:
-            stamp = None if about.pop("try_again", False) else changed[name]
-            stamp = BY_NAME if kind in ("journal", "housekeeping") else stamp
-            row = stored, stamp, kind, digest, json.dumps(about) if about or digest else None
+            stamp = None if file.try_again else changed[name]
+            stamp = BY_NAME if file.kind in ("journal", "housekeeping") else stamp
+            row = stored, stamp, file.kind, file.digest, json.dumps(file.about)
             database.execute("INSERT INTO files VALUES (?, ?, ?, ?, ?)", row)
-        digests |= {old_digest, digest}
+            digests.add(file.digest)
     derive(database, filter(None, digests), lots)
 
 
 def derive(database: sqlite3.Connection, digests: Iterable[str], lots: set[bytes]) -> None:
     """Work out the rows of these runs from their files and records, and then their lots."""
     for digest in digests:
-        lots |= {
-            lot for (lot,) in database.execute("SELECT lot FROM runs WHERE digest = ?", [digest])
-        }
-        database.execute("DELETE FROM runs WHERE digest = ?", [digest])
+        query = "DELETE FROM runs WHERE digest = ? RETURNING lot"
+        lots.update(lot for (lot,) in database.execute(query, [digest]).fetchall())
         for run in runs_of(database, digest):
-            serial, lot = key(run["serial"]), key(run["lot"])
-            sealed = key(run["sealed_serial"]), key(run["sealed_lot"])
-            words = (run[each] for each in ("serial", "lot", "verdict", "name"))
-            row = (
-                *(digest, packed(run["name"]), run["gone"], instant(run["started_utc"])),
-                *(serial, lot, *(sealed if sealed != (serial, lot) else (None, None))),
-                *(
-                    key(run["bearing"]),
-                    "" if run.get("measured_only") else run["verdict"],
-                    run["failed"],
-                    run["simulated"],
-                ),
-                *(" ".join(run["certificates"].values()), key(" ".join(filter(None, words)))),
-            )
+            row = _row(run)
             database.execute(f"INSERT INTO runs VALUES ({', '.join('?' * len(row))})", row)
-            lots.add(lot)
+            lots.add(key(run.lot))
     for lot in lots - {b""}:
         _summarise(database, lot)
 
 
-def runs_of(database: sqlite3.Connection, digest: str) -> list[dict[str, Any]]:
+def runs_of(database: sqlite3.Connection, digest: str, folder: Path = Path()) -> list[IndexedRun]:
     """Each file of one run as the records leave it, or what they tell of a run that is gone."""
     query = "SELECT file, body FROM records WHERE digest = ? ORDER BY rowid"
     records = [(file, parse_record(body)) for file, body in database.execute(query, [digest])]
     place, issued = next(((f, r) for f, r in records if isinstance(r, VerdictRecord)), (b"", None))
     corrections = [record for _, record in records if isinstance(record, CorrectionRecord)]
+    latest = max(reversed(corrections), key=lambda record: record.utc, default=None)
     query = "SELECT name, about FROM files WHERE digest = ?"
-    runs = [
-        json.loads(about) | {"name": unpacked(name)}
-        for name, about in database.execute(query, [digest])
-    ]
-    if issued and not runs:
+    files = {unpacked(name): json.loads(about) for name, about in database.execute(query, [digest])}
+    if issued and not files:
         told = {"serial", "lot", "bearing", "started_utc", "simulated", "status"}
-        name = PurePosixPath(unpacked(place)).parent / issued.file
-        runs = [issued.model_dump(mode="json", include=told) | {"name": str(name), "gone": True}]
-    for number, run in enumerate(runs):
-        run = runs[number] = _UNKNOWN | run | {"digest": digest}
-        run |= {"sealed_serial": run["serial"], "sealed_lot": run["lot"]}
+        name = str(PurePosixPath(unpacked(place)).parent / issued.file)
+        files = {name: issued.model_dump(mode="json", include=told) | {"gone": True}}
+    runs = []
+    for name, about in files.items():
+        known = {field: about[field] for field in about.keys() - {"imported", "begins"}}
+        serial, lot = about.get("serial"), about.get("lot")
+        known.update(sealed_serial=serial, sealed_lot=lot)
+        known.update(started_utc=time_of(about.get("started_utc")))
         if issued:
-            run |= {"verdict": issued.verdict, "max_deviation_pct": issued.max_deviation_pct}
-            run["failed"] = issued.counts_against_bearing
-        latest = max(reversed(corrections), key=lambda record: record.utc, default=None)
-        if latest and (not run["failed"] or latest.only_adds_to(run["serial"], run["lot"])):
-            run |= {"serial": latest.serial, "lot": latest.lot}
+            known.update(verdict=issued.verdict, max_deviation_pct=issued.max_deviation_pct)
+            known.update(failed=issued.counts_against_bearing)
+        if latest and (not known.get("failed") or latest.only_adds_to(serial, lot)):
+            known.update(serial=latest.serial, lot=latest.lot)
+        runs.append(IndexedRun(name, folder / name, digest, **known))
     return runs
 
 
-def _describe(path: Path, name: str) -> tuple[str, str | None, dict[str, Any]]:
-    kind = kind_of(path)
-    try:
-        if kind == "run":
-            run = read_run(path)  # a header alone could have been edited to leave its lot
-            return kind, run.digest, _about(run)
-        if kind == "own" and path.suffix.lower() == ".toml":
-            return "toml", None, {}
-        if kind == "export":
-            moment = read_table(path).find("moment")
-            return kind, None, {"begins": _checksum(moment.numbers(blanks=True))} if moment else {}
-        return kind, None, {"sha256": file_digest(path)} if kind == "data" else {}
-    except (InputError, OSError) as error:
-        passing = isinstance(error, OSError) or isinstance(error.__cause__, OSError)
-        digest = f"unreadable {name!a}" if kind == "run" else None
-        return "data" if kind == "export" else kind, digest, {"try_again": passing}
-
-
-def _about(run: Run) -> dict[str, Any]:
-    header = run.header
-    texts = {name: channel.info.certificate_text for name, channel in run.channels.items()}
-    origins = [(each.file_digest, each.bearings, each.digest) for each in run.events_of(Imported)]
-    moment = run.channels.get("moment")
-    about = {
-        **{name: getattr(header, name) for name in ("serial", "lot", "operator", "simulated")},
-        "started_utc": instant(header.started_utc),
-        "status": run.status,
-        "check_standard": bool(run.events_of(CheckStandardRun)),
-        "measured_only": bool(run.events_of(MeasuredOnly)),
-        "bearing": name_in(header.files.get("bearing", "")),
-        "certificates": {name: certificate_id(text) for name, text in texts.items() if text},
-        "imported": origins[0] if origins else None,
-        "begins": moment
-        and [_checksum(moment.raw), _checksum(moment.info.convert(moment.raw[:_FIRST]))],
-    }
-    return {name: value for name, value in about.items() if value}
-
-
-def _checksum(values: Floats) -> int:
-    """Of the first readings, to as many digits as a spreadsheet keeps."""
-    return zlib.crc32(" ".join(f"{value:.6g}" for value in values[:_FIRST]).encode())
+def _row(run: IndexedRun) -> tuple[object, ...]:
+    """What runs are looked up by, in the order of the table's columns."""
+    names, sealed = (key(run.serial), key(run.lot)), (key(run.sealed_serial), key(run.sealed_lot))
+    return (
+        *(run.digest, packed(run.name), run.gone, instant(run.started_utc)),
+        *names,
+        *(sealed if sealed != names else (None, None)),
+        key(run.bearing),
+        "" if run.measured_only else run.verdict,  # so that it does not wait for one
+        run.failed,
+        run.simulated,
+        " ".join(run.certificates.values()),
+        key(" ".join(filter(None, (run.serial, run.lot, run.verdict, run.name)))),
+    )
 
 
 def _take_records(
@@ -215,8 +162,11 @@ def _take_records(
     known: Mapping[str, Any],
     digests: set[str | None],
     lots: set[bytes],
-) -> dict[str, Any]:
-    """Only the new lines are parsed, if every byte before them is as it was."""
+) -> Description:
+    """Only the new lines are parsed, if every byte before them is as it was.
+
+    The runs and lots that they touch are added to `digests` and `lots`.
+    """
     faults = []
     try:
         data = path.read_bytes()
@@ -239,14 +189,14 @@ def _take_records(
             database.execute("INSERT INTO records VALUES (?, ?, ?, ?, ?)", row)
             digests.add(digest)
             lots.add(lot)
-    return {
+    about = {
         "lines": last.number,
         "head": last.head,
         "faults": known.get("faults", []) + faults,
         "size": len(data),
         "sha256": hashlib.sha256(data).hexdigest() if data.endswith(b"\n") else None,
-        "try_again": not data and bool(faults),
     }
+    return Description("records", about=about, try_again=not data and bool(faults))
 
 
 def _summarise(database: sqlite3.Connection, lot: bytes) -> None:
@@ -263,7 +213,7 @@ def _summarise(database: sqlite3.Connection, lot: bytes) -> None:
     latest = max([*times, *(instant(opening.utc) for opening in openings)])
     bearing_file = openings[0].bearing_file if openings else None
     about = {
-        "lot": openings[0].lot if openings else runs_of(database, min(digests))[0]["lot"],
+        "lot": openings[0].lot if openings else runs_of(database, min(digests))[0].lot,
         "bearing_file": bearing_file,
         "simulated": any(simulated) or any(opening.simulated for opening in openings),
         "runs": Counter(verdict or "not judged" for verdict in verdicts),

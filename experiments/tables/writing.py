@@ -8,7 +8,7 @@ import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from calibration.userfiles import derived_file
 from experiments.tables.cells import FORMULA
 
 Rows = Iterable[Sequence[object]]
+Sheets = Mapping[str, tuple[Sequence[str], Rows]]  # a header and rows, by the sheet's name
 
 EXCEL_ROWS = 1_048_576
 _LONGEST_HEADER = 100_000
@@ -52,15 +53,17 @@ def write_table(path: Path, header: Sequence[str], rows: Rows) -> None:
         shutil.copyfileobj(text, file)
 
 
-def write_workbook(path: Path, sheets: Mapping[str, tuple[Sequence[str], Rows]]) -> None:
-    """Write an .xlsx file with a header and rows for each sheet."""
+def write_workbook(path: Path, sheets: Sheets) -> None:
+    _refuse_other_table(path, next(iter(sheets.values()))[0])
+    with derived_file(path, (".xlsx",)) as temporary, temporary.open("wb") as file:
+        fill_workbook(file, sheets)
+
+
+def fill_workbook(file: BinaryIO, sheets: Sheets) -> None:
     import xlsxwriter
 
-    _refuse_other_table(path, next(iter(sheets.values()))[0])
     with (
-        derived_file(path, (".xlsx",)) as temporary,
         tempfile.TemporaryDirectory() as scratch,
-        temporary.open("wb") as file,
         xlsxwriter.Workbook(file, {"constant_memory": True, "tmpdir": scratch}) as book,
     ):
         bold, text = book.add_format({"bold": True}), book.add_format({"num_format": "@"})
@@ -72,7 +75,7 @@ def write_workbook(path: Path, sheets: Mapping[str, tuple[Sequence[str], Rows]])
             number = 0
             for number, row in enumerate(rows, 1):
                 if number >= EXCEL_ROWS:
-                    raise InputError(f"{path}: Excel holds {EXCEL_ROWS:,} rows. Write a .csv file.")
+                    raise InputError(f"Excel holds {EXCEL_ROWS:,} rows. Write a .csv file.")
                 for column, value in enumerate(map(_plain, row)):
                     if isinstance(value, str):
                         sheet.write_string(number, column, _not_markup(value), text)

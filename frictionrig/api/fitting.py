@@ -8,8 +8,8 @@ from calibration.errors import InputError, Remedy
 from calibration.userfiles import new_file, refuse_existing
 from experiments.fitting.fit import Fit, fit_bearings
 from experiments.fitting.good_bearings import gather
-from experiments.inputs.loading import load_runs
 from experiments.inputs.sources import as_paths, expand
+from experiments.records.corrections import corrected_runs
 from experiments.specification.bearing_file import BearingFile, read_bearing
 from experiments.tables.options import TableOptions
 from experiments.verdicts.overrides import Overrides
@@ -53,7 +53,7 @@ def fit(
         certificates=certificates,
         tare=tare,
     )
-    runs = (run for path in expand(as_paths(data)) for run in load_runs(path, table))
+    runs = corrected_runs(expand(as_paths(data)), table)
     good = gather(
         map(overrides.applied_to, runs),
         turns_unloaded=described.turns_unloaded,

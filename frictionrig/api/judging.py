@@ -90,6 +90,7 @@ def overlay(
     table: TableOptions | None = None,
 ) -> Overlay:
     """Draw several runs of one bearing type over the theory's band."""
+    from experiments.records.corrections import corrected_runs
     from frictionrig.reports.figures import save_figure
     from frictionrig.reports.run_plots import overlay_figure
 
@@ -105,8 +106,7 @@ def overlay(
         certificates=certificates,
         tare=tare,
     )
-    runs = (run for path in expand(as_paths(data)) for run in load_runs(path, table))
-    comparisons = of_one_type(runs, overrides)
+    comparisons = of_one_type(corrected_runs(expand(as_paths(data)), table), overrides)
     save_figure(overlay_figure(comparisons), Path(plot))
     return Overlay(Path(plot), comparisons)
 

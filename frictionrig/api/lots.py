@@ -16,8 +16,8 @@ from experiments.inputs.sources import as_paths, matching
 from experiments.lots.angle_classes import clearances_by_key
 from experiments.lots.attempts import Judge
 from experiments.lots.evidence import Evidence
-from experiments.lots.folder import judge_lot
-from experiments.lots.release import issue_certificate, release_lot
+from experiments.lots.judging import judge_lot
+from experiments.lots.release import certify_lot, issue_certificate, release_lot
 from experiments.lots.rulings import record_correction, record_rulings, stated
 from experiments.lots.sampling import MAX_LOT_SIZE, ONE_METHOD, Plan, Sampling
 from experiments.lots.verdict import Correction, Lot
@@ -162,14 +162,11 @@ def certify(
     One that replaces another needs a `reason`.
     """
     _check_names(reports := as_paths(reports))
-    operator = stated(operator, "operator", "Say who issues the certificate")
     if not reports:
         raise InputError("A certificate needs a file.", Remedy("Name one", "report", "lot.pdf"))
     lot = batch(data, operator=operator, **options)
     _check_names(reports, [run.file for bearing in lot.bearings for run in bearing.history])
-    if lot.last_certificate:
-        reason = stated(reason, "reason", f"Say why certificate {lot.last_certificate} is replaced")
-    return _written(issue_certificate(lot, operator, reason), reports)
+    return _written(certify_lot(lot, operator, reason), reports)
 
 
 def _sources(paths: Sequence[Path]) -> list[tuple[Index, bool]]:

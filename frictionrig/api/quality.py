@@ -22,7 +22,7 @@ from experiments.quality.gauge_study import GaugeStudy, study_gauge
 from experiments.quality.recall import Recall, recall_certificate
 from experiments.quality.trend import Trend, trend_of_runs
 from experiments.quality.trials import Trial, trials_of_run, trials_of_table
-from experiments.records.corrections import corrected_runs
+from experiments.records.corrections import corrected_runs, each_once
 from experiments.records.index import Index
 from experiments.records.names import certificate_id
 from experiments.tables.options import TableOptions
@@ -48,7 +48,7 @@ def gauge_study(
     notes: list[str] = []
     paths = expand(as_paths(data))
     simulated = False
-    for run in corrected_runs([path for path in paths if is_run_file(path)], None):
+    for run in each_once(corrected_runs([path for path in paths if is_run_file(path)], None)):
         trials += trials_of_run(run)
         simulated |= run.header.simulated
     for path in paths:
@@ -77,7 +77,7 @@ def trend(
     overrides = Overrides.from_files(
         bearing=bearing, rpm=rpm, temperature_c=temperature_c, radial_n=radial_n
     )
-    result = trend_of_runs(corrected_runs(expand(as_paths(data)), table), overrides)
+    result = trend_of_runs(each_once(corrected_runs(expand(as_paths(data)), table)), overrides)
     if plot:
         from frictionrig.reports.figures import save_figure
         from frictionrig.reports.quality_plots import trend_figure

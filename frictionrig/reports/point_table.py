@@ -30,7 +30,7 @@ def point_table(
         columns["Repeats and range"] = _repeats
     if any(point.theory_nmm is not None for point in points):
         columns["Theory, N·mm"] = lambda point: moment_text(point.theory_nmm)
-        columns["Deviation, %"] = lambda point: _number(point.deviation_pct, "+.2f")
+        columns["Deviation, %"] = lambda point: _number(point.deviation_pct, "+z.2f")
     if limits:
         columns["Allowed, N·mm"] = _allowed
     columns["U95, %"] = lambda point: _number(point.uncertainty_pct, ".2f")

@@ -1,22 +1,27 @@
 """What a lot was opened with, and the band that its points are drawn on."""
 
 from collections.abc import Sequence
-from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
 from experiments.points.grouping import series
 from experiments.procedure.file import parse_procedure
 from experiments.records.kinds import LotRecord
-from experiments.specification.bearing_file import parse_bearing
+from experiments.specification.bearing_file import BearingFile, parse_bearing
 from experiments.specification.specification import Specification
-from experiments.verdicts.comparison import Comparison, Point
+from experiments.verdicts.comparison import Point
+from experiments.verdicts.curves import bands_through
 from frictionrig.console.service.views import Band, Setup, StepLimits
 from models.conditions import Conditions
 
-BAND_POINTS = 60
-MAX_BANDS = 6
-REACH = 1.08  # times the heaviest load
+
+class _Planned(NamedTuple):
+    load_n: float
+    speed_rpm: float
+    radial_n: float | None
+    temperature_c: float | None
+    viscosity_mm2_s: None = None
 
 
 def setup_of(record: LotRecord) -> Setup:
@@ -24,12 +29,13 @@ def setup_of(record: LotRecord) -> Setup:
     bearing = parse_bearing(record.bearing_text, record.bearing_file)
     bearing.require_reference(record.bearing_file)
     procedure = parse_procedure(record.procedure_text, record.procedure_file)
-    specification, radial_n = Specification.of(bearing), procedure.radial_n
+    radial_n, temperature_c = procedure.radial_n, procedure.temperature_c
     steps = sorted({(step.load_n, step.speed_rpm) for step in procedure.plan()})
     loads_n, speeds_rpm = zip(*steps, strict=True)
-    at = Conditions.of(loads_n, radial_n, speeds_rpm, procedure.temperature_c)
-    limits = zip(loads_n, *(each.tolist() for each in specification.limits_nmm(at)), strict=True)
-    settings = [(radial_n, speed, procedure.temperature_c) for speed in sorted(set(speeds_rpm))]
+    at = Conditions.of(loads_n, radial_n, speeds_rpm, temperature_c)
+    low_nmm, high_nmm = Specification.of(bearing).limits_nmm(at)
+    limits = zip(loads_n, low_nmm.tolist(), high_nmm.tolist(), strict=True)
+    planned = [_Planned(*step, radial_n, temperature_c) for step in steps]
     return Setup(
         bearing_file=record.bearing_file,
         bearing_name=bearing.name,
@@ -37,39 +43,17 @@ def setup_of(record: LotRecord) -> Setup:
         procedure_name=procedure.name,
         limit_pct=bearing.acceptance.limit_pct,
         loads_n=tuple(sorted(set(loads_n))),
-        bands=_bands(specification, max(loads_n), settings),
+        bands=bands_of(bearing, planned),
         limits=tuple(StepLimits(*each) for each in limits),
     )
 
 
-def bands_of(comparison: Comparison) -> tuple[Band, ...]:
-    """At the conditions under which the points were measured."""
-    points = [point for point in comparison.points if np.isfinite(point.load_n)]
-    settings = [
-        (_usual(group, "radial_n"), _usual(group, "speed_rpm"), _usual(group, "temperature_c"))
-        for group in series(points, "load_n")
-    ]
-    heaviest_n = max((point.load_n for point in points), default=0.0)
-    return _bands(Specification.of(comparison.bearing), heaviest_n, settings)
-
-
-def _bands(
-    specification: Specification,
-    heaviest_n: float,
-    settings: Sequence[tuple[float | None, float | None, float | None]],
-) -> tuple[Band, ...]:
-    # Closer together near no load, where the curve bends most.
-    loads_n = REACH * (heaviest_n or 1) * np.linspace(0, 1, BAND_POINTS) ** 2
+def bands_of(bearing: BearingFile, points: Sequence[Point | _Planned]) -> tuple[Band, ...]:
+    """The curves that a report draws against load, as far as they are known."""
+    groups = series([point for point in points if np.isfinite(point.load_n)], "load_n")
     bands = []
-    for radial_n, speed_rpm, temperature_c in settings[:MAX_BANDS]:
-        at = Conditions.of(loads_n, radial_n, speed_rpm, temperature_c)
-        moments = specification.expected_nmm(at)
-        curves = (loads_n, moments, *specification.bearing.acceptance.band(moments))
-        if (known := np.isfinite(moments)).any():
-            bands.append(Band(speed_rpm, *(curve[known].tolist() for curve in curves)))
+    for group, band in zip(groups, bands_through(bearing, points, "load_n"), strict=False):
+        curves = band.along, band.theory_nmm, band.low_nmm, band.high_nmm
+        if (known := np.isfinite(band.theory_nmm)).any():
+            bands.append(Band(group[0].speed_rpm, *(curve[known].tolist() for curve in curves)))
     return tuple(bands)
-
-
-def _usual(points: Sequence[Point], condition: str) -> float | None:
-    values = [value for point in points if (value := getattr(point, condition)) is not None]
-    return median(values) if values else None

@@ -146,7 +146,7 @@ def run_view(entry: RunEntry | str, run: Run, judged: Comparison) -> RunView:
         summary=verdict_summary(result),
         resumable=result.status != "complete" and _is_resumable(run),
         result=result,
-        bands=bands_of(result),
+        bands=bands_of(result.bearing, result.points),
     )
 
 

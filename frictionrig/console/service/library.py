@@ -5,7 +5,8 @@ import os
 import re
 import threading
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -45,6 +46,13 @@ class Library:
 
     def text(self, name: str) -> str:
         return read_text(self.path(name))
+
+    def readable(self) -> Iterator[tuple[str, str, dict[str, Any]]]:
+        """The name, text and keys of each file that is valid TOML."""
+        for name, path in sorted(self.files().items()):
+            with suppress(InputError, ValueError, RecursionError):
+                text = read_text(path)
+                yield name, text, tomllib.loads(text)
 
     def place(self, name: str) -> Path:
         """Where a file of this name is written."""

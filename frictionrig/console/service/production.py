@@ -11,7 +11,7 @@ from pathlib import Path
 from daq.rigfile import read_rig
 from daq.storage.naming import run_path
 from daq.storage.run import Header, Run
-from experiments.lots.release import issue_certificate, release_lot
+from experiments.lots.release import certify_lot, release_lot
 from experiments.lots.rulings import (
     explain_failures,
     find_bearing,
@@ -86,12 +86,12 @@ class Production:
 
     def release(self, wanted_id: str, operator: str | None, note: str | None) -> LotView:
         with self._stating(wanted_id) as lot:
-            release_lot(lot, operator or "", note)
+            release_lot(lot, operator, note)
             return self._folder.lot(wanted_id)
 
     def certify(self, wanted_id: str, operator: str | None, reason: str | None) -> LotView:
         with self._stating(wanted_id) as lot:
-            issue_certificate(lot, operator, reason)
+            certify_lot(lot, operator, reason)
             return self._folder.lot(wanted_id)
 
     def check_standard(self, operator: str | None) -> JobView:

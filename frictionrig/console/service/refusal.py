@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal
 
-from calibration.errors import InputError, Message
+from calibration.errors import InputError, without_flags
 from daq.errors import RigError
 from models.errors import ModelError
 
@@ -34,10 +34,8 @@ def plain(told: str | BaseException) -> str:
     """A message or an error, worded for a reader who has no command line."""
     if isinstance(told, InputError):
         return told.message.plain
-    if isinstance(told, Message):
-        return told.plain
     if isinstance(told, str):
-        return told
+        return without_flags(told)
     if isinstance(told, Refusal | ModelError | RigError | OSError):
         return str(told)
     return f"internal error ({type(told).__name__}: {told})."

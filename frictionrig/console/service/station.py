@@ -118,6 +118,10 @@ class Station:
         if self._standby.rig is None:
             raise Refusal("conflict", self._standby.problem or "Set up the rig first.")
 
+    def require_changeable(self) -> None:
+        if self.bench.built_in:
+            raise Refusal("conflict", "This simulated rig is built in, and cannot be changed.")
+
     def lend(self, title: str, page: str, work: Work) -> JobView:
         """Start `work(observer, stop)` on a thread of its own, with every port free for it.
 

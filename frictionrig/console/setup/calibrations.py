@@ -65,7 +65,8 @@ def begin_calibration(
     due: datetime.date | None,
     by: str | None,
 ) -> JobView:
-    _require_own_rig(station)
+    station.require_rig()
+    station.require_changeable()
     weights, path = WEIGHTS.read(station, weights_file), station.library.path(weights_file)
     channel, simulator = weights.quantity, simulator_at(station, weights.quantity)
 
@@ -121,7 +122,8 @@ def begin_refit(station: Station, earlier: NewCertificate, degree: int, by: str 
 
 
 def begin_tare(station: Station, procedure: str, against: str | None, by: str | None) -> JobView:
-    _require_own_rig(station)
+    station.require_rig()
+    station.require_changeable()
     PROCEDURES.read(station, procedure)
 
     def work(observer: Observer, stop: threading.Event) -> NewTare:
@@ -141,7 +143,8 @@ def begin_tare(station: Station, procedure: str, against: str | None, by: str | 
 
 
 def save_known_tare(station: Station, tare: Tare, by: str | None) -> None:
-    _require_own_rig(station)
+    station.require_rig()
+    station.require_changeable()
     file = _unused(station, "tare").name
     station.library.save(file, tomlkit.dumps(tare.model_dump(exclude_defaults=True)), by)
     adopt_tare(station, file, by)
@@ -180,12 +183,6 @@ def beside_rig(station: Station, file: str) -> str:
 def simulator_at(station: Station, channel: str) -> RunningSimulator | None:
     port = port_of(device_of(rig_document(station).unwrap(), channel))
     return next((each for each in simulators(station) if port in each.ports), None)
-
-
-def _require_own_rig(station: Station) -> None:
-    station.require_rig()
-    if station.bench.built_in:
-        raise Refusal("conflict", "This simulated rig is built in, and cannot be changed.")
 
 
 def _unused(station: Station, title: str) -> Path:

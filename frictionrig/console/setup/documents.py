@@ -1,9 +1,7 @@
 """The lab's bearing, procedure and weights files, each opened as a form and saved from it."""
 
 import re
-import tomllib
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,8 +9,7 @@ from typing import Any, Generic, Literal
 
 import tomlkit
 
-from calibration.errors import InputError
-from calibration.userfiles import Model, parse_toml, read_text
+from calibration.userfiles import Model, parse_toml
 from calibration.weights import DeadWeights
 from experiments.procedure.file import Procedure
 from experiments.specification.bearing_file import BearingFile
@@ -45,7 +42,7 @@ class DocumentKind(Generic[Model]):
         return form_of(self.model, without=self.without, choices={"friction.model": model_names()})
 
     def files(self, station: Station) -> tuple[Choice, ...]:
-        found = ((name, keys) for name, _, keys in lab_files(station) if self.is_one(keys))
+        found = ((name, keys) for name, _, keys in station.library.readable() if self.is_one(keys))
         return tuple(Choice(name, str(keys.get("name", name))) for name, keys in found)
 
     def opened(self, station: Station, file: str | None) -> OpenedForm:
@@ -77,14 +74,6 @@ KINDS: Mapping[DocumentName, DocumentKind[Any]] = {
     "procedure": PROCEDURES,
     "weights": WEIGHTS,
 }
-
-
-def lab_files(station: Station) -> Iterator[tuple[str, str, dict[str, Any]]]:
-    """The name, text and keys of each TOML file that can be read."""
-    for name, path in sorted(station.library.files().items()):
-        with suppress(InputError, ValueError, RecursionError):
-            text = read_text(path)
-            yield name, text, tomllib.loads(text)
 
 
 def file_name(title: str) -> str:

@@ -7,7 +7,6 @@ from typing import Any
 
 from daq.sim.hands import hands_port
 from frictionrig.console.service.station import Station
-from frictionrig.console.setup.documents import lab_files
 
 PORT_KEYS = ("port", "resource", "url")
 ACTUATORS = ("drive", "loader")
@@ -38,7 +37,7 @@ class RunningSimulator:
 def simulators(station: Station) -> list[RunningSimulator]:
     return [
         RunningSimulator(keys, port)
-        for _, text, keys in lab_files(station)
+        for _, text, keys in station.library.readable()
         if (port := hands_port(text)) and keys.get("simulated")
     ]
 

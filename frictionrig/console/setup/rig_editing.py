@@ -97,8 +97,7 @@ def editing(
 ) -> Iterator[tomlkit.TOMLDocument]:
     """The ports are free meanwhile. A new rig, or another drive, has an unproven stop."""
     path = station.bench.rig
-    if station.bench.built_in:
-        raise Refusal("conflict", "This simulated rig is built in, and cannot be changed.")
+    station.require_changeable()
     if station.library.place(path.name).resolve() != path.resolve():
         raise Refusal("conflict", f"The data folder has a {path.name} of its own. Rename that.")
     with station.released():

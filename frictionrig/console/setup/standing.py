@@ -18,7 +18,7 @@ from frictionrig.console.service.refusal import Refusal
 from frictionrig.console.service.station import Station
 from frictionrig.console.service.views import Choice
 from frictionrig.console.setup.calibrations import beside_rig, simulator_at
-from frictionrig.console.setup.documents import BEARINGS, PROCEDURES, WEIGHTS, lab_files
+from frictionrig.console.setup.documents import BEARINGS, PROCEDURES, WEIGHTS
 from frictionrig.console.setup.entries import shown
 from frictionrig.console.setup.fields import FormField, form_of, under
 from frictionrig.console.setup.rig_editing import rig_document
@@ -72,7 +72,7 @@ def standing(station: Station) -> Standing:
     rig, form = read_rig(station.bench.rig), check_standard_form(station)
     channels = tuple(name for name in ("moment", "load") if name in rig.channels)
     certificates, tares, weights = [], [], []
-    for file, text, keys in lab_files(station):
+    for file, text, keys in station.library.readable():
         path = station.library.path(file)
         with suppress(InputError):  # a damaged one that is in use is among the state's problems
             if "certificate_format" in keys:

@@ -3,19 +3,20 @@
 import threading
 import time
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from daq.checkup import listen
-from daq.devices import Identity
+from daq.devices import Device, Identity
 from daq.drivers.registry import MANUAL, make_drive, make_loader, make_sensor
 from daq.drivers.settings import DeviceSettings, DriveSettings, LoaderSettings, SensorSettings
 from daq.errors import RigError
 from daq.live.actuators import Motor
 from daq.live.guard import guarded
 from daq.live.halt import Halted
-from daq.live.locks import lock_rig
+from daq.live.locks import lock_ports
 from daq.live.rig import TICK_S, LiveRig
-from daq.rigfile import Limits, RigFile, read_rig
+from daq.rigfile import RigFile, read_rig
+from daq.transports.addresses import canonical
 from experiments.procedure.observer import Observer, Progress
 from experiments.procedure.relay import Relay
 from experiments.results import HIDDEN
@@ -48,22 +49,19 @@ def try_device(station: Station, settings: DeviceSettings) -> DeviceAnswer:
     """Identify it and read it. Nothing moves."""
     if settings.driver == MANUAL:
         return DeviceAnswer(Identity("Worked by hand"), [])
-    bare = RigFile("", "", station.bench.rig, False, {}, {}, None, None, Limits(), None)
-    with station.released():
+    ports = [canonical(settings.connection)] if settings.connection else []
+    with station.released(), lock_ports(station.bench.rig, ports):
         if isinstance(settings, SensorSettings):
-            with (
-                lock_rig(replace(bare, instruments={"": settings})),
-                closing(make_sensor(settings)) as sensor,
-            ):
-                identity = sensor.open()
-                raw = listen(sensor, READ_S, "the instrument").raw
-                return DeviceAnswer(identity, raw.mean(axis=0).tolist())
+            with closing(make_sensor(settings)) as sensor:
+                identity, block = sensor.open(), listen(sensor, READ_S, "the instrument")
+                return DeviceAnswer(identity, block.raw.mean(axis=0).tolist())
         if isinstance(settings, DriveSettings):
-            with lock_rig(replace(bare, drive=settings)), closing(make_drive(settings)) as drive:
-                return DeviceAnswer(drive.open(), [])
-        assert isinstance(settings, LoaderSettings)
-        with lock_rig(replace(bare, loader=settings)), closing(make_loader(settings)) as loader:
-            return DeviceAnswer(loader.open(), [])
+            actuator: Device = make_drive(settings)
+        else:
+            assert isinstance(settings, LoaderSettings)
+            actuator = make_loader(settings)
+        with closing(actuator):
+            return DeviceAnswer(actuator.open(), [])
 
 
 def begin_stop_trial(station: Station, speed_rpm: float, by: str | None) -> JobView:

@@ -8,14 +8,14 @@ import typing
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, reduce
-from operator import is_, or_
+from operator import or_
 from typing import Any
 from urllib.parse import quote
 
 from pydantic import create_model
 from starlette.responses import Response
 
-from calibration.errors import Message, Remedy
+from calibration.errors import Remedy
 from experiments.results import jsonable
 from frictionrig.console.service.refusal import Cause, Refusal
 from frictionrig.console.service.station import drawing
@@ -58,25 +58,6 @@ def picture(draw: Callable[[], "Figure"]) -> Response:
 
     with drawing:
         return Response(str(inline_svg(draw())), media_type="image/svg+xml")
-
-
-def without_flags(value: Any) -> Any:
-    """A result for a report to draw, with each message worded as `reply` words it."""
-    if isinstance(value, Message):
-        return Message(value.plain) if value.remedy else value
-    if type(value) is tuple:
-        items = tuple(map(without_flags, value))
-        return value if all(map(is_, items, value)) else items
-    if isinstance(value, dict):
-        parts = value
-    elif dataclasses.is_dataclass(value):
-        parts = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
-    else:
-        return value
-    changed = {key: new for key, old in parts.items() if (new := without_flags(old)) is not old}
-    if not changed:
-        return value
-    return value | changed if isinstance(value, dict) else dataclasses.replace(value, **changed)
 
 
 def refused(

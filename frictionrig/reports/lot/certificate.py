@@ -20,6 +20,7 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable, Image, KeepTogether, Paragraph, SimpleDocTemplate, Table
 
 from daq.version import __version__
+from experiments.findings.lots import NOT_DATA
 from experiments.lots.verdict import Lot
 from frictionrig.reports.figures import INK, VERDICT_COLOURS
 from frictionrig.reports.lot import content
@@ -58,8 +59,10 @@ def lot_certificate(lot: Lot) -> bytes:
     story: list[Flowable] = [_text(heading, TITLE)]
     if lot.simulated:
         story.append(_text("SIMULATED DATA. It says nothing about a real bearing.", BOLD))
-    story += [_verdict_box(lot), *(_text(fault, BOLD) for fault in lot.faults), _facts(lot)]
-    if notes := content.notes(lot):
+    story += [_verdict_box(lot), *(_text(it, BOLD) for it in content.faults(lot)), _facts(lot)]
+    # Which other files lay in the folder tells a customer nothing.
+    tidying = {it.message for it in lot.findings if it.code == NOT_DATA.code}
+    if notes := [note for note in content.notes(lot) if note not in tidying]:
         story += [_text("Notes", HEADING), *(_text(f"• {note}") for note in notes)]
     story.append(_signatures())
     for grid in grids(lot):

@@ -1,9 +1,10 @@
-"""What every form of a lot's report says, worded once."""
+"""What every form of a lot's report says, worded once and for a reader with no command line."""
 
 import re
 
+from calibration.errors import without_flags
 from experiments.findings.wording import listed
-from experiments.lots.history import Attempt
+from experiments.lots.history import Attempt, LotBearing
 from experiments.lots.sampling import Plan
 from experiments.lots.spread import MIN_FOR_OUTLIERS
 from experiments.lots.verdict import Lot
@@ -81,13 +82,21 @@ def facts(lot: Lot) -> Facts:
     ]
 
 
+def faults(lot: Lot) -> list[str]:
+    return list(map(without_flags, lot.faults))
+
+
+def reasons(bearing: LotBearing) -> list[str]:
+    return list(map(without_flags, bearing.reasons))
+
+
 def notes(lot: Lot) -> list[str]:
     """The lot's own notes, then those of its runs, each once."""
     serials_by_note: dict[str, list[str]] = {}
     for serial, comparison in lot.curves.items():
-        for note in comparison.notes:
+        for note in map(without_flags, comparison.notes):
             serials_by_note.setdefault(note, []).append(serial)
-    return list(lot.notes) + [
+    return list(map(without_flags, lot.notes)) + [
         note if len(serials) == len(lot.curves) else f"{listed(serials)}: {note}"
         for note, serials in serials_by_note.items()
     ]
@@ -109,7 +118,7 @@ def standing(run: Attempt) -> str:
         parts.append("used in the fit")
     if run.corrected:
         parts.append("corrected")
-    parts += (finding.message for finding in run.objections)
+    parts += (without_flags(finding.message) for finding in run.objections)
     if run.issued_verdict not in (None, run.verdict):
         parts.append(f"recorded as {run.issued_verdict}")
     return "; ".join(parts)

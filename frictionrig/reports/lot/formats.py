@@ -1,5 +1,6 @@
 """Writing a lot's report in the format that its file's name asks for."""
 
+import io
 import json
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,6 +8,8 @@ from pathlib import Path
 from calibration.errors import InputError
 from calibration.userfiles import derived_file, new_file, refuse_existing
 from experiments.lots.verdict import Lot
+from experiments.tables.writing import fill_workbook, write_workbook
+from frictionrig.reports.lot.workbook import lot_sheets
 
 MEDIA_TYPES = {
     ".html": "text/html; charset=utf-8",
@@ -27,19 +30,17 @@ def check_report_name(path: Path, data: Sequence[Path]) -> None:
 
 
 def write_lot_report(lot: Lot, path: Path) -> None:
-    # Each format's library is imported only when it is wanted.
-    if path.suffix.lower() == ".xlsx":
-        from frictionrig.reports.lot.workbook import write_lot_workbook
-
-        write_lot_workbook(lot, path)
+    suffix = path.suffix.lower()
+    if suffix == ".xlsx":  # it replaces no workbook but a lot's
+        write_workbook(path, lot_sheets(lot))
         return
     # A certificate may have been signed. Any other report can be made again.
-    is_certificate = path.suffix.lower() == ".pdf"
-    with new_file(path) if is_certificate else derived_file(path, list(MEDIA_TYPES)) as temporary:
-        temporary.write_bytes(_document(lot, path.suffix.lower()))
+    with new_file(path) if suffix == ".pdf" else derived_file(path, list(MEDIA_TYPES)) as temporary:
+        temporary.write_bytes(lot_document(lot, suffix))
 
 
-def _document(lot: Lot, suffix: str) -> bytes:
+def lot_document(lot: Lot, suffix: str, *, flags: bool = True) -> bytes:
+    """Only the JSON can name command-line `flags`. A slow library is imported when it is wanted."""
     match suffix:
         case ".html":
             from frictionrig.reports.lot.page import lot_page
@@ -49,8 +50,11 @@ def _document(lot: Lot, suffix: str) -> bytes:
             from frictionrig.reports.lot.certificate import lot_certificate
 
             return lot_certificate(lot)
+        case ".xlsx":
+            fill_workbook(file := io.BytesIO(), lot_sheets(lot))
+            return file.getvalue()
         case ".xml":
             from frictionrig.reports.lot.junit import lot_junit
 
             return lot_junit(lot)
-    return f"{json.dumps(lot.to_dict(), indent=2, allow_nan=False)}\n".encode()
+    return f"{json.dumps(lot.to_dict(flags=flags), indent=2, allow_nan=False)}\n".encode()

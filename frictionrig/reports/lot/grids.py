@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from experiments.lots.verdict import Lot
 from frictionrig.reports.lot import tracing
-from frictionrig.reports.lot.content import standing
+from frictionrig.reports.lot.content import reasons, standing
 
 BLANK = "–"
 
@@ -94,7 +94,7 @@ def _bearings(lot: Lot) -> Grid:
     setups = tracing.setups(lot)
 
     def remarks(it: Any) -> str:
-        return "; ".join([*it.reasons, *["outlier"] * (it.serial in lot.outliers)])
+        return "; ".join([*reasons(it), *["outlier"] * (it.serial in lot.outliers)])
 
     columns = [
         _Column("Serial", "text", 16, lambda it: it.serial),
@@ -122,7 +122,7 @@ def _values(lot: Lot) -> Grid:
         _Column("Least, N·mm", "number", 9, of("min_nmm"), True),
         _Column("Most, N·mm", "number", 9, of("max_nmm"), True),
         _Column(
-            "Deviation, %", "number", 11, of("deviation_pct", lambda d: _fixed(d, "+.1f")), True
+            "Deviation, %", "number", 11, of("deviation_pct", lambda d: _fixed(d, "+z.1f")), True
         ),
         _Column("Verdict", "verdict", 14, lambda point: point["verdict"]),
     ]
@@ -141,7 +141,7 @@ def _capability(lot: Lot) -> Grid:
         _Column("Mean, N·mm", "number", 9, of("mean_nmm")),
         _Column("SD, N·mm", "number", 9, of("sd_nmm", lambda sd: _figure(sd, 2))),
         _Column(
-            "Mean, %", "number", 9, of("mean_deviation_pct", lambda m: _fixed(m, "+.2f")), True
+            "Mean, %", "number", 9, of("mean_deviation_pct", lambda m: _fixed(m, "+z.2f")), True
         ),
         _Column("SD, %", "number", 8, of("sd_pct", lambda sd: _fixed(sd, ".2f")), True),
         _Column("Cpk", "number", 8, lambda row: f"{row.cpk:.2f}"),

@@ -14,13 +14,13 @@ _ELEMENTS = {"fail": "failure", "inconclusive": "error", "invalid": "error"}
 def lot_junit(lot: Lot) -> bytes:
     name = content.title(lot) + " (SIMULATED)" * lot.simulated
     root = ElementTree.Element("testsuites", name=name)
-    whole = [("lot verdict", lot.verdict, lot.reason, [*lot.faults, *content.notes(lot)])]
+    whole = [("lot verdict", lot.verdict, lot.reason, [*content.faults(lot), *content.notes(lot)])]
     _suite(root, name, whole, content.facts(lot))
     each = [
         (
             bearing.serial,
             bearing.verdict,
-            "; ".join(bearing.reasons),
+            "; ".join(content.reasons(bearing)),
             [f"{run.digest} {run.verdict}: {content.standing(run)}" for run in bearing.history],
         )
         for bearing in lot.bearings

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from datetime import UTC, datetime
 
+from calibration.errors import without_flags
 from experiments.findings.wording import CONDITION_WORDS
 from experiments.lots.history import Attempt
 from experiments.lots.provenance import Provenance, SensorUsed
@@ -107,7 +108,7 @@ def correction_text(it: Correction) -> str:
 def retest_text(run: Attempt) -> str:
     """What the run showed that a retest may replace, and who allowed that."""
     day = f" on {when(run.started_utc)} UTC" if run.started_utc else ""
-    shown = f" ({run.reasons[0]})" if run.reasons else ""
+    shown = f" ({without_flags(run.reasons[0])})" if run.reasons else ""
     by = f", by {run.retest_operator}" if run.retest_operator else ""
     return f"{run.serial}: {run.outcome}{day}{shown}. Reason{by}: {run.retest_reason}"
 

@@ -61,6 +61,25 @@ def test_runs_are_charted_by_type_in_time_order_without_retests_or_invalid_ones(
     assert "Control limits" in (tmp_path / "trend.svg").read_text("utf-8")
 
 
+def test_equal_serial_numbers_and_readings_in_two_lots_are_two_bearings(tmp_path):
+    for lot in ("L1", "L2"):
+        row = f"{lot},1,500,{THEORY[500]:.0f}"
+        (tmp_path / f"{lot}.csv").write_text(f"lot,serial,load_n,moment_nmm\n{row}")
+    (tmp_path / "b.toml").write_text(SINGLE)
+    (chart,) = frictionrig.trend(tmp_path, bearing=tmp_path / "b.toml").charts
+    assert [(it.lot, it.serial) for it in chart.points] == [("L1", "1"), ("L2", "1")]
+
+
+def test_a_correction_holds_in_a_trend_an_overlay_and_a_fit(tmp_path):
+    tray = Tray(tmp_path)
+    tray.add("S1", 1)
+    frictionrig.correct(tray.add("5Z", 2), serial="S2", operator="QA-7", reason="wrong scan")
+    charted = frictionrig.trend(tmp_path).charts[0].points
+    drawn = frictionrig.overlay(tmp_path, plot=tmp_path / "overlay.svg").runs
+    assert [it.serial for it in charted] == [it.serial for it in drawn] == ["S1", "S2"]
+    assert list(frictionrig.fit(tmp_path).references.serials) == ["S1", "S2"]
+
+
 def test_one_bearing_makes_no_chart(tmp_path):
     Tray(tmp_path).add("S1")
     assert command("trend", tmp_path).code == 2

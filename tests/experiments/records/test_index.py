@@ -7,8 +7,8 @@ from datetime import timedelta
 import pytest
 
 from daq.storage.folders import RECORDS_NAME
+from experiments.records import describing, search
 from experiments.records import index as module
-from experiments.records import indexing, search
 from experiments.records.index import INDEX_NAME, Index
 from tests.experiments.lots.trays import BAD, START, Tray
 from tests.waiting import eventually
@@ -95,7 +95,7 @@ def test_changes_by_hand_are_noticed(tray, tmp_path, monkeypatch, swept):
 def test_a_stored_index_opens_no_run_again(tray, monkeypatch):
     tray.fill(2)
     settled(tray.folder)
-    monkeypatch.setattr(indexing, "read_run", None)
+    monkeypatch.setattr(describing, "read_run", None)
     assert serials(Index(tray.folder)) == ["S2", "S1"]
 
 

@@ -98,6 +98,7 @@ def test_a_wrong_scan_is_corrected_and_the_lot_released_and_certified(desk, data
     lot = desk.read(path)
     assert [bearing["serial"] for bearing in lot["bearings"]] == ["S1", "S2"]
     assert (lot["release"], lot["certificate"], runs[1].read_bytes()) == (None, None, sealed)
+    assert desk.refusal(f"{path}/certificate", operator="QE-2") == (422, "bad_input")  # no reason
     second = desk.submit(f"{path}/certificate", operator="QE-2", reason="corrected")["certificate"]
     pages = pypdf.PdfReader(io.BytesIO(desk.get(f"{path}/report.pdf").content)).pages
     printed = "".join(page.extract_text() for page in pages)

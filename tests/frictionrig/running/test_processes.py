@@ -46,7 +46,10 @@ def test_a_signal_stops_unloads_and_keeps_the_record(tmp_path, name):
     assert [(r.digest, r.verdict) for r in recorded(tmp_path)] == [(run.digest, "invalid")]
 
 
-def test_a_script_gets_its_keyboard_interrupt_once_the_run_is_saved(tmp_path):
+def test_a_script_gets_its_keyboard_interrupt_once_the_run_is_saved(tmp_path, request):
+    # A suite that a shell starts in the background inherits a Ctrl-C that is ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     with Bench(tmp_path) as bench:
         with pytest.raises(KeyboardInterrupt):
             running.run(

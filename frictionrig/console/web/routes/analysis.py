@@ -1,7 +1,6 @@
 """Judging an uploaded file, and looking into runs. Nothing here writes to the data folder."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import PurePath
@@ -169,7 +168,7 @@ async def gauge_study(
 @api.get("/analysis/certificates", response_model=described(list[many_runs.KnownCertificate]))
 @needs("operator")
 async def list_certificates(station: Here, analysis: Analysing) -> Response:
-    files = await run_in_threadpool(_lab_files, station)
+    files = await run_in_threadpool(lambda: {it[0]: it[1] for it in station.library.readable()})
     return await _reply(analysis, partial(many_runs.certificates, station.folder.path, files))
 
 
@@ -212,11 +211,3 @@ async def _reply(
 ) -> Response:
     content = await analysis.do(partial(reply_of, view, sources))
     return Response(content, media_type="application/json")
-
-
-def _lab_files(station: Station) -> dict[str, str]:
-    texts = {}
-    for name in station.library.files():
-        with suppress(InputError):
-            texts[name] = station.library.text(name)
-    return texts

@@ -1,7 +1,5 @@
 """Opening lots, and their verdicts and reports."""
 
-import tempfile
-from pathlib import Path
 from typing import Literal
 
 from starlette.responses import Response
@@ -10,7 +8,7 @@ from experiments.lots.sampling import Plan, Sampling
 from frictionrig.console.service import views
 from frictionrig.console.service.station import drawing
 from frictionrig.console.web import bodies
-from frictionrig.console.web.replies import described, reply, shown_as, without_flags
+from frictionrig.console.web.replies import described, reply, shown_as
 from frictionrig.console.web.routing import (
     Here,
     Limit,
@@ -22,7 +20,7 @@ from frictionrig.console.web.routing import (
     needs,
     router,
 )
-from frictionrig.reports.lot.formats import MEDIA_TYPES, write_lot_report
+from frictionrig.reports.lot.formats import MEDIA_TYPES, lot_document
 
 api = router()
 
@@ -105,9 +103,7 @@ def get_lot_report(
     station: Here, lot_id: str, form: Literal["html", "pdf", "json", "xlsx", "xml"]
 ) -> Response:
     """The lot's report. The PDF is a certificate to sign, and the XML is JUnit."""
-    lot = station.folder.lot(lot_id, thorough=True)
-    with drawing, tempfile.TemporaryDirectory() as scratch:
-        path = Path(scratch, f"report.{form}")
-        write_lot_report(without_flags(lot), path)
-        headers = shown_as(f"lot-{lot.lot}", path.suffix)
-        return Response(path.read_bytes(), 200, headers, MEDIA_TYPES[path.suffix])
+    lot, suffix = station.folder.lot(lot_id, thorough=True), f".{form}"
+    with drawing:
+        document = lot_document(lot, suffix, flags=False)
+    return Response(document, 200, shown_as(f"lot-{lot.lot}", suffix), MEDIA_TYPES[suffix])
