@@ -87,7 +87,7 @@ def _meant_places(attempt: Attempt) -> Floats:
     points = attempt.comparison.points if attempt.comparison else ()
     judged = np.array([point.verdict in _JUDGED for point in points], dtype=bool)
     held = judged & (np.array(attempt.swept_n) == 0)
-    return _places(attempt)[held if held.sum() > 2 else judged]
+    return np.compress(held if held.sum() > 2 else judged, _places(attempt), axis=0)
 
 
 def _at_loads(loads_n: Sequence[float] | Floats) -> Floats:
