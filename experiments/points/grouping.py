@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from experiments.points.readings import Reading
 
 SAME_LOAD = 0.01
+SAME_HELD_LOAD = 0.025  # in a trace, where it may creep between the two directions
 # A declared step that spans more than this is no single load, and its mean could hide a fail.
 SAME_DECLARED_LOAD = 0.10
 # How far each other condition may lie above its least value: a share of it, and an amount.
@@ -38,12 +39,14 @@ def repeats_among(readings: Sequence[Reading], unclear: Mapping[str, str]) -> li
     return [
         part
         for group in groups
-        for part in alike(
-            group,
-            lambda reading: reading.nominal_load_n,
-            SAME_LOAD if group[0].point is None else SAME_DECLARED_LOAD,
-        )
+        for part in alike(group, lambda reading: reading.load_n, _same_load(group[0]))
     ]
+
+
+def _same_load(reading: Reading) -> float:
+    if reading.point is not None:
+        return SAME_DECLARED_LOAD
+    return SAME_HELD_LOAD if reading.window else SAME_LOAD
 
 
 def series(points: Sequence[T], along: str) -> list[list[T]]:

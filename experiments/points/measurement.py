@@ -27,7 +27,6 @@ from experiments.points.readings import (
 from experiments.points.rows import row_readings
 from experiments.points.sampling import clipped_between
 from experiments.points.uncertainty import SensorErrors, pooled_scatter, repeat_scatter
-from experiments.stretches.found import found_layouts
 from experiments.stretches.planned import planned_layout
 from experiments.stretches.windows import Stretches
 
@@ -102,6 +101,8 @@ def measurements(run: Run, turns_unloaded: bool = False) -> dict[str, Measuremen
     if run.events_of(Planned):
         layouts = {"both": planned_layout(run)}
     else:
+        from experiments.stretches.found import found_layouts
+
         layouts = found_layouts(run, stated.speed_rpm, turns_unloaded, stated.zero)
     return {
         choice: _measured(run, layout, window_readings(run, layout))

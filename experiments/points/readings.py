@@ -12,7 +12,6 @@ from daq.storage.events import ConditionsStated, TableRead
 from daq.storage.run import Channel, Run
 from experiments.findings.finding import Finding
 from experiments.points.zeroing import ZeroAt
-from experiments.stretches.steps import STEP
 from experiments.stretches.windows import Window
 from models.arrays import Floats
 
@@ -79,12 +78,6 @@ class Reading:
     @property
     def load_n(self) -> float:
         return 0.0 if self.window and self.window.unloaded else abs(self.load.net)
-
-    @property
-    def nominal_load_n(self) -> float:
-        """Both directions of a plateau belong together, though its load may have crept."""
-        plateau_n = (self.window and self.window.plateau_n) or self.load_n
-        return plateau_n if abs(plateau_n - self.load_n) < STEP * plateau_n else self.load_n
 
 
 def _held(measured: float, wanted: float) -> float:

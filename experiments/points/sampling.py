@@ -9,7 +9,6 @@ from daq.storage.run import Channel, Run
 from experiments.findings import stretches as found
 from experiments.findings.finding import Finding
 from experiments.points.readings import Reading
-from experiments.stretches.choosing import SETTLED
 from experiments.stretches.series import noise
 from experiments.stretches.windows import Stretches
 from models.arrays import Floats
@@ -89,7 +88,7 @@ def clipped_between(layout: Stretches) -> Iterator[Finding]:
     if not (inside.any() and _is_lively(moment[inside][:LOOKED_AT])):
         return
     for way in (1, -1):
-        values = way * moment[(moving.sense == way) & ~inside & (moving.starting < SETTLED)]
+        values = way * moment[(moving.sense == way) & ~inside & moving.settled]
         if len(values) and (top := float(values.max())) > (way * moment[inside]).max():
             near = values[values > top - 0.1 * abs(top)]
             if len(near) * moving.bins.width_s >= 1 and _is_piled(near):

@@ -13,78 +13,77 @@ from daq.storage.run import Run
 from experiments.findings import stretches as found
 from experiments.findings.finding import Finding
 from experiments.stretches import motion
-from experiments.stretches.bins import Bins, binned
-from experiments.stretches.choosing import SETTLED, windows_in
-from experiments.stretches.series import size, spans
-from experiments.stretches.steps import Step, steps_of
+from experiments.stretches.bins import Bins, has_bins
+from experiments.stretches.choosing import windows_in
+from experiments.stretches.series import quantile, size, smoothed, spans
+from experiments.stretches.steps import steps_of
 from experiments.stretches.windows import Motion, Stretches, Window, Zero
 from experiments.stretches.zeros import zeroings
 
 HANGER = 0.1  # of the greatest load: the most that may rest on the bearing before and after
 STALLED = 1.25  # of the running moment: a shaft at rest holds more only briefly, as it breaks away
+SPIKES = 0.003  # of the samples: no more than these can be the logger's, and not the bearing's
 
 
 def found_layouts(
     run: Run, speed_rpm: float | None, turns_unloaded: bool, zero: str | None = None
 ) -> dict[str, Stretches]:
     """A layout for each way to read the zero, the likeliest first, unless `zero` names one."""
-    if (bins := binned(run)) is None:
+    if not has_bins(run):
         return {"none": Stretches((), (), (found.TRACE_EMPTY(),))}
+    bins = Bins(run)
+    lone = bins.moment - smoothed(bins.moment, int(bins.width_s < 0.6))
+    bins.moment -= lone * (np.abs(lone) > quantile(np.abs(lone), 1 - SPIKES))
     steps, speed = steps_of(bins), motion.speed_rpm(bins)
     rpm = np.full(len(bins.start_s), speed_rpm or np.nan) if speed is None else np.abs(speed)
-    arrivals = [step.part for step in steps if step.held]
-    layouts = {}
-    for choice, zeroing in zeroings(bins, steps, speed, turns_unloaded, zero).items():
-        load = np.abs(bins.channels["load"] - bins.line_through("load", zeroing.load_zeros))
-        unsettled = motion.unsettled(bins, zeroing.sense, arrivals)
-        moving = Motion(bins, zeroing.sense, zeroing.line_nmm, load, rpm, *unsettled)
+    holds, layouts = [step.part for step in steps if step.held], {}
+    for choice, (sense, line, *zeros) in zeroings(bins, speed, turns_unloaded, zero).items():
+        load = np.abs(bins.channels["load"] - bins.line_through("load", zeros[1]))
+        moving = Motion(bins, sense, line, load, rpm, *motion.unsettled(bins, sense, holds))
         windows = windows_in(moving, steps, turns_unloaded)
-        hidden = [*_hidden(run, moving, windows)] if windows else [found.NO_RUNNING()]
-        notes = [found.REST_BY_MOMENT()] if zeroing.moment_zeros and speed is None else []
-        if (standing := _standing(moving, steps, windows)) and speed is None:
-            hidden.append(found.TURNING_UNKNOWN(loads_n=standing))
+        faults = [*_hidden(run, moving, windows)] if windows else [found.NO_RUNNING()]
+        notes = [found.REST_BY_MOMENT()] if zeros[0] and speed is None else []
+        if (standing := _standing(moving, holds, windows)) and speed is None:
+            faults.append(found.TURNING_UNKNOWN(loads_n=standing))
         elif standing:
             notes.append(found.NOT_TURNED(loads_n=standing))
-        zeros, of_load = (tuple(Zero(*bins.span_s(p)) for p in parts) for parts in zeroing[2:])
-        layouts[choice] = Stretches(windows, zeros, tuple(hidden), tuple(notes), of_load, moving)
+        of_moment, of_load = (tuple(Zero(*bins.span_s(p)) for p in parts) for parts in zeros)
+        layouts[choice] = Stretches(windows, of_moment, (*faults,), (*notes,), of_load, moving)
     return layouts
 
 
 def _hidden(run: Run, moving: Motion, windows: Sequence[Window]) -> Iterator[Finding]:
     """What could hide a fault between the windows."""
     bins, turning = moving.bins, moving.sense != 0
-    outside, second = ~moving.inside(windows), 1 / bins.width_s
-    loaded = (bins.load_n > bins.no_load_n) | bins.missing["load"]
-    for name in ("moment", "load"):
-        holes = spans(bins.missing[name] & outside & loaded)
-        if holes := [hole for hole in holes if turning[hole].any() or size(hole) >= max(second, 2)]:
-            yield found.READINGS_MISSING(channel=name, **_times(bins, holes[0]))
+    between = ((bins.load_n > bins.no_load_n) | bins.missing["load"]) & ~moving.inside(windows)
     shortest_s = min(window.length_s for window in windows)
-    for gap in run.events_of(SamplesLost):
-        if gap.channel in ("moment", "load") and gap.end_s - gap.start_s > shortest_s / 2:
-            yield found.READINGS_MISSING(channel=gap.channel, start_s=gap.start_s, end_s=gap.end_s)
-    net = np.abs(bins.channels["moment"] - moving.zero_nmm)
-    running = motion.running_nmm(bins, net, turning & (moving.starting < SETTLED))
+    for name in ("moment", "load"):
+        holes = spans(bins.missing[name] & between)
+        gaps = [bins.span_s(p) for p in holes if turning[p].any() or size(p) >= bins.count(1, 2)]
+        lost = [
+            (gap.start_s, gap.end_s) for gap in run.events_of(SamplesLost) if gap.channel == name
+        ]
+        for start_s, end_s in [*gaps, *(g for g in lost if g[1] - g[0] > shortest_s / 2)][:1]:
+            yield found.READINGS_MISSING(channel=name, start_s=start_s, end_s=end_s)
+    net = np.abs(bins.moment - moving.zero_nmm)
+    running = motion.running_nmm(bins, net, moving.settled)
     heavier = np.maximum(bins.load_n / (bins.load_n[turning].max() + bins.no_load_n), 1)
     last = np.maximum.accumulate(np.where(turning, np.arange(len(net)), turning.argmax()))
     held = np.maximum(running * heavier**motion.STEEPEST_POWER, running[last])
     excess = ~turning * (net / (STALLED * held + 6 * bins.noise_nmm + 1e-12) - 1)
-    for part in [part for part in spans(excess > 0) if excess[part].sum() > second / 4][:1]:
-        yield found.STALLED(moment_nmm=float(net[part].max()), **_times(bins, part))
+    for part in [p for p in spans(excess > 0) if excess[p].sum() * bins.width_s > 0.25][:1]:
+        start_s, end_s = bins.span_s(part)
+        yield found.STALLED(moment_nmm=float(net[part].max()), start_s=start_s, end_s=end_s)
 
 
-def _standing(moving: Motion, steps: Sequence[Step], windows: Sequence[Window]) -> list[float]:
+def _standing(moving: Motion, holds: Sequence[slice], windows: Sequence[Window]) -> list[float]:
     """The loads of the steps in which the shaft never turned."""
-    bins, usual_s = moving.bins, np.median([window.length_s for window in windows] or [np.inf])
+    bins, usual_s = moving.bins, quantile(np.array([window.length_s for window in windows]))
     return [
         round(load, 1)
-        for step in steps
-        if step.held and size(step.part) * bins.width_s > usual_s / 4
-        if not moving.sense[step.part].any() and not bins.idle[step.part].mean() > 0.5
-        if (load := float(bins.load_n[step.part].mean())) > HANGER * bins.load_n.max()
-        or step not in (steps[0], steps[-1])
+        for hold in holds
+        if size(hold) * bins.width_s > usual_s / 4 > 0
+        if not moving.sense[hold].any() and bins.idle[hold].mean() <= 0.5
+        if (load := float(bins.load_n[hold].mean())) > HANGER * bins.load_n.max()
+        or 0 < hold.start < hold.stop < len(bins.idle)
     ]
-
-
-def _times(bins: Bins, part: slice) -> dict[str, float]:
-    return dict(zip(("start_s", "end_s"), bins.span_s(part), strict=True))

@@ -7,9 +7,8 @@ import numpy as np
 from daq.storage.events import Planned, Resumed, WindowMeasured, ZeroRead
 from daq.storage.run import Run
 from experiments.findings import measuring as found
-from experiments.stretches.bins import binned
-from experiments.stretches.motion import START_S
-from experiments.stretches.windows import Motion, Stretches, Window, Zero, zero_values
+from experiments.stretches.bins import Bins, has_bins
+from experiments.stretches.windows import START_S, Motion, Stretches, Window, Zero, zero_values
 
 BIN_S = 0.25  # its parts last a second or more
 
@@ -64,8 +63,9 @@ def planned_layout(run: Run) -> Stretches:
 
 def planned_motion(run: Run, layout: Stretches) -> Motion | None:
     """The rig's own run turns, as far as it is judged, in its windows."""
-    if (bins := binned(run, BIN_S)) is None:
+    if not has_bins(run):
         return None
+    bins = Bins(run, BIN_S)
     sense, rpm, starting, nothing = np.zeros((4, len(bins.start_s)))
     for window in layout.windows:
         part = bins.between(window.start_s, window.end_s)

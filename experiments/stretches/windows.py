@@ -13,6 +13,8 @@ from experiments.stretches.series import Mask
 from models.arrays import Floats
 
 WindowKind = Literal["hold", "oscillation", "sweep"]
+START_S = 1.2  # a start may double the moment or reverse it, and that dies away in about this time
+SETTLED = 0.08  # of a start's or a stop's effect: what is left of it where averaging begins
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,6 @@ class Window:
     speed_rpm: float | None = None
     step: int | None = None
     point: float | None = None  # windows declared as repeats share it
-    plateau_n: float | None = None  # the load that a trace with no plan shows for both directions
     planned_n: float | None = None
     unloaded: bool = False
     target_pct: float = 0.0  # of an early stop
@@ -72,6 +73,10 @@ class Motion:
     rpm: Floats  # NaN if it is not known
     starting: Floats  # the share of the moment that a start may add or take away
     stopping: Floats
+
+    @property
+    def settled(self) -> Mask:
+        return np.asarray((self.sense != 0) & (np.maximum(self.starting, self.stopping) < SETTLED))
 
     def inside(self, windows: Iterable[Window]) -> Mask:
         marked = np.zeros(len(self.sense), bool)

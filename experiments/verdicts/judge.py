@@ -25,6 +25,7 @@ from experiments.verdicts.directions import direction_findings
 from experiments.verdicts.notes import notes_on
 from experiments.verdicts.parts import part_findings
 from experiments.verdicts.point_verdict import deviation_pct, judge_points
+from experiments.verdicts.straying import strayed_conditions
 from models.conditions import Conditions
 
 _MILDEST_FIRST = ("pass", "inconclusive", "fail", "invalid")
@@ -71,6 +72,7 @@ def _compared(run: Run, measurement: Measurement, bearing: BearingFile) -> Compa
     if not findings:
         findings += direction_findings(run, measurement, points)
     if not findings and run.header.layout == "trace":
+        findings += strayed_conditions(run, measurement, specification)
         findings += part_findings(run, measurement, specification)
     findings += notes_on(run, measurement, points, specification, used_in_fit)
     valid = [point for point in points if point.verdict not in (None, "invalid")]

@@ -5,23 +5,18 @@ a pass if it lies beyond a limit, and the trace's usual ripple at that length ca
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from daq.storage.run import Run
-from experiments.findings import stretches as found
 from experiments.findings.finding import Finding
-from experiments.findings.specification import OUTSIDE_CONDITIONS
-from experiments.findings.wording import CONDITION_WORDS
+from experiments.findings.stretches import PART_BEYOND_LIMIT
 from experiments.points.measurement import Measurement
-from experiments.points.readings import CONDITION_CHANNELS, HELD
+from experiments.points.readings import CONDITION_CHANNELS
 from experiments.points.sampling import shaft_ripple
 from experiments.specification.specification import Specification
-from experiments.stretches.choosing import SETTLED
 from experiments.stretches.planned import planned_motion
-from experiments.stretches.series import spans, spread
+from experiments.stretches.series import Mask, quantile, spans, spread
 from experiments.stretches.windows import Motion
 from models.arrays import Floats
 from models.conditions import CONDITION_NAMES, Conditions
@@ -29,197 +24,102 @@ from models.conditions import CONDITION_NAMES, Conditions
 SHORTEST_S = 1.0  # anything briefer is a peak, which has a cap of its own
 BEYOND_CHANCE = 4.5  # standard deviations: a long trace has thousands of parts
 LEAST_EXCESS = 0.02  # over the part's own point, whose uncertainty covers less
-SKEWS_S = (-0.25, 0.1)  # how far the moment's filter may lag behind the load's, or lead it
-STRAY_C = 0.5  # beyond a range, as a thermometer may read
-OPEN = 1e3  # times the moment: a limit that is not set
+LAG_S, LEAD_S = 0.25, 0.1  # how far the moment's filter may be behind the load's, or ahead of it
 LIGHT = 0.4  # of the least point's moment: the band narrows no further on the way to no load
 
 
-@dataclass(frozen=True)
-class _Course:
-    """The judged bins. Moments are shares of `unit_nmm`, so that every load counts alike."""
-
-    places: NDArray[np.intp]
-    unit_nmm: Floats
-    moment: Floats
-    usual: Floats  # the level of the bin's own window, else that of the whole trace
-    owned: Floats  # 1 in a window
-    low: Floats
-    high: Floats
-
-
-def part_findings(
-    run: Run, measured: Measurement, specification: Specification
-) -> Iterator[Finding]:
-    moving = measured.layout.motion or planned_motion(run, measured.layout)
-    if moving is not None:
-        yield from _strayed(moving, measured, specification)
-    if moving is None or (course := _course(moving, measured, specification)) is None:
+def part_findings(run: Run, measured: Measurement, wanted: Specification) -> Iterator[Finding]:
+    if (moving := measured.layout.motion or planned_motion(run, measured.layout)) is None:
         return
-    if worst := _worst_part(moving, course, _shortest_s(moving, measured)):
-        (part, too_high), bins = worst, moving.bins
-        places, unit = course.places[part], course.unit_nmm[part]
-        yield found.PART_BEYOND_LIMIT(
-            start_s=float(bins.start_s[places[0]]),
-            end_s=float(bins.end_s[places[-1]]),
-            load_n=float(bins.load_n[places].mean()),
-            moment_nmm=float(np.mean(course.moment[part] * unit)),
-            side="above" if too_high else "below",
-            limit_nmm=float(np.mean((course.high if too_high else course.low)[part] * unit)),
-        )
-
-
-def _strayed(
-    moving: Motion, measured: Measurement, specification: Specification
-) -> Iterator[Finding]:
-    """A hold whose mean is inside the conditions may have left them for a while."""
-    ranges = specification.bearing.conditions.ranges
-    for channel, name in (("speed", "speed_rpm"), *CONDITION_CHANNELS.items()):
-        if name not in ranges or (values := moving.bins.channels.get(channel)) is None:
-            continue
-        (low, high), (condition, unit) = ranges[name], CONDITION_WORDS[name]
-        slack = STRAY_C if channel == "temperature" else HELD * high
-        means = [
-            float(tenth.mean() if channel == "temperature" else np.abs(tenth).mean())
-            for window in measured.layout.windows
-            if window.kind == "hold"
-            for tenth in np.array_split(values[moving.inside([window])], 10)
-            if len(tenth)
-        ]
-        for value in [each for each in means if not low - slack <= each <= high + slack][:1]:
-            yield OUTSIDE_CONDITIONS(
-                condition=condition, value=value, unit=unit, low=low, high=high
-            )
-
-
-def _course(moving: Motion, measured: Measurement, specification: Specification) -> _Course | None:
-    moment, owner = _net_moment(moving, measured)
-    at, judged = _conditions(moving, measured), moving.sense != 0
-    for name, (least, most) in specification.bearing.conditions.ranges.items():
-        judged &= (owner >= 0) | ~((getattr(at, name) < least) | (getattr(at, name) > most))
-    asked = _asked(specification, at[judged])
-    places = np.flatnonzero(judged)[~np.isnan(asked[1])]
-    if len(places) < 2:
-        return None
-    (expected, low, high), owner = asked[:, ~np.isnan(asked[1])], owner[places]
+    bins, (moment, owner) = moving.bins, _net_moment(moving, measured)
+    expected, low, high = _asked(moving, measured, wanted, owner >= 0)
+    if len(places := np.flatnonzero(~np.isnan(low))) < 2:
+        return
+    # Moments are taken as shares of `unit`, so that every load counts alike.
     loads, moments = np.array([(p.load_n, abs(p.moment_nmm)) for p in measured.points]).T
-    scale = np.where(expected > 0, expected, np.interp(at.load_n[places], loads, moments))
-    floor = LIGHT * (scale[owner >= 0].min() if (owner >= 0).any() else scale.max()) + 1e-12
-    room = np.where(
-        expected < floor, floor * specification.bearing.acceptance.limit_pct / 100, np.nan
-    )
-    low, high = np.fmin(low, expected - room), np.fmax(high, expected + room)
+    scale = np.where(expected > 0, expected, np.interp(moving.load_n, loads, moments))
+    floor = LIGHT * scale[owner >= 0].min(initial=scale.max()) + 1e-12
     unit = np.maximum(scale, floor)
-    share, shape = moment[places] / unit, scale / unit
+    room = np.where(expected < floor, floor * wanted.bearing.acceptance.limit_pct / 100, np.nan)
+    low, high = np.fmin(low, expected - room), np.fmax(high, expected + room)
+    share, shape = moment / unit, scale / unit
     # With the shaft's own ripple out of the way, a part of less than a revolution can show.
-    turns = np.cumsum(moving.rpm)[places] * moving.bins.width_s / 60
-    calm = shape * (1 - moving.starting[places])
-    for each in spans((places - np.arange(len(places)) + 1) * moving.sense[places]):
-        share[each] -= calm[each] * shaft_ripple(
-            calm[each] * (share[each] - shape[each]), turns[each]
+    turns, calm = moving.rpm.cumsum() * bins.width_s / 60, shape * moving.settled
+    for each in spans(np.where(np.isnan(low), 0, moving.sense)):
+        share[each] -= shape[each] * shaft_ripple(calm[each] * (share - shape)[each], turns[each])
+    usual = shape * quantile(share[places][shape[places] == 1])
+    for index in range(int(owner.max()) + 1):
+        usual[owner == index] = quantile(share[owner == index])
+    level, digit = usual.clip(low / unit, high / unit), bins.digit_nmm / 2 / unit
+    # What a start, a stop or the gauge's last digit can explain is not held against the bearing.
+    stray = share - usual
+    excused = stray.clip(-2 * (moving.starting + moving.stopping) - digit, moving.starting + digit)
+    rooms = np.clip([high / unit - level, level - low / unit], 0, 1e3)
+    rising = np.gradient(np.log(unit)) / bins.width_s
+    columns = [stray - excused + usual - level, stray, *rooms, rising, unit**-2.0, owner >= 0]
+    # The rig's windows hold whole revolutions, and what repeats in each is for the hints.
+    turn_s = 0 if measured.layout.motion else 60 / quantile(moving.rpm[places])
+    shortest = bins.count(max(SHORTEST_S, turn_s))
+    if worst := _worst_part(np.array(columns)[:, places], shortest, bins.noise_nmm):
+        part, side = places[worst[0]], worst[1]
+        yield PART_BEYOND_LIMIT(
+            start_s=float(bins.start_s[part[0]]),
+            end_s=float(bins.end_s[part[-1]]),
+            load_n=float(bins.load_n[part].mean()),
+            moment_nmm=float((share * unit)[part].mean()),
+            side=side,
+            limit_nmm=float((high if side == "above" else low)[part].mean()),
         )
-    usual = shape * np.median(share[shape == 1])
-    for index in np.unique(owner[owner >= 0]):
-        usual[owner == index] = np.median(share[owner == index])
-    return _Course(
-        places,
-        unit,
-        share,
-        usual,
-        1.0 * (owner >= 0),
-        *np.clip([low / unit, high / unit], -OPEN, OPEN),
-    )
 
 
-def _worst_part(moving: Motion, course: _Course, shortest_s: float) -> tuple[slice, bool] | None:
-    """The part that is furthest beyond a limit, and whether that is the upper one."""
-    bins, unit, time_s = moving.bins, course.unit_nmm, moving.bins.start_s[course.places]
-    digit = bins.resolution_nmm / 2 / unit
-    above = moving.starting[course.places] + digit
-    below = 2 * (moving.starting + moving.stopping)[course.places] + digit
-    lags = [np.interp(time_s + skew_s, time_s, unit) / unit - 1 for skew_s in SKEWS_S]
-    level = course.usual.clip(course.low, course.high)
-    rows = (
-        course.moment,
-        course.moment - course.usual,
-        level,
-        course.low,
-        course.high,
-        course.owned,
-    )
-    # A part that straddles a start is judged mostly by its settled bins.
-    weights = 1 / (1 + (below / SETTLED) ** 2)
-    columns = weights * np.array([np.ones(len(unit)), *rows, above, below, unit**-2.0, *lags])
-    sums = np.cumsum(np.pad(columns, ((0, 0), (1, 0))), axis=1)
-    greatest, worst = 0.0, None
-    length = max(round(shortest_s / bins.width_s), 1)
-    while length <= len(unit) / 2:
+def _worst_part(columns: Floats, length: int, noise_nmm: float) -> tuple[slice, str] | None:
+    """The part that is furthest beyond a limit, and on which side."""
+    sums, greatest, worst = np.pad(columns, ((0, 0), (1, 0))).cumsum(axis=1), 0.0, None
+    while length <= columns.shape[1] / 2:
         stride = max(length // 8, 1)
-        totals = sums[:, length::stride] - sums[:, :-length:stride]
-        mean, stray, level, low, high, owned, up, down, inverse, *lagged = totals[1:] / totals[0]
+        means = (sums[:, length::stride] - sums[:, :-length:stride]) / length
+        excess, stray, room_above, room_below, rising, inverse_square, owned = means
         # A fault between the windows must not pass for the trace's usual scatter.
-        stray = stray[owned > 0.8] if np.count_nonzero(owned > 0.8) > 16 else stray
-        white = bins.noise_nmm * np.sqrt(np.abs(inverse) / length)
-        chance = np.maximum(BEYOND_CHANCE * np.maximum(spread(stray), white), LEAST_EXCESS)
-        over = mean - np.maximum(high, level + chance) - up - np.max(lagged, 0).clip(0)
-        under = np.minimum(low, level - chance) - down + np.min(lagged, 0).clip(max=0) - mean
-        for excess, too_high in ((over, True), (under, False)):
-            if (weight := float(excess.max()) * length**0.5) > greatest:
-                first = int(excess.argmax()) * stride
-                greatest, worst = weight, (slice(first, first + length), too_high)
+        scatter = spread(stray[owned > 0.8] if np.count_nonzero(owned > 0.8) > 16 else stray)
+        white = noise_nmm * np.sqrt(np.abs(inverse_square) / length)
+        chance = np.maximum(BEYOND_CHANCE * np.maximum(scatter, white), LEAST_EXCESS)
+        for side, way, room in (("above", 1, room_above), ("below", -1, room_below)):
+            skew = np.maximum(LEAD_S * way * rising, -LAG_S * way * rising)
+            beyond = way * excess - np.maximum(room, chance) - skew
+            if (weight := float(beyond.max()) * length**0.5) > greatest:
+                first = int(beyond.argmax()) * stride
+                greatest, worst = weight, (slice(first, first + length), side)
         length *= 2
     return worst
 
 
-def _shortest_s(moving: Motion, measured: Measurement) -> float:
-    """The rig's windows hold whole revolutions, and what repeats in each is for the hints."""
-    if measured.layout.motion:
-        return SHORTEST_S
-    return max(SHORTEST_S, 60 / float(np.median(moving.rpm[moving.sense != 0])))
-
-
 def _net_moment(moving: Motion, measured: Measurement) -> tuple[Floats, Floats]:
     """Each bin's moment, freed of what its point is freed of, and its window's number or -1."""
-    points, read = measured.points, moving.bins.channels["moment"]
-    moment = moving.sense * (read - moving.zero_nmm)
-    moment -= np.interp(
-        moving.load_n, [p.load_n for p in points], [p.tare_nmm or 0 for p in points]
-    )
-    owner = np.full(len(read), -1.0)
-    readings = [(point, reading) for point in points for reading in point.readings]
-    for index, (point, reading) in enumerate(readings):
-        inside = moving.inside([reading.window] if reading.window else [])
-        if inside.any():
-            drift = moving.zero_nmm[inside] - moving.zero_nmm[inside].mean()
-            net = read[inside] - drift - reading.moment.zero.value - point.offset_nmm
-            moment[inside] = net * np.sign(net.mean()) - (point.tare_nmm or 0)
-            owner[inside] = index
+    points, net = measured.points, moving.bins.moment - moving.zero_nmm
+    tares = np.interp(moving.load_n, *np.transpose([(p.load_n, p.tare_nmm or 0) for p in points]))
+    moment, owner = moving.sense * net - tares, np.full(len(net), -1.0)
+    for index, (point, reading) in enumerate((p, r) for p in points for r in p.readings):
+        if reading.window and (inside := moving.inside([reading.window])).any():
+            own = net[inside] + moving.zero_nmm[inside].mean() - reading.moment.zero.value
+            own -= point.offset_nmm
+            moment[inside], owner[inside] = own * np.sign(own.mean()) - (point.tare_nmm or 0), index
     return moment, owner
 
 
-def _conditions(moving: Motion, measured: Measurement) -> Conditions:
-    """As logged, else as stated for the points."""
-    bins, first = moving.bins, measured.points[0]
+def _asked(moving: Motion, measured: Measurement, wanted: Specification, owned: Mask) -> Floats:
+    """The curve and the limits where they apply, under the conditions as logged or else stated."""
+    bins, first, judged = moving.bins, measured.points[0], moving.sense != 0
     given = {
-        name: bins.channels.get(channel, getattr(first, name))
-        for channel, name in CONDITION_CHANNELS.items()
+        name: bins.channels.get(c, getattr(first, name)) for c, name in CONDITION_CHANNELS.items()
     }
-    if "radial" in bins.channels:
-        radial = np.abs(bins.channels["radial"])
-        given["radial_n"] = np.where(radial > bins.no_load_n, radial, 0.0)
-    load = np.where(moving.load_n > bins.no_load_n, moving.load_n, 0.0)
-    return Conditions.of(load, speed_rpm=moving.rpm, **given)
-
-
-def _asked(specification: Specification, at: Conditions) -> Floats:
-    """The curve and the limits. A model may be slow, so like conditions share one answer."""
-    keys = [np.round(200 * np.log1p(np.abs(at.load_n) * 10))]
-    keys += [
-        np.round(100 * np.arcsinh(np.nan_to_num(getattr(at, name)))) for name in CONDITION_NAMES[1:]
-    ]
-    codes = np.zeros(len(at.load_n), np.intp)
-    for key in keys:
-        codes = np.unique(codes * 4096 + key, return_inverse=True)[1]
-    few = at[np.unique(codes, return_index=True)[1]]
-    answers = np.array([specification.expected_nmm(few), *specification.limits_nmm(few)])
-    return np.asarray(answers[:, codes])
+    loads = np.abs(np.broadcast_arrays(moving.load_n, np.array(given.pop("radial_n"), float)))
+    at = Conditions.of(*(loads * (loads > bins.no_load_n)), moving.rpm, **given)
+    for name, (least, most) in wanted.bearing.conditions.ranges.items():
+        judged &= owned | ~((getattr(at, name) < least) | (getattr(at, name) > most))
+    # A model may be slow, so like conditions share one answer.
+    at, codes, asked = at[judged], np.zeros(judged.sum()), np.full((3, len(judged)), np.nan)
+    for name in CONDITION_NAMES:
+        key = np.round(200 * np.arcsinh(5 * np.nan_to_num(getattr(at, name))))
+        _, few, codes = np.unique(codes * 8192 + key, return_index=True, return_inverse=True)
+    asked[:, judged] = np.array(wanted.asked_nmm(at[few]))[:, codes]
+    return asked
