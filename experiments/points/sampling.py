@@ -9,7 +9,7 @@ from daq.storage.run import Channel, Run
 from experiments.findings import stretches as found
 from experiments.findings.finding import Finding
 from experiments.points.readings import Reading
-from experiments.stretches.series import noise
+from experiments.stretches.series import noise, quantile
 from experiments.stretches.windows import Stretches
 from models.arrays import Floats
 
@@ -19,14 +19,16 @@ LOOKED_AT = 2_000  # samples of a window
 IN_STEP = 0.4
 PILED = 0.1  # of the samples, on the very greatest value
 FEWEST_VALUES = 4  # a gauge that shows fewer is too coarse to show a ripple
-SILENCED = 0.2  # of the ripple at lighter loads, which grows with the moment and never shrinks
+SILENCED = 0.4  # of the ripple at lighter loads, which grows with the moment and never shrinks
 
 
 def in_step_faults(time_s: Floats, speed_rpm: float | None) -> list[Finding]:
     if len(time_s) < 2 or not speed_rpm:
         return []
     intervals_s = np.diff(time_s[: 50 * LOOKED_AT])
-    turns = float(intervals_s[intervals_s <= 1.5 * np.median(intervals_s)].mean()) * speed_rpm / 60
+    turns = (
+        float(intervals_s[intervals_s <= 1.5 * quantile(intervals_s, 0.1)].mean()) * speed_rpm / 60
+    )
     if turns < 0.5 / (max(ORDERS) + 1):
         return []
     # A few samples that would go round the shaft, if there were more, show it in their scatter.
@@ -56,28 +58,40 @@ def clipping_faults(run: Run, readings: Sequence[Reading]) -> list[list[Finding]
     faults: list[list[Finding]] = [[] for _ in readings]
     sound = {place: r.window for place, r in enumerate(readings) if r.shape and r.window}
     held = [place for place in sound if sound[place].kind != "sweep"] or list(sound)
-    for name, unit in (("moment", "N·mm"), ("load", "N")):
-        samples = {
-            place: _thinned(window.of(run.channels[name])) for place, window in sound.items()
-        }
+    moments, loads = (
+        {place: _thinned(window.of(run.channels[name])) for place, window in sound.items()}
+        for name in ("moment", "load")
+    )
+    for name, unit, samples in (("moment", "N·mm", moments), ("load", "N", loads)):
         # Made-up data and set values do not ripple at all, and may rightly be flat.
         if not any(_is_lively(samples[place]) for place in held):
             continue
         for way in (1, -1):
             tops = {place: float((way * values).max()) for place, values in samples.items()}
-            top = max(tops.values())
-            for place in (each for each in tops if tops[each] == top):
-                rpm, values = readings[place].speed_rpm or 0, way * samples[place]
-                ripples = [
-                    np.abs(np.diff(samples[other])).mean()
-                    for other in held
-                    if name == "moment" and tops[other] < top
-                    if abs((readings[other].speed_rpm or 0) - rpm) <= 0.1 * rpm
-                ]
-                silenced = ripples and np.abs(np.diff(values)).mean() < SILENCED * min(ripples)
-                if way * getattr(readings[place], name).net > 0 and (silenced or _is_piled(values)):
-                    faults[place].append(found.CLIPPED(channel=name, value=way * top, unit=unit))
+            place = max(tops, key=tops.__getitem__)
+            rpm, size = readings[place].speed_rpm or 0, way * getattr(readings[place], name).net
+            lighter = [
+                _own_ripple(moments[other], loads[other])
+                for other in held
+                if name == "moment" and abs(readings[other].moment.net) < 0.95 * size
+                if abs((readings[other].speed_rpm or 0) - rpm) <= 0.1 * rpm
+            ]
+            least = SILENCED * quantile(np.array(lighter), 0.7)
+            for each in (each for each in tops if tops[each] == tops[place] and size > 0):
+                if _width(samples[each]) < least or _is_piled(way * samples[each]):
+                    value = way * tops[each]
+                    faults[each].append(found.CLIPPED(channel=name, value=value, unit=unit))
     return faults
+
+
+def _own_ripple(moments: Floats, loads: Floats) -> float:
+    """Without what follows a swinging load."""
+    steadied = len(loads) == len(moments) and loads.all()
+    return min(_width(moments), _width(moments / loads * loads.mean()) if steadied else np.inf)
+
+
+def _width(values: Floats) -> float:
+    return quantile(values, 0.9) - quantile(values, 0.1)
 
 
 def clipped_between(layout: Stretches) -> Iterator[Finding]:
@@ -100,7 +114,9 @@ def _thinned(channel: Channel) -> Floats:
 
 
 def _is_lively(values: Floats) -> bool:
-    return len(np.unique(values)) >= FEWEST_VALUES and noise(values) > 1e-5 * np.abs(values).max()
+    return (
+        len(set(values.tolist())) >= FEWEST_VALUES and noise(values) > 1e-5 * np.abs(values).max()
+    )
 
 
 def _is_piled(values: Floats) -> bool:

@@ -36,7 +36,8 @@ def windows_in(moving: Motion, steps: Sequence[Step], turns_unloaded: bool) -> t
     for hold in holds:
         if size(hold) >= enough and (parts := spans(settled[hold], hold.start)):
             part = trimmed(bins.load_n, slice(parts[0].start, parts[-1].stop))
-            if np.isnan(moving.rpm[hold.start]) or _goes_round(moving, part, 1.05):
+            round_once = np.isnan(moving.rpm[hold.start]) or _goes_round(moving, part, 1.05)
+            if round_once and size(part) >= FEWEST_BINS / 2:
                 windows.append(_window(moving, [part], "hold", hold.start))
                 unused[hold] = False
     # A ramp between longer holds is judged, but it is not what the test set out to measure.

@@ -30,7 +30,7 @@ def zeroings(
     """The likeliest reading first, and one more for each doubt, unless `zero` names one."""
     first = plain = _zeroing(bins, speed, [])
     if (speed is None or not plain.moment_zeros) and (ends := list(_level_ends(bins))):
-        first, measured = _zeroing(bins, speed, ends), speed is not None and np.ptp(speed) > 0
+        first, measured = _zeroing(bins, speed, ends), speed is not None and bool(np.ptp(speed))
         drags = [hidden_drag_nmm(bins, first.sense, end, measured) for end in ends]
         sure = [end for end, drag in zip(ends, drags, strict=True) if not drag]
         offset = 0 if zero or preloaded else float(bins.moment[ends[0]].mean()) - drags[0]
@@ -67,6 +67,9 @@ def _zeroing(bins: Bins, speed: Floats | None, ends: Sequence[slice], offset: fl
         last, line = line, bins.line_through("moment", zeros) if zeros else line
         if np.abs(line - last).max() <= bins.noise_nmm:
             break
+    # Magnitudes that dip to nothing on their way up from the zero show that the zero is negative.
+    if bins.moment.min() >= 0 and (smoothed(bins.moment, 1) < line / 3 - 2 * bins.noise_nmm).any():
+        sense, line = np.abs(sense), np.where(sense, -line, line)
     idle = _lasting(bins, bins.load_n, (sense == 0) & bins.idle)
     load, most_n = bins.channels["load"], NO_LOAD * bins.load_n.max()
     bare = [p for p in idle if abs(load[p].mean()) <= most_n + 3 * load[p].std() / size(p) ** 0.5]

@@ -13,6 +13,7 @@ from experiments.points.measurement import MeasuredPoint, Measurement
 from experiments.verdicts.comparison import Point
 
 BEFORE_TURNING_S = 0.5
+WIDE_ENOUGH = 1.5  # from the least moment to the greatest, to follow their offsets down to none
 
 
 def direction_findings(
@@ -25,7 +26,7 @@ def direction_findings(
     ]
     if not pairs:
         return
-    zero = _zero_shown(measured, min((each for each, _ in pairs), key=lambda p: p.moment_nmm))
+    zero = _zero_shown(measured, [each for each, _ in pairs])
     for each, point in pairs:
         apart = min(abs(each.offset_nmm - level) for level in (zero, *_under_load(run, each)))
         errors = [
@@ -43,9 +44,9 @@ def direction_findings(
             yield finding.at(conditions_text({"load_n": each.load_n}), load_n=each.load_n)
 
 
-def _zero_shown(measured: Measurement, lightest: MeasuredPoint) -> float:
-    """The offset that is left in the readings. With no zero, the least pair shows it best."""
-    if lightest.readings[0].moment.zero.taken:
+def _zero_shown(measured: Measurement, pairs: Sequence[MeasuredPoint]) -> float:
+    """The offset that is left in the readings. What grows with the moment is no offset."""
+    if pairs[0].readings[0].moment.zero.taken:
         return 0.0
     rows = [
         reading.moment.net
@@ -53,7 +54,12 @@ def _zero_shown(measured: Measurement, lightest: MeasuredPoint) -> float:
         if not (point.load_n or point.radial_n or point.readings[0].window)
         for reading in point.readings
     ]
-    return float(np.mean(rows)) if rows else lightest.offset_nmm
+    if rows:
+        return float(np.mean(rows))
+    moments, offsets = np.array(sorted((each.moment_nmm, each.offset_nmm) for each in pairs)).T
+    if not moments[-1] > WIDE_ENOUGH * moments[0] > 0:
+        return float(offsets[0])
+    return float(np.polyfit(moments, offsets, 1, w=1 / moments)[1])
 
 
 def _under_load(run: Run, point: MeasuredPoint) -> Iterator[float]:

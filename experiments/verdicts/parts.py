@@ -5,6 +5,7 @@ a pass if it lies beyond a limit, and the trace's usual ripple at that length ca
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -62,13 +63,14 @@ def part_findings(run: Run, measured: Measurement, wanted: Specification) -> Ite
     shortest = bins.count(max(SHORTEST_S, turn_s))
     if worst := _worst_part(np.array(columns)[:, places], shortest, bins.noise_nmm):
         part, side = places[worst[0]], worst[1]
+        limit = (high if side == "above" else low) / unit
         yield PART_BEYOND_LIMIT(
             start_s=float(bins.start_s[part[0]]),
             end_s=float(bins.end_s[part[-1]]),
             load_n=float(bins.load_n[part].mean()),
-            moment_nmm=float((share * unit)[part].mean()),
+            moment_nmm=float(share[part].mean() * unit[part].mean()),
             side=side,
-            limit_nmm=float((high if side == "above" else low)[part].mean()),
+            limit_nmm=float(limit[part].mean() * unit[part].mean()),
         )
 
 
@@ -112,8 +114,9 @@ def _asked(moving: Motion, measured: Measurement, wanted: Specification, owned: 
     given = {
         name: bins.channels.get(c, getattr(first, name)) for c, name in CONDITION_CHANNELS.items()
     }
-    loads = np.abs(np.broadcast_arrays(moving.load_n, np.array(given.pop("radial_n"), float)))
-    at = Conditions.of(*(loads * (loads > bins.no_load_n)), moving.rpm, **given)
+    at = Conditions.of(moving.load_n, speed_rpm=moving.rpm, **given)
+    axial, radial = (np.abs(n) * (np.abs(n) > bins.no_load_n) for n in (at.load_n, at.radial_n))
+    at = replace(at, load_n=axial, radial_n=radial)
     for name, (least, most) in wanted.bearing.conditions.ranges.items():
         judged &= owned | ~((getattr(at, name) < least) | (getattr(at, name) > most))
     # A model may be slow, so like conditions share one answer.

@@ -64,3 +64,13 @@ def test_a_cap_holds_at_no_load(moment, verdict):
 def test_directions_may_differ_by_one_offset_only(offset, share, verdict, zero_row):
     rows = [(n, offset + m * (way + share)) for n, m in THEORY.items() for way in (1, -1)]
     assert compare_run(points_run([(0, offset)] * zero_row + rows), BEARING).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("share", "offset", "verdict"), [(0.2, 0, "inconclusive"), (0, 3, "pass"), (0.02, 3, "pass")]
+)
+def test_directions_that_part_further_with_the_load_show_no_offset(share, offset, verdict):
+    rows = [
+        (n, way * THEORY[n] * (1 + way * share) + offset) for n in (500, 1000) for way in (1, -1)
+    ]
+    assert compare_run(points_run(rows), BEARING).verdict == verdict

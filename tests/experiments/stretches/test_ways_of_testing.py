@@ -201,3 +201,47 @@ def test_a_clipped_step_that_is_too_short_for_a_point():
     moment = run.channels["moment"]
     channels = {**run.channels, "moment": replace(moment, raw=moment.raw.clip(max=70))}
     assert codes(replace(run, channels=channels)) == {"sensor-clipped"}
+
+
+def with_moment(run, raw):
+    return replace(
+        run, channels={**run.channels, "moment": replace(run.channels["moment"], raw=raw)}
+    )
+
+
+@pytest.mark.parametrize("programme", [STEPS, [*STEPS, (30, 2100, 30)], RAMPS])
+def test_an_amplifier_that_saturates_before_the_noise_is_added(programme):
+    run = logged(
+        REST,
+        *programme,
+        REST,
+        moment=lambda time_s, **at: theory_nmm(**at) * np.where(at["load_n"] > 1900, 1.3, 1),
+    )
+    raw = run.channels["moment"].raw
+    noise = np.random.default_rng(1).normal(0, 0.2, len(raw))
+    assert "sensor-clipped" in codes(with_moment(run, raw.clip(max=72) + noise))
+
+
+def test_a_sensor_tared_while_a_measured_speed_shows_turning():
+    def faint_ripple(run):
+        raw = run.channels["moment"].raw
+        return with_moment(run, raw + np.random.default_rng(1).normal(0, 0.3, len(raw)))
+
+    run = faint_ripple(logged((8, 0, (29, 30)), *STEPS, moment=dragging(2), offset=-2))
+    assert codes(run) == {"zero-ambiguous"}
+    assert codes(faint_ripple(logged((8, 0, 0), *STEPS))) == set()
+
+
+def test_a_loggers_lone_spikes_are_no_part_and_a_knock_in_each_turn_is():
+    run = logged(REST, *RAMPS, REST, rate_hz=8)
+    for places, expected in (([100, 330], set()), (np.arange(290, 365, 8), {"part-beyond-limit"})):
+        raw = run.channels["moment"].raw.copy()
+        raw[places] *= 4
+        assert codes(with_moment(run, raw)) == expected
+
+
+@pytest.mark.parametrize("offset", [-0.4, 0.4])
+def test_magnitudes_give_the_signed_logs_points_whatever_the_sign_of_the_zero(offset):
+    run = logged(REST, (60, (0, 1000), 30), (60, (1000, 0), 30), REST, offset=offset)
+    comparison = compare_run(with_moment(run, np.abs(run.channels["moment"].raw)), BEARING)
+    assert comparison.max_deviation_pct < 2
