@@ -8,6 +8,6 @@ from dataclasses import dataclass, field
 class TableOptions:
     columns: Mapping[str, str] = field(default_factory=dict)  # role: the column's name
     units: Mapping[str, str] = field(default_factory=dict)  # a column's name or role: its unit
-    sheet: str | None = None  # a worksheet or a TDMS group
+    sheet: str | None = None  # a worksheet, or a binary file's group
     encoding: str | None = None
     decimal: str | None = None  # point or comma

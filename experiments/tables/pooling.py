@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 
 import numpy as np
@@ -10,8 +10,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from calibration.errors import InputError, Remedy
+from daq.storage.run import Channel
 from experiments.tables.column import Array, Column
-from experiments.tables.limits import MAX_SERIALS
+from experiments.tables.limits import MAX_SERIALS, MIN_TRACE_ROWS
 from experiments.tables.names import is_plain_moment, is_understood, words
 from experiments.tables.table import NO_COLUMN, Table
 
@@ -30,7 +31,7 @@ _MOST_REPEATS = 10
 _LOGGED_ROWS = 200
 _UNLOADED = 0.02  # of the greatest load
 _UNSTEADY = 0.15  # more than the usual limit, so more than repeats of a point scatter
-_ON_END = 5  # rows, of which most must agree, so that a spike is no stretch
+_ON_END = 3  # rows, of which most must agree, so that a spike is no stretch
 _AT_REST = 0.1  # of the usual moment for the load
 
 
@@ -119,25 +120,30 @@ def loaded_rows(loads: Array) -> NDArray[np.bool_]:
 
 
 def is_unsteady(loads: Array, moments: Array) -> bool:
-    """Whether the moment leaves its level for several rows on end, which a mean would hide."""
+    """Whether it is a log whose moment leaves its level for a while, which a mean would hide."""
     rows = loaded_rows(loads) & np.isfinite(moments)
-    classes, moments = np.round(np.log(np.abs(loads[rows])) / _UNSTEADY), moments[rows]
-    shares = np.abs(moments / loads[rows])
-    for each in np.unique(classes):
-        level = shares[classes == each]
-        if (level < _AT_REST * np.median(level)).any():
-            return True
-        for side in (level[moments[classes == each] < 0], level[moments[classes == each] > 0]):
-            if len(side) >= _ON_END:
-                running = np.median(sliding_window_view(side, _ON_END), axis=1)
-                if (np.abs(running / np.median(side) - 1) > _UNSTEADY).any():
-                    return True
+    levels, shares = np.log(np.abs(loads[rows])) / _UNSTEADY, moments[rows] / np.abs(loads[rows])
+    if 2 * np.count_nonzero(np.abs(np.diff(levels)) < 1) <= len(levels):
+        return False  # in a log, most rows have the load of the row before
+    return any(_wanders(shares[levels.round() == each]) for each in np.unique(levels.round()))
+
+
+def _wanders(values: Array) -> bool:
+    if (np.abs(values) < _AT_REST * np.median(np.abs(values))).any():
+        return True
+    for side in (values[values < 0], values[values > 0]):  # an offset parts the two directions
+        if len(side) >= _ON_END:
+            running = np.median(sliding_window_view(side, _ON_END), axis=1)
+            if (np.abs(running / np.median(side) - 1) > _UNSTEADY).any():
+                return True
     return False
 
 
-def ask_about_time(table: Table, loads: Array, moments: Array) -> None:
+def ask_about_time(table: Table, channels: Mapping[str, Channel]) -> None:
     """A log's rests and rough stretches must not be averaged away as repeats of a point."""
-    is_long = loaded_rows(loads).sum() >= _LOGGED_ROWS
+    loads, moments = channels["load"].raw, channels["moment"].raw
+    # A further column, such as a temperature, may be why the moment changes.
+    is_long = len(loads) >= (_LOGGED_ROWS if len(channels) > 2 else MIN_TRACE_ROWS)
     if is_long and "time" not in table.options.columns and is_unsteady(loads, moments):
         raise InputError(
             f"{table.path}: this looks like a trace, in which the moment changes under one load, "

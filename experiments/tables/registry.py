@@ -18,7 +18,6 @@ START_BYTES = 4096
 class FileFormat:
     """Its module imports its library only in `read`, since every module is loaded."""
 
-    name: str  # "a TDMS file"
     suffixes: tuple[str, ...]  # only for listing folders: the content decides
     recognises: Callable[[bytes], bool] | None  # by its first bytes; None for plain text
     read: Callable[[Path, TableOptions], Table]

@@ -56,14 +56,13 @@ def table_runs(table: Table, everything: bool) -> list[Run]:
         found.notes += unused_columns(table, used, sources["moment"].column)
     if can_be_judged and len(groups) == 1:
         ask_about_serials(table, used, sources["load"].raw, is_trace)
-        if not is_trace:
-            ask_about_time(table, sources["load"].raw, sources["moment"].raw)
     event = _event(table, found, timing, bool(times)).at(0.0)
     lots = np.array(lot.texts(), object) if (lot := found.columns.get("lot")) else None
     runs = []
     for name, rows in groups.items():
         channels = {key: _channel(each, times.get(key), rows) for key, each in sources.items()}
         if can_be_judged and not is_trace:
+            ask_about_time(table, channels)
             channels["moment"] = _with_last_digit(channels["moment"], sources["moment"], rows)
         in_lots = set() if lots is None else set(lots[rows]) - {""}
         if len(in_lots) > 1:

@@ -84,4 +84,4 @@ def _recognises(start: bytes) -> bool:
     return len(start) >= _START.size and _START.unpack_from(start)[0] in _VERSIONS
 
 
-FORMAT = FileFormat("a catman file", (".bin",), _recognises, read_catman)
+FORMAT = FileFormat((".bin",), _recognises, read_catman)

@@ -47,4 +47,4 @@ def _recognises(start: bytes) -> bool:
 
 
 # Its usual suffixes are those of our own runs.
-FORMAT = FileFormat("an HDF5 file", (".hdf", ".he5"), _recognises, read_hdf5)
+FORMAT = FileFormat((".hdf", ".he5"), _recognises, read_hdf5)

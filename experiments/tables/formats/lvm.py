@@ -136,7 +136,6 @@ def _setting(cells: Row, index: int) -> float:
 
 
 FORMAT = FileFormat(
-    "a LabVIEW measurement file",
     (".lvm",),
     lambda start: b"LabVIEW Measurement" in start[:48].replace(b"\0", b""),
     read_lvm,

@@ -128,4 +128,4 @@ def _recognises(start: bytes) -> bool:
     return start.startswith(b"MATLAB") and start[126:128] in (b"IM", b"MI")
 
 
-FORMAT = FileFormat("a MATLAB file", (".mat",), _recognises, read_matlab)
+FORMAT = FileFormat((".mat",), _recognises, read_matlab)

@@ -122,7 +122,6 @@ def _read(file: Any, group: int, index: int, is_timed: bool) -> tuple[NDArray[An
 
 
 FORMAT = FileFormat(
-    "an MDF file",
     (".mf4", ".mdf"),
     lambda start: start.startswith((b"MDF     ", _UNFINISHED)) and b"\0" in start[:64],
     read_mdf,

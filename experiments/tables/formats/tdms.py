@@ -52,4 +52,4 @@ def _read(channel: Any, first: Any) -> tuple[NDArray[Any], Array | None]:
     return channel[:], start_s + float(said["wf_increment"]) * np.arange(len(channel), dtype=float)
 
 
-FORMAT = FileFormat("a TDMS file", (".tdms",), lambda start: start.startswith(b"TDSm"), read_tdms)
+FORMAT = FileFormat((".tdms",), lambda start: start.startswith(b"TDSm"), read_tdms)

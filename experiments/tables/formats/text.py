@@ -56,6 +56,4 @@ def _first_rows(text: TextLines) -> CellGrid:
     return CellGrid(text.source, *split(head, separator, 1, text.source), separator)
 
 
-FORMAT = FileFormat(
-    "a text file", (".asc", ".csv", ".tsv", ".txt", ".dat", ".prn"), None, read_text_table
-)
+FORMAT = FileFormat((".asc", ".csv", ".tsv", ".txt", ".dat", ".prn"), None, read_text_table)

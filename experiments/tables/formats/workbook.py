@@ -95,7 +95,6 @@ def _text(value: object) -> str:
 
 
 FORMAT = FileFormat(
-    "a workbook",
     (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
     lambda start: start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")),
     read_workbook,

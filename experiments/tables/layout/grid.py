@@ -65,6 +65,13 @@ def is_comment(row: Row) -> bool:
     return bool(COMMENT.match(first)) and not is_missing(first)
 
 
+def uncommented(row: Row) -> Row:
+    """NumPy and others write the header as a comment. A lone # heads a column of row numbers."""
+    if not is_comment(row) or row[0] in ("#", "%"):
+        return row
+    return [COMMENT.sub("", row[0], count=1), *row[1:]]
+
+
 def is_hashed_data(row: Row) -> bool:
     """Such as `#12, 100, 5.1`, which is a comment unless the first column holds serials."""
     return bool(re.match(r"\W\s?\S+$", cell_at(row, 0))) and sum(map(is_number, row[1:])) > 1

@@ -1,7 +1,7 @@
 """The headings that part a table into blocks: a repeated header, or the name of a step."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from calibration.errors import InputError
 from experiments.tables.cells import is_missing, is_number
@@ -14,6 +14,7 @@ from experiments.tables.layout.grid import (
     is_filler,
     is_hashed_data,
     is_wordy,
+    uncommented,
 )
 from experiments.tables.layout.heads import ColumnHeads
 from experiments.tables.layout.sifting import is_failed_row
@@ -68,7 +69,8 @@ class _Finder:
         if first[:1].isdigit():
             return False
         is_step = STEP_NUMBER.search(" ".join(row)[:200]) and not self._is_reading(row)
-        return bool(is_step) or _said(row) in self._header_rows
+        is_header = _said(row) in self._header_rows
+        return bool(is_step) or is_header or (is_comment(row) and self._names_the_judged(row))
 
     def around(self, index: int) -> range:
         rows, start, stop = self.grid.rows, index, index + 1
@@ -104,6 +106,9 @@ class _Finder:
     def refuse(self, index: int, cause: str) -> None:
         raise InputError(f"{self.grid.place(self.grid.lines[index])}: {cause}")
 
+    def _names_the_judged(self, row: Row) -> bool:
+        return replace(self._header, labels=uncommented(row), units=()).names_with_units
+
     def _is_another_header(self, row: Row) -> bool:
         if any(map(is_number, row)) or not self._header.is_covered_by(row):
             return False
@@ -127,7 +132,7 @@ class _Finder:
 
 
 def _said(row: Row) -> tuple[str, ...]:
-    return tuple(cell.casefold() for cell in row if cell)
+    return tuple(cell.casefold() for cell in uncommented(row) if cell)
 
 
 def _key(row: Row) -> str:

@@ -8,12 +8,12 @@ from itertools import pairwise, zip_longest
 from calibration.units import find_unit
 from experiments.tables.cells import is_missing, is_number
 from experiments.tables.layout.grid import (
-    COMMENT,
     Row,
     cell_at,
     is_comment,
     is_data,
     is_wordy,
+    uncommented,
 )
 from experiments.tables.names import (
     disowns,
@@ -49,6 +49,11 @@ class ColumnHeads:
     def judged_roles(self) -> int:
         """How many of load and moment it names."""
         return len({self.roles[index] for index in self.judged})
+
+    @property
+    def names_with_units(self) -> bool:
+        units = [self.name_and_unit(index)[1] for index in self.numeric]
+        return self.judged_roles == 2 and any(find_unit(unit or "") for unit in units)
 
     @property
     def rank(self) -> tuple[int, bool, int, int]:
@@ -103,7 +108,7 @@ def _row_of_units(stack: dict[int, Row], header: ColumnHeads) -> int:
             at == pairs[-1][1] or sum(map(is_unit_cell, row)) >= min(len(header.numeric), 2)
         ):
             found.append(at)
-        elif _names_with_units(replace(header, labels=row)):
+        elif replace(header, labels=row).names_with_units:
             break
     # An oscilloscope also gives each channel's unit of time, in a row of its own.
     return next((at for at in found if not _are_all_times(stack[at])), found[0] if found else -1)
@@ -133,7 +138,7 @@ def _row_of_names(stack: dict[int, Row], units_at: int, header: ColumnHeads) -> 
 
 def _merit(header: ColumnHeads) -> tuple[int, bool, int]:
     understood = sum(is_understood(*header.name_and_unit(index)) for index in header.numeric)
-    return header.judged_roles, _names_with_units(header), understood
+    return header.judged_roles, header.names_with_units, understood
 
 
 def _stands_for_readings(row: Row, header: ColumnHeads) -> bool:
@@ -160,7 +165,7 @@ def _with_upper(header: ColumnHeads, above: Row) -> ColumnHeads:
     said = [cell_at(header.labels, index) for index in header.numeric]
     has_gaps = not all(cell_at(above, index) for index in header.numeric)
     is_title = sum(map(bool, above)) < 2 or is_comment(above)
-    if is_title or (_names_with_units(upper) and not has_gaps):
+    if is_title or (upper.names_with_units and not has_gaps):
         return header
     if len(set(said)) < len(said) or (has_gaps and joined.judged_roles > header.judged_roles):
         return joined
@@ -174,7 +179,7 @@ def _wordy_rows(
     found = [
         (index, row)
         for index in above
-        if not is_data(row := _uncommented(rows[index]))
+        if not is_data(row := uncommented(rows[index]))
         and (header.is_covered_by(row) or any(map(is_unit_cell, row)))
     ]
     has_plain = any(not is_comment(rows[i]) and not are_units(row) for i, row in found)
@@ -185,21 +190,9 @@ def _wordy_rows(
         or are_units(row)
         or (
             len(row) == len(rows[header.first_row])
-            and (not has_plain or _names_with_units(replace(header, labels=row)))
+            and (not has_plain or replace(header, labels=row).names_with_units)
         )
     ]
-
-
-def _names_with_units(header: ColumnHeads) -> bool:
-    units = [header.name_and_unit(index)[1] for index in header.numeric]
-    return header.judged_roles == 2 and any(find_unit(unit or "") for unit in units)
-
-
-def _uncommented(row: Row) -> Row:
-    """NumPy and others write the header as a comment. A lone # heads a column of row numbers."""
-    if not is_comment(row) or row[0] in ("#", "%"):
-        return row
-    return [COMMENT.sub("", row[0], count=1), *row[1:]]
 
 
 def _is_row_of_units(row: Row, upper: Row, header: ColumnHeads) -> bool:

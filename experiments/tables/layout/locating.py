@@ -72,10 +72,12 @@ def _keyed_rows(rows: Sequence[Row]) -> set[int]:
         stop = next((index for index in range(at, len(rows)) if not wordy[index]), at)
         if UNIT_COLUMN & set(words(rows[at][0])) and any(map(is_number, rows[stop][:1])):
             return set(range(next((i for i in range(at, 0, -1) if not wordy[i - 1]), 0), stop))
-    # With no row of units, only a long log and a line of text over it show where the header ends.
+    # Failing that, a full row of text over a long log shows where the header ends.
     logged = "".join("1" if row and row[0][:1].isdigit() else " " for row in rows)
-    above = range(max(logged.find("1" * MIN_TRACE_ROWS), 0))
-    stop = max((index for index in above if wordy[index] and not is_data(rows[index])), default=0)
+    start = max(logged.find("1" * MIN_TRACE_ROWS), 0)
+    width = sum(map(is_number, rows[start])) if start else 0
+    texts = (index for index in range(start) if not is_data(rows[index]))
+    stop = max((index for index in texts if sum(map(bool, rows[index])) >= width), default=0)
     keys = Counter(rows[index][0] for index in range(stop) if wordy[index])
     return {
         index

@@ -16,7 +16,7 @@ from experiments.tables.layout.grid import (
     is_hashed_data,
 )
 from experiments.tables.layout.heads import ColumnHeads
-from experiments.tables.names import words
+from experiments.tables.names import role_of, split_header, words
 
 _SUMMARY = re.compile(
     r"mean|average|avg|totals?|subtotal|sum|median|stdev|stddev|deviation|variance"
@@ -31,6 +31,7 @@ _BESIDE_SUMMARY = re.compile(
 )
 _NAMES_A_BEARING = {"serial", "sn", "bearing", "specimen", "подшипник", "образец"}
 _SUMMARY_ROWS = 6  # at the end of a log, where a mean of the times may stand too
+_ROWS_OF_SETTINGS = 20  # of bare numbers in a preamble, such as a sensor's calibration
 ONE_EACH = "give each bearing a file of its own, or add a serial column"
 
 
@@ -73,6 +74,7 @@ def sift(
                     f"({' '.join(row).strip()[:60]!r}). Remove it or, if another table begins "
                     f"here, {ONE_EACH}."
                 )
+    _refuse_lost_readings(grid, kept, stop)
     summaries = _summaries(kept, labels)
     for line in summaries:
         del kept[line]
@@ -102,6 +104,39 @@ def sift(
     if remarks:  # one may say that the bearing seized
         notes.append(f"Left out under the table: {'; '.join(remarks)[:200]!r}.")
     return kept, notes
+
+
+def _refuse_lost_readings(grid: CellGrid, kept: Collection[int], footer: int) -> None:
+    """Readings under another header or separator must not pass for a preamble or a footer."""
+    lost = [
+        index
+        for index, line in enumerate(grid.lines)
+        if line not in kept and _looks_like_readings(grid.rows[index])
+    ]
+    if len(lost) <= _ROWS_OF_SETTINGS:
+        lost = [
+            index
+            for index in lost
+            if index >= footer or (index and _is_header(grid.rows[index - 1]))
+        ]
+    if lost:
+        raise InputError(
+            f"{grid.place(grid.lines[lost[0]])}: these look like readings, but they do not stand "
+            "under the table's header with its separator. Make one table of them, or remove them."
+        )
+
+
+def _is_header(row: Row) -> bool:
+    labels = re.split(r"[,;|\t]", "\t".join(row)[:1000])
+    return {role_of(*split_header(label)) for label in labels} >= {"load", "moment"}
+
+
+def _looks_like_readings(row: Row) -> bool:
+    pieces = re.findall(r"[^\s,;|]+", " ".join(row)[:1000])
+    with_digits = [bool(re.search(r"\d", piece)) for piece in pieces]
+    if is_comment(row) or sum(map(is_number, pieces)) < 2:
+        return False
+    return with_digits[0] and 3 * sum(with_digits) > 2 * len(pieces)
 
 
 def _summaries(rows: dict[int, Row], labels: dict[int, tuple[int, bool]]) -> list[int]:

@@ -109,3 +109,30 @@ def test_conditions_in_the_headings_become_channels(saved):
     channels = only_run(saved(text)).channels
     assert channels["speed"].values[[29, 30]].tolist() == [60, 120]
     assert channels["temperature"].values[[29, 30]].tolist() == [20, 40]
+
+
+def logged(start, moment, separator=",", count=30):
+    return "".join(
+        separator.join((str(n), "200", moment)) + "\n" for n in range(start, start + count)
+    )
+
+
+LOG_HEADER = "Time (s),Load (N),Torque (Nmm)\n"
+GOOD_LOG = LOG_HEADER + logged(100, "11.5", count=60)
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        (logged(0, "19.5") + GOOD_LOG, 1),
+        ("t,a,b\n" + logged(0, "19.5") + "\n" + GOOD_LOG, 2),
+        *((GOOD_LOG + logged(160, "19.5", separator, 1), 62) for separator in ";\t "),
+        (LOG_HEADER + logged(0, "19.5", count=2) + GOOD_LOG.replace(",", ";"), 2),
+        (GOOD_LOG + '"160,200,19.5"\n', 62),
+        (GOOD_LOG + "# Time (s),Load (N),Torque (Ncm)\n" + logged(160, "11.5"), 62),
+        ("Name,Load (N),Torque (Nmm)\nfirst,200,19\nRemark\n" + logged(0, "11", count=60), 3),
+        ("# F (N),M (Nmm)\n200,9\n500,25\n# F (N),M (Nmm)\n200,13\n500,35\n", 4),
+    ],
+)
+def test_a_part_that_is_written_otherwise_is_not_passed_over(saved, text, line):
+    assert f"line {line}:" in refusal(saved(text))

@@ -1,7 +1,9 @@
 """What is unclear comes with its choices, and `inspect` shows how a file was understood."""
 
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -12,6 +14,7 @@ from daq.storage.events import TableRead
 from experiments.inputs.loading import load_runs
 from experiments.tables.options import TableOptions
 from experiments.tables.preview import preview
+from experiments.tables.reader import TABLE_SUFFIXES
 from tests.experiments.tables.reading import only_run
 
 
@@ -90,3 +93,10 @@ def test_reading_text_imports_no_heavy_library(saved):
     )
     command = [sys.executable, "-c", script, saved("F (N),M (Nmm)\n200,11\n")]
     assert subprocess.run(command, capture_output=True, check=True).stdout.strip() == b""
+
+
+def test_the_manual_lists_the_suffixes_of_the_registry():
+    page = (Path(__file__).parents[3] / "docs/reference/tables.md").read_text("utf-8")
+    formats = page.partition("## File formats")[2].partition("\n## ")[0]
+    rows = (line.split("|")[2] for line in formats.splitlines() if line.startswith("| "))
+    assert set(re.findall(r"`(\.\w+)`", " ".join(rows))) == set(TABLE_SUFFIXES)
