@@ -24,12 +24,10 @@ class Timing:
         self.columns = table.candidates("time")
         if not self._is_given:
             named = [each for each in self.columns if each.is_numeric] or self.columns
-            counting = [
-                each for each in table.columns if each not in leading and _counts(each, table)
-            ]
             # Under other names only where they are needed: a second rate has a time of its own.
             lengths = {len(each.rows) for each in named}
-            self.columns += [each for each in counting if len(each.rows) not in lengths]
+            untimed = (c for c in table.columns if len(c.rows) not in lengths and c not in leading)
+            self.columns += [each for each in untimed if _counts(each, table)]
             self.columns.sort(key=lambda each: each.number)
         self.notes: dict[str, None] = {}
         self._chosen: dict[int, list[Column]] = {}

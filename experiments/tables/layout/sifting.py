@@ -128,7 +128,8 @@ def _refuse_lost_readings(grid: CellGrid, kept: Collection[int], footer: int) ->
 
 def _is_header(row: Row) -> bool:
     labels = re.split(r"[,;|\t]", "\t".join(row)[:1000])
-    return {role_of(*split_header(label)) for label in labels} >= {"load", "moment"}
+    roles = {role_of(name, unit) for name, unit in map(split_header, labels) if unit}
+    return roles >= {"load", "moment"}
 
 
 def _looks_like_readings(row: Row) -> bool:
