@@ -38,13 +38,13 @@ class Result:
 
 def jsonable(value: Any, flags: bool = True) -> Any:
     """The value in JSON's own types. A number that is not finite does not exist: it is None."""
+    if isinstance(value, float):  # first, since the console's live plots ask for thousands
+        return float(value) if math.isfinite(value) else None
     if dataclasses.is_dataclass(value):
         shown = (field for field in dataclasses.fields(value) if not field.metadata.get("hidden"))
         return {field.name: jsonable(getattr(value, field.name), flags) for field in shown}
     if isinstance(value, np.ndarray | np.generic):
         return jsonable(value.tolist())
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
     if isinstance(value, Mapping):
         return {str(key): jsonable(item, flags) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -60,16 +60,11 @@ class Sorting:
 def read_clearances(
     path: Path, options: TableOptions | None = None
 ) -> dict[str, tuple[float, float]]:
-    """Each serial's radial and axial clearance, in µm."""
+    """The radial and axial clearance in µm, by the `name_key` of each serial number."""
     table = read_table(path, options)
-    return dict(zip(_serials(table.require("serial")), _clearances_um(table), strict=True))
-
-
-def clearances_by_key(path: Path, table: TableOptions | None) -> dict[str, tuple[float, float]]:
-    """The same, by the `name_key` of each serial number."""
     by_serial: dict[str, tuple[float, float]] = {}
-    for serial, clearances in read_clearances(path, table).items():
-        if by_serial.setdefault(name_key(serial), clearances) != clearances:
+    for serial, pair in zip(_serials(table.require("serial")), _clearances_um(table), strict=True):
+        if by_serial.setdefault(name_key(serial), pair) != pair:
             raise InputError(f"{path}: {serial} is listed twice, with different values. Keep one.")
     return by_serial
 

@@ -13,7 +13,7 @@ from daq.errors import RigError
 from experiments.findings import lots as found
 from experiments.inputs.loading import load_runs
 from experiments.inputs.sources import as_paths, matching
-from experiments.lots.angle_classes import clearances_by_key
+from experiments.lots.angle_classes import read_clearances
 from experiments.lots.attempts import Judge
 from experiments.lots.evidence import Evidence
 from experiments.lots.judging import judge_lot
@@ -102,7 +102,7 @@ def batch(
             if named or not index.runs(limit=1)
             for name in index.files("data")
         )
-        measured = clearances_by_key(Path(clearances), None if has_tables else table)
+        measured = read_clearances(Path(clearances), None if has_tables else table)
     text = None if bearing is None else read_text(Path(bearing))
     judge = Judge(overrides, table or TableOptions(), measured, text)
     evidence = Evidence(

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from calibration.errors import InputError, Message, Remedy
 from daq.storage.events import SamplesLost, TableRead
+from daq.storage.run import Run
 from experiments.diagnosis.diagnose import diagnose
 from experiments.findings.wording import conditions_text
 from experiments.inputs.sources import one_of
@@ -70,17 +71,27 @@ class _Opened:
     def __init__(self, source: Source, terms: Terms) -> None:
         self.asked, self._overrides = (source, terms), terms.overrides
         self._as_read = one_of(source.runs(terms.table), terms.serial)
-        self.run = terms.overrides.applied_to(self._as_read)
+
+    @cached_property
+    def _judged(self) -> tuple[Run, Comparison]:
+        return self._overrides.judged(self._as_read)
+
+    @cached_property
+    def run(self) -> Run:
+        try:
+            return self._judged[0]
+        except (InputError, ModelError):  # a trace can be looked at with no bearing file
+            return self._overrides.applied_to(self._as_read)
 
     @cached_property
     def comparison(self) -> Comparison:
-        return diagnose(self.run, self._overrides.judge(self._as_read))
+        return diagnose(*self._judged)
 
     @cached_property
     def stretches(self) -> tuple[Stretch, ...]:
         try:
             return listed_stretches(self.run, self.comparison.measured.layout)
-        except (InputError, ModelError):  # a trace can be looked at with no bearing file
+        except (InputError, ModelError):
             return stretches_of(self.run)
 
 
