@@ -90,7 +90,7 @@ def _clock_seconds(column: Column, texts: list[str]) -> Array:
                 "hh:mm:ss, or an ISO date and time."
             )
         day, hours, minutes, second, fraction, half, late_day = match.groups("")
-        if eastern := _EASTERN_HALF.search(day):
+        if not day.isascii() and (eastern := _EASTERN_HALF.search(day)):
             day, half = day.replace(eastern[0], ""), "pm" if eastern[1] else "am"
         hour = int(hours) % 12 + 12 * (half[0] in "pP") if half else int(hours)
         part = float(f"0.{fraction or 0}") * (1 if second else 60)

@@ -27,7 +27,8 @@ def read_text_table(path: Path, options: TableOptions) -> Table:
             cause = "no table of numbers" + where * (len(text.head) >= HEAD_ROWS)
             raise InputError(
                 f"{path}: {cause if any(text.head) else 'the file is empty'}. "
-                "A table needs a row of column names, and rows of numbers under it."
+                "A table needs a row of column names, and under it numbers, each in a cell of "
+                "its own."
             )
         grid = with_rest(grid, header, text, options)
     table = read_cells(grid, header, path, options)

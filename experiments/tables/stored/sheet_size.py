@@ -8,6 +8,7 @@ from experiments.tables import limits
 
 # A cell that only has a format takes no room.
 _CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"([^<>/]*)>(?!</c>)(?:<v>(\d{1,9})<)?')
+_FAR_CELL = re.compile(rb'<c r="[A-Z](?:[A-Z]|\d{6})')
 _ODS_TAG = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(?=[\s/>])([^<>]*)>")
 _ODS_REPEATS = re.compile(rb'-repeated="(\d{1,18})"')
 
@@ -26,6 +27,9 @@ def refuse_huge(path: Path, archive: ZipFile) -> None:
 
 def _check_sheet(path: Path, xml: bytes, text_sizes: list[int]) -> None:
     """One stray cell far away makes the library fill in all between, and a text is copied."""
+    most_text = max(text_sizes) * xml.count(b't="s"')
+    if most_text <= limits.MAX_WORKBOOK_BYTES and not _FAR_CELL.search(xml):
+        return  # the usual sheet, which is spared a look at each cell
     columns, last_row, text_bytes = set(), 0, 0
     for match in _CELL.finditer(xml):
         column, row, attributes, value = match.groups()
