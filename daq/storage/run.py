@@ -64,14 +64,21 @@ class Channel:
     def between(self, start_s: float, end_s: float) -> "Channel":
         """The samples in a span of time, both ends included."""
         times = self.time_s
-        return self._part(int(times.searchsorted(start_s)), int(times.searchsorted(end_s, "right")))
+        return self._part(slice(times.searchsorted(start_s), times.searchsorted(end_s, "right")))
 
     def blocks(self) -> Iterator["Channel"]:
         for start in range(0, len(self.raw), BLOCK_SAMPLES):
-            yield self._part(start, start + BLOCK_SAMPLES)
+            yield self._part(slice(start, start + BLOCK_SAMPLES))
 
-    def _part(self, start: int, stop: int) -> "Channel":
-        time_s, raw = self.time_s[start:stop], self.raw[start:stop]
+    def at(self, places: NDArray[np.intp]) -> "Channel":
+        """The samples at rising places. Picking them all at once would bring in a whole run."""
+        cuts = places.searchsorted(np.arange(BLOCK_SAMPLES, len(self.raw), BLOCK_SAMPLES))
+        parts = [self._part(each) for each in np.split(places, cuts)]
+        time_s, raw = np.concatenate([(part.time_s, part.raw) for part in parts], axis=1)
+        return Channel(self.info, time_s, raw)
+
+    def _part(self, places: slice | NDArray[np.intp]) -> "Channel":
+        time_s, raw = self.time_s[places], self.raw[places]
         if self.release:
             time_s, raw = time_s.copy(), raw.copy()
             self.release()

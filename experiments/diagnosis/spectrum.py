@@ -6,6 +6,7 @@ import numpy as np
 
 from daq.storage.run import Run
 from experiments.points.readings import Reading
+from experiments.stretches.series import quantile
 from models.arrays import Floats
 
 MIN_TURNS = 4
@@ -27,7 +28,7 @@ class Spectrum(NamedTuple):
             return None
         distance = np.abs(self.orders - order)
         about = self.amplitude_nmm[distance <= max(5 * width, 0.9)]
-        return float(self.amplitude_nmm[distance <= width].max()), float(np.median(about))
+        return float(self.amplitude_nmm[distance <= width].max()), quantile(about)
 
 
 def order_spectrum(run: Run, reading: Reading) -> Spectrum | None:

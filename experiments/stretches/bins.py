@@ -19,10 +19,12 @@ SAMPLED = ("step", "block", "angle")  # their means would mean nothing
 
 class Bins:
     def __init__(self, run: Run, bin_s: float = BIN_S) -> None:
-        time_s = run.channels["moment"].time_s
+        moment = run.channels["moment"]
+        time_s = moment.time_s
         wanted = np.clip((time_s[-1] - time_s[0]) / bin_s, FEWEST_BINS, MOST_BINS)
         starts = np.arange(0, len(time_s), max(int(len(time_s) / wanted), 1))
-        self.start_s, self.end_s = time_s[starts], time_s[np.append(starts[1:], len(time_s)) - 1]
+        self.start_s = moment.at(starts).time_s
+        self.end_s = moment.at(np.append(starts[1:], len(time_s)) - 1).time_s
         self.width_s = quantile(np.diff(self.start_s)) or 1.0
         self.channels = {"moment": np.zeros(len(starts)), "load": np.zeros(len(starts))}
         self.missing: dict[str, Mask] = {}  # where a value is interpolated
@@ -41,7 +43,7 @@ class Bins:
         noise_n = sum(noise(self.channels[n][light]) for n in {"load", "radial"} & {*self.channels})
         self.no_load_n = max(4 * noise_n, NO_LOAD * float(self.load_n.max()), 1e-9)
         self.idle: Mask = self.load_n <= IDLE * self.load_n.max() + self.no_load_n
-        self.digit_nmm = run.channels["moment"].info.resolution or 0.0
+        self.digit_nmm = moment.info.resolution or 0.0
         self.noise_nmm = max(noise(self.moment[light]), self.digit_nmm / math.sqrt(12))
 
     def count(self, seconds: float, least: int = 1) -> int:

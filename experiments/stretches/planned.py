@@ -65,7 +65,7 @@ def planned_motion(run: Run, layout: Stretches) -> Motion | None:
     """The rig's own run turns, as far as it is judged, in its windows."""
     if not has_bins(run):
         return None
-    bins = Bins(run, BIN_S)
+    bins = run.derived(Bins, BIN_S)
     sense, rpm, starting, nothing = np.zeros((4, len(bins.start_s)))
     for window in layout.windows:
         part = bins.between(window.start_s, window.end_s)

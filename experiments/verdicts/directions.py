@@ -10,6 +10,7 @@ from experiments.findings import stretches as found
 from experiments.findings.finding import Finding
 from experiments.findings.wording import conditions_text
 from experiments.points.measurement import MeasuredPoint, Measurement
+from experiments.stretches.series import quantile
 from experiments.verdicts.comparison import Point
 
 BEFORE_TURNING_S = 0.5
@@ -68,4 +69,4 @@ def _under_load(run: Run, point: MeasuredPoint) -> Iterator[float]:
     if first.window and (turn_s := first.window.turn_s) is not None:
         values = run.channels["moment"].between(turn_s - BEFORE_TURNING_S, turn_s).values
         if len(values) and np.isfinite(values).all():
-            yield float(np.median(values)) - first.moment.zero.value
+            yield quantile(values) - first.moment.zero.value

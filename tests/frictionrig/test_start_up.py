@@ -17,7 +17,7 @@ NEVER_AT_THE_START = {"scipy", "pandas", "matplotlib", "jinja2", "fastapi", "pyv
 @pytest.mark.parametrize(
     ("arguments", "needed", "spared"),
     [
-        (["compare", RUN], "h5py", {"rich", "filelock", "experiments.tables.table"}),
+        (["compare", RUN], "h5py", {"rich", "numpy.ma", "filelock", "experiments.tables.table"}),
         (["--help"], "typer", {"numpy", "h5py"}),
     ],
     ids=["compare", "help"],

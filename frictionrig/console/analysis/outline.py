@@ -37,5 +37,5 @@ def outline(channel: Channel, start_s: float, end_s: float, pixels: int) -> Outl
         high[own] = np.fmax(high[own], np.fmax.reduceat(values, starts))
         unread[own] |= np.logical_or.reduceat(np.isnan(values), starts)
         done += len(values)
-    columns = (each.tolist() for each in (channel.time_s[firsts], low, high, unread))
+    columns = (each.tolist() for each in (channel.at(firsts).time_s, low, high, unread))
     return Outline(channel.info.name, channel.info.unit, int(edges[-1] - edges[0]), *columns)

@@ -16,7 +16,14 @@ from daq.storage import runfile
 from daq.storage.naming import run_path
 from daq.storage.recorder import Recorder
 from daq.storage.run import Channel, ChannelInfo, Run
-from daq.storage.runfile import DamagedRunError, is_run_file, read_header, read_run, write_run
+from daq.storage.runfile import (
+    DamagedRunError,
+    RunHeader,
+    is_run_file,
+    read_header,
+    read_run,
+    write_run,
+)
 from tests.daq.storage.samples import CHANNELS, EVENTS, HEADER, RAW, TIME_S, sealed_run
 
 
@@ -31,7 +38,7 @@ def test_a_run_reads_back_as_it_was_recorded(path):
     assert [channel.info for channel in run.channels.values()] == CHANNELS
     assert run.channels["load"].time_s.tolist() == TIME_S.tolist()
     assert run.channels["load"].values.tolist() == (RAW["load"] * 500 - 2).tolist()
-    assert vars(read_header(path)) == {"header": HEADER, "status": "complete", "digest": run.digest}
+    assert read_header(path) == RunHeader(header=HEADER, status="complete", digest=run.digest)
     assert list(path.parent.iterdir()) == [path]
 
 
@@ -107,6 +114,16 @@ def test_a_run_compressed_by_another_tool_keeps_its_digest(path, monkeypatch):
     monkeypatch.setattr(runfile, "MAPPED_FROM_BYTES", 0)
     run = read_run(path)
     assert (run.digest, run.channels["moment"].raw.tolist()) == (digest, RAW["moment"].tolist())
+
+
+def test_samples_are_picked_across_the_blocks_of_a_long_run(path, monkeypatch):
+    monkeypatch.setattr(runfile, "MAPPED_FROM_BYTES", 0)
+    monkeypatch.setattr("daq.storage.run.BLOCK_SAMPLES", 4)
+    moment = read_run(path).channels["moment"]
+    for places in ([0, 3, 4, 4, len(TIME_S) - 1], []):
+        picked = moment.at(np.array(places, np.intp))
+        assert picked.time_s.tolist() == TIME_S[places].tolist()
+        assert picked.raw.tolist() == RAW["moment"][places].tolist()
 
 
 def test_a_run_is_never_overwritten(path):
