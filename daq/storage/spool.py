@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections import deque
+from collections import defaultdict, deque
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,27 @@ WRITE_EVERY_S = 0.1
 STUCK_AFTER_S = 10.0
 MAX_WAITING_SAMPLES = 4_000_000
 
-Block = tuple[NDArray[np.float64], NDArray[np.float64]]  # time_s and raw, each contiguous
+Block = tuple[NDArray[np.float64], NDArray[np.float64]]
+
+
+class _Rows:
+    """One channel's waiting samples. Its room is used again: new memory costs more than a copy."""
+
+    def __init__(self) -> None:
+        self._room, self._count = np.empty((2, 0)), 0
+
+    def add(self, block: Block) -> None:
+        start, stop = self._count, self._count + len(block[0])
+        if stop > self._room.shape[1]:
+            old, self._room = self._room, np.empty((2, 2 * stop))
+            self._room[:, :start] = old[:, :start]
+        self._room[0, start:stop], self._room[1, start:stop] = block
+        self._count = stop
+
+    def take(self) -> Block:
+        """They hold until the next `add`."""
+        count, self._count = self._count, 0
+        return self._room[0, :count], self._room[1, :count]
 
 
 class Spool:
@@ -32,7 +52,8 @@ class Spool:
         self._channels = channels
         self._error: OSError | None = None
         self._changed = threading.Condition()
-        self._rows: dict[int, tuple[bytearray, bytearray]] = {}
+        self._filling: defaultdict[int, _Rows] = defaultdict(_Rows)
+        self._emptying: defaultdict[int, _Rows] = defaultdict(_Rows)
         self._documents: list[tuple[int, Any]] = []
         self._dropped: dict[int, tuple[float, float]] = {}
         self._waiting_samples = 0
@@ -55,14 +76,12 @@ class Spool:
 
     def add_samples(self, channel: int, block: Block) -> None:
         """They are copied, since a driver may use its buffers again."""
-        time_s, raw = block
+        time_s = block[0]
         with self._changed:
             self._taken += 1
             if self._waiting_samples < MAX_WAITING_SAMPLES:
                 self._waiting_samples += len(time_s)
-                times, raws = self._rows.setdefault(channel, (bytearray(), bytearray()))
-                times += time_s.data
-                raws += raw.data
+                self._filling[channel].add(block)
             else:
                 start_s, _ = self._dropped.get(channel, (float(time_s[0]), 0.0))
                 self._dropped[channel] = (start_s, float(time_s[-1]))
@@ -106,15 +125,15 @@ class Spool:
             self._write()
 
     def _encode(self) -> None:
+        """Only when all is written, since the rows that were written are filled again."""
         with self._changed:
-            rows, self._rows = self._rows, {}
+            self._filling, self._emptying = self._emptying, self._filling
             documents, self._documents = self._documents, []
             dropped, self._dropped = self._dropped, {}
             self._waiting_samples, self._encoded = 0, self._taken
         # Samples and gaps go first, so that no event on the disk speaks of samples that are not.
-        for channel, pair in rows.items():
-            time_s, raw = map(np.frombuffer, pair)
-            self._unwritten.extend(map(memoryview, self._encoder.samples(channel, time_s, raw)))
+        for channel, rows in self._emptying.items():
+            self._unwritten.extend(map(memoryview, self._encoder.samples(channel, *rows.take())))
         gaps = [
             (journal.EVENT, vars(Event.gap(self._channels[channel], *span, "the disk fell behind")))
             for channel, span in dropped.items()
