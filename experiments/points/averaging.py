@@ -35,9 +35,10 @@ def window_readings(run: Run, layout: Stretches) -> list[Reading]:
     zeros = {"moment": layout.zeros, "load": layout.load_zeros}
     baselines = {name: Baseline(run.channels[name], zeros[name], even) for name in zeros}
     readings = [_reading(run, window, baselines, layout.motion) for window in layout.windows]
+    clipping = clipping_faults(run, readings, layout.zeros)
     return [
         replace(reading, faults=(*reading.faults, *clipped, *link_faults(run, reading, baselines)))
-        for reading, clipped in zip(readings, clipping_faults(run, readings), strict=True)
+        for reading, clipped in zip(readings, clipping, strict=True)
     ]
 
 

@@ -10,7 +10,7 @@ from experiments.findings import stretches as found
 from experiments.findings.finding import Finding
 from experiments.points.readings import Reading
 from experiments.stretches.series import noise, quantile
-from experiments.stretches.windows import Stretches
+from experiments.stretches.windows import Stretches, Zero
 from models.arrays import Floats
 
 ORDERS = (1, 2)  # run-out and ovality, the ripples that can be a large share of the moment
@@ -53,7 +53,9 @@ def shaft_ripple(values: Floats, turns: Floats) -> Floats:
     return np.asarray(terms[:, :-1] @ sizes[:-1])
 
 
-def clipping_faults(run: Run, readings: Sequence[Reading]) -> list[list[Finding]]:
+def clipping_faults(
+    run: Run, readings: Sequence[Reading], zeros: Sequence[Zero]
+) -> list[list[Finding]]:
     """For each reading. A sensor clips at its greatest value, in either direction."""
     faults: list[list[Finding]] = [[] for _ in readings]
     sound = {place: r.window for place, r in enumerate(readings) if r.shape and r.window}
@@ -62,9 +64,13 @@ def clipping_faults(run: Run, readings: Sequence[Reading]) -> list[list[Finding]
         {place: _thinned(window.of(run.channels[name])) for place, window in sound.items()}
         for name in ("moment", "load")
     )
-    for name, unit, samples in (("moment", "N·mm", moments), ("load", "N", loads)):
+    at_rest = [_thinned(run.channels["moment"].between(z.start_s, z.end_s)) for z in zeros[:1]]
+    for name, unit, samples, idle in (
+        ("moment", "N·mm", moments, at_rest),
+        ("load", "N", loads, []),
+    ):
         # Made-up data and set values do not ripple at all, and may rightly be flat.
-        if not any(_is_lively(samples[place]) for place in held):
+        if not (held and any(map(_is_lively, [*(samples[place] for place in held), *idle]))):
             continue
         for way in (1, -1):
             tops = {place: float((way * values).max()) for place, values in samples.items()}
@@ -76,7 +82,7 @@ def clipping_faults(run: Run, readings: Sequence[Reading]) -> list[list[Finding]
                 if name == "moment" and abs(readings[other].moment.net) < 0.95 * size
                 if abs((readings[other].speed_rpm or 0) - rpm) <= 0.1 * rpm
             ]
-            least = SILENCED * quantile(np.array(lighter), 0.7)
+            least = SILENCED * quantile(np.array(lighter), 0.85)
             for each in (each for each in tops if tops[each] == tops[place] and size > 0):
                 if _width(samples[each]) < least or _is_piled(way * samples[each]):
                     value = way * tops[each]
@@ -91,7 +97,8 @@ def _own_ripple(moments: Floats, loads: Floats) -> float:
 
 
 def _width(values: Floats) -> float:
-    return quantile(values, 0.9) - quantile(values, 0.1)
+    """In the middling one of its thirds, since a step in the moment is no ripple."""
+    return sorted(quantile(v, 0.9) - quantile(v, 0.1) for v in np.array_split(values, 3))[1]
 
 
 def clipped_between(layout: Stretches) -> Iterator[Finding]:

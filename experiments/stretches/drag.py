@@ -4,6 +4,7 @@ A bearing drags the way that it turns, and ripples in proportion to its moment, 
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from experiments.stretches.bins import Bins
 from experiments.stretches.motion import running_nmm
@@ -31,12 +32,12 @@ def hidden_drag_nmm(bins: Bins, sense: Floats, part: slice, turned: bool) -> flo
 
 def _running_ripple(bins: Bins, net: Floats, length: int) -> Floats:
     """As a share of the moment, in the quieter stretches of this length under the greater loads."""
-    length = max(min(length, len(net) // 8), 2)
-    rows = np.array([net, net / (bins.load_n + bins.no_load_n)])[:, : len(net) // length * length]
-    rows = rows.reshape(2, -1, length)
+    length = max(min(length, len(net) // 16), 2)
+    both = np.array([net, net / (bins.load_n + bins.no_load_n)])  # a swinging load is no ripple
+    rows = sliding_window_view(both, length, axis=1)[:, :: length // 2]
     sizes = np.abs(rows).mean(axis=2, keepdims=True) + 1e-12
     shares = (rows / sizes)[:, sizes[0, :, 0] >= sizes[0].max() / 3]
-    return np.array([quantile(each, 0.25) for each in _ripples(shares).min(axis=1)]).clip(1e-24)
+    return np.array([quantile(each, 0.2) for each in _ripples(shares).min(axis=1)]).clip(1e-24)
 
 
 def _ripples(rows: Floats) -> Floats:

@@ -1,7 +1,6 @@
 """When the shaft turned and which way, and how far a start or a stop may move the moment."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -62,14 +61,10 @@ def sense_of(bins: Bins, speed: Floats | None, net: Floats) -> Floats:
     return np.asarray(sense * turning)
 
 
-def unsettled(bins: Bins, sense: Floats, holds: Sequence[slice]) -> tuple[Floats, Floats]:
-    """The share of the moment that a start or a new hold, and a stop, may add or take away."""
+def unsettled(bins: Bins, sense: Floats) -> tuple[Floats, Floats]:
+    """The share of the moment that a start, and a stop, may add or take away."""
     starting, stopping = np.zeros((2, len(sense)))
-    decay_s, time_s, runs = np.full(len(sense), START_S), bins.start_s, spans(sense)
-    for part in (*holds, *runs):
-        decay_s[part] = decay_s[part].clip(max=START_SHARE * size(part) * bins.width_s)
-        fading = np.exp((time_s[part.start] - time_s[part]) / decay_s[part.start])
-        starting[part] = np.maximum(starting[part], fading)
-    for part in runs:
-        stopping[part] = np.exp(3 * (time_s[part] - time_s[part.stop - 1]) / decay_s[part.stop - 1])
+    for run in spans(sense):
+        decays = bins.start_s[run] / min(START_S, START_SHARE * size(run) * bins.width_s)
+        starting[run], stopping[run] = np.exp([decays[0] - decays, 2 * (decays - decays[-1])])
     return starting, stopping

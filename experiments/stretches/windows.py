@@ -13,7 +13,7 @@ from experiments.stretches.series import Mask
 from models.arrays import Floats
 
 WindowKind = Literal["hold", "oscillation", "sweep"]
-START_S = 1.2  # a start may double the moment or reverse it, and that dies away in about this time
+START_S = 0.6  # a start may double the moment or reverse it, and that dies away in about this time
 SETTLED = 0.08  # of a start's or a stop's effect: what is left of it where averaging begins
 
 

@@ -54,7 +54,9 @@ def part_findings(run: Run, measured: Measurement, wanted: Specification) -> Ite
     level, digit = usual.clip(low / unit, high / unit), bins.digit_nmm / 2 / unit
     # What a start, a stop or the gauge's last digit can explain is not held against the bearing.
     stray = share - usual
-    excused = stray.clip(-2 * (moving.starting + moving.stopping) - digit, moving.starting + digit)
+    excused = stray.clip(
+        -2 * (moving.starting**1.5 + moving.stopping) - digit, moving.starting + digit
+    )
     rooms = np.clip([high / unit - level, level - low / unit], 0, 1e3)
     rising = np.gradient(np.log(unit)) / bins.width_s
     columns = [stray - excused + usual - level, stray, *rooms, rising, unit**-2.0, owner >= 0]
@@ -104,7 +106,9 @@ def _net_moment(moving: Motion, measured: Measurement) -> tuple[Floats, Floats]:
         if reading.window and (inside := moving.inside([reading.window])).any():
             own = net[inside] + moving.zero_nmm[inside].mean() - reading.moment.zero.value
             own -= point.offset_nmm
-            moment[inside], owner[inside] = own * np.sign(own.mean()) - (point.tare_nmm or 0), index
+            moment[inside] = own * np.sign(own.mean()) - (point.tare_nmm or 0)
+            from_s = reading.shape.averaged_from_s if reading.shape else 0
+            owner[inside] = np.where(moving.bins.end_s[inside] < from_s, -1, index)
     return moment, owner
 
 

@@ -245,3 +245,22 @@ def test_magnitudes_give_the_signed_logs_points_whatever_the_sign_of_the_zero(of
     run = logged(REST, (60, (0, 1000), 30), (60, (1000, 0), 30), REST, offset=offset)
     comparison = compare_run(with_moment(run, np.abs(run.channels["moment"].raw)), BEARING)
     assert comparison.max_deviation_pct < 2
+
+
+@pytest.mark.parametrize("factor", [1.25, 0.75])
+@pytest.mark.parametrize(("start_s", "end_s"), [(6, 8.5), (36, 38)], ids=["start", "new load"])
+def test_the_first_seconds_of_a_hold_are_judged(start_s, end_s, factor):
+    run = logged(REST, *STEPS, REST, moment=worse(start_s, end_s, factor))
+    assert codes(run) == {"part-beyond-limit"}
+
+
+def test_a_fault_that_returns_in_each_hold_does_not_pass_for_scatter():
+    def slow_to_settle(time_s, **at):
+        return theory_nmm(**at) * (1 + 0.45 * np.exp(-((time_s - 6) % 30) / 4))
+
+    assert codes(logged(REST, *STEPS, REST, moment=slow_to_settle)) == {"part-beyond-limit"}
+
+
+def test_a_single_step_that_is_flatter_than_the_zero_is_clipped():
+    run = logged(REST, STEPS[2], REST, moment=worse(0, 40, 1.3))
+    assert codes(with_moment(run, run.channels["moment"].raw.clip(max=32))) == {"sensor-clipped"}
