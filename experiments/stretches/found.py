@@ -39,7 +39,7 @@ def found_layouts(
     holds, layouts = [step.part for step in steps if step.held], {}
     for choice, (sense, line, *zeros) in zeroings(bins, speed, turns_unloaded, zero).items():
         load = np.abs(bins.channels["load"] - bins.line_through("load", zeros[1]))
-        moving = Motion(bins, sense, line, load, rpm, *motion.unsettled(bins, sense))
+        moving = Motion(bins, sense, line, load, rpm, *motion.unsettled(bins, sense, rpm))
         windows = windows_in(moving, steps, turns_unloaded)
         faults = [*_hidden(run, moving, windows)] if windows else [found.NO_RUNNING()]
         notes = [found.REST_BY_MOMENT()] if zeros[0] and speed is None else []

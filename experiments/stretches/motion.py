@@ -13,7 +13,8 @@ RESTING_SPEED, RESTING_RPM = 0.02, 0.5  # a tachometer's offset: of the greatest
 DIP = 0.75  # of the speed around it: a reversal between two samples of an unsigned speed
 RESTING_MOMENT = 0.2  # of the running moment, where only the moment can show a rest
 STEEPEST_POWER = 4 / 3  # of the load, in any of the friction models
-START_SHARE = 1 / 8  # of a short stroke, which is a few degrees: its start dies away as fast
+START_DEG = 1.0  # a slow shaft takes longer than `START_S` to turn its contacts over
+START_SHARE = 1 / 8  # of a short stroke: the longest that its start takes to die away
 
 
 def speed_rpm(bins: Bins) -> Floats | None:
@@ -61,10 +62,13 @@ def sense_of(bins: Bins, speed: Floats | None, net: Floats) -> Floats:
     return np.asarray(sense * turning)
 
 
-def unsettled(bins: Bins, sense: Floats) -> tuple[Floats, Floats]:
+def unsettled(bins: Bins, sense: Floats, rpm: Floats) -> tuple[Floats, Floats]:
     """The share of the moment that a start, and a stop, may add or take away."""
     starting, stopping = np.zeros((2, len(sense)))
     for run in spans(sense):
-        decays = bins.start_s[run] / min(START_S, START_SHARE * size(run) * bins.width_s)
-        starting[run], stopping[run] = np.exp([decays[0] - decays, 2 * (decays - decays[-1])])
+        seconds, degrees = bins.start_s[run], 6 * bins.width_s * rpm[run].cumsum()
+        by_time = (seconds - seconds[0]) / min(START_S, START_SHARE * size(run) * bins.width_s)
+        by_angle = degrees / np.clip(START_SHARE * degrees[-1], 1e-9, START_DEG)
+        starting[run] = np.exp(-np.fmin(by_time, by_angle))
+        stopping[run] = np.exp(2 * (by_time - by_time[-1]))
     return starting, stopping

@@ -29,13 +29,13 @@ def zeroings(
 ) -> dict[str, Zeroing]:
     """The likeliest reading first, and one more for each doubt, unless `zero` names one."""
     first = plain = _zeroing(bins, speed, [])
-    if (speed is None or not plain.moment_zeros) and (ends := list(_level_ends(bins))):
+    shown = preloaded or (speed is not None and plain.moment_zeros)  # a preload leaves no end idle
+    if not shown and (ends := list(_level_ends(bins))):
         first, measured = _zeroing(bins, speed, ends), speed is not None and bool(np.ptp(speed))
         drags = [hidden_drag_nmm(bins, first.sense, end, measured) for end in ends]
         sure = [end for end, drag in zip(ends, drags, strict=True) if not drag]
-        offset = 0 if zero or preloaded else float(bins.moment[ends[0]].mean()) - drags[0]
+        offset = 0 if zero else float(bins.moment[ends[0]].mean()) - drags[0]
         plain = _zeroing(bins, speed, sure, offset) if any(drags) else first
-        first = plain if preloaded and not zero else first  # it has a moment with no load
     found = {"moment": first} | ({} if plain is first else {"none": plain})
     idle = [trimmed(bins.load_n, part) for part in first.moment_zeros if bins.idle[part].all()]
     if idle and not first.load_zeros:

@@ -55,7 +55,7 @@ def part_findings(run: Run, measured: Measurement, wanted: Specification) -> Ite
     # What a start, a stop or the gauge's last digit can explain is not held against the bearing.
     stray = share - usual
     excused = stray.clip(
-        -2 * (moving.starting**1.5 + moving.stopping) - digit, moving.starting + digit
+        -2 * (moving.starting**2 + moving.stopping) - digit, moving.starting + digit
     )
     rooms = np.clip([high / unit - level, level - low / unit], 0, 1e3)
     rising = np.gradient(np.log(unit)) / bins.width_s

@@ -60,7 +60,8 @@ def test_a_short_step_does_not_turn_a_fail_into_an_invalid():
 
 
 def test_a_starting_torque_on_the_way_to_a_step_bars_no_pass():
-    run = ramped([(0.7, 200, 1.4), (0.7, 200, 1), (60, 1000, 1), (60, 2000, 1)], ramp_s=0)
+    holds = [(0.7, 200, 1.4), (0.7, 200, 1), (60, 1000, 1), (60, 2000, 1)]
+    run = ramped(holds, ramp_s=0, speed=True)
     assert compare_run(run, BEARING).verdict == "pass"
 
 
