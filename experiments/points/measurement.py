@@ -16,6 +16,7 @@ from experiments.findings import stretches
 from experiments.findings.finding import Finding
 from experiments.findings.stretches import ZERO_CHOICES
 from experiments.points.averaging import window_readings
+from experiments.points.between import faults_between
 from experiments.points.faults import run_faults
 from experiments.points.grouping import repeats_among
 from experiments.points.readings import (
@@ -25,7 +26,6 @@ from experiments.points.readings import (
     with_conditions,
 )
 from experiments.points.rows import row_readings
-from experiments.points.sampling import clipped_between
 from experiments.points.uncertainty import SensorErrors, pooled_scatter, repeat_scatter
 from experiments.stretches.planned import planned_layout
 from experiments.stretches.windows import Stretches
@@ -118,7 +118,7 @@ def _measured(run: Run, layout: Stretches, readings: list[Reading]) -> Measureme
     points = [_point(group, sensors, tare) for group in groups]
     points.sort(key=lambda point: (math.isnan(point.load_n), point.load_n, point.speed_rpm or 0))
     points = list(_with_repeat_scatter(run, points))
-    faults = (*run_faults(run), *layout.faults, *clipped_between(layout))
+    faults = (*run_faults(run), *layout.faults, *faults_between(run, layout))
     return Measurement(tuple(points), layout, tare, faults)
 
 

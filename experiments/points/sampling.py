@@ -1,6 +1,6 @@
 """The shaft's ripple in the samples, and samples that cannot give the mean."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from experiments.findings import stretches as found
 from experiments.findings.finding import Finding
 from experiments.points.readings import Reading
 from experiments.stretches.series import noise, quantile
-from experiments.stretches.windows import Stretches, Zero
+from experiments.stretches.windows import Zero
 from models.arrays import Floats
 
 ORDERS = (1, 2)  # run-out and ovality, the ripples that can be a large share of the moment
@@ -70,7 +70,7 @@ def clipping_faults(
         ("load", "N", loads, []),
     ):
         # Made-up data and set values do not ripple at all, and may rightly be flat.
-        if not (held and any(map(_is_lively, [*(samples[place] for place in held), *idle]))):
+        if not (held and any(map(is_lively, [*(samples[place] for place in held), *idle]))):
             continue
         for way in (1, -1):
             tops = {place: float((way * values).max()) for place, values in samples.items()}
@@ -84,7 +84,7 @@ def clipping_faults(
             ]
             least = SILENCED * quantile(np.array(lighter), 0.85)
             for each in (each for each in tops if tops[each] == tops[place] and size > 0):
-                if _width(samples[each]) < least or _is_piled(way * samples[each]):
+                if _width(samples[each]) < least or is_piled(way * samples[each]):
                     value = way * tops[each]
                     faults[each].append(found.CLIPPED(channel=name, value=value, unit=unit))
     return faults
@@ -101,32 +101,17 @@ def _width(values: Floats) -> float:
     return sorted(quantile(v, 0.9) - quantile(v, 0.1) for v in np.array_split(values, 3))[1]
 
 
-def clipped_between(layout: Stretches) -> Iterator[Finding]:
-    """A stretch that gives no point is judged all the same, so it must not be clipped either."""
-    if (moving := layout.motion) is None:
-        return
-    moment, inside = moving.bins.channels["moment"], moving.inside(layout.windows)
-    if not (inside.any() and _is_lively(moment[inside][:LOOKED_AT])):
-        return
-    for way in (1, -1):
-        values = way * moment[(moving.sense == way) & ~inside & moving.settled]
-        if len(values) and (top := float(values.max())) > (way * moment[inside]).max():
-            near = values[values > top - 0.1 * abs(top)]
-            if len(near) * moving.bins.width_s >= 1 and _is_piled(near):
-                yield found.CLIPPED(channel="moment", value=way * top, unit="N·mm")
-
-
 def _thinned(channel: Channel) -> Floats:
     return channel.info.convert(channel.raw[:: len(channel.raw) // LOOKED_AT | 1].copy())
 
 
-def _is_lively(values: Floats) -> bool:
+def is_lively(values: Floats) -> bool:
     return (
         len(set(values.tolist())) >= FEWEST_VALUES and noise(values) > 1e-5 * np.abs(values).max()
     )
 
 
-def _is_piled(values: Floats) -> bool:
+def is_piled(values: Floats) -> bool:
     """Noise and ripple thin out towards their greatest value. Only a stop piles them up there."""
     counts = np.unique(np.round(values / (np.abs(values).max() or 1), 7), return_counts=True)[1]
     return bool(counts[-1] >= max(PILED * len(values), 4 * counts[-4:-1].max(initial=1)))

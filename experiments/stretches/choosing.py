@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -15,11 +16,10 @@ FEWEST_BINS = 8  # for a scatter worth the name
 
 
 def windows_in(moving: Motion, steps: Sequence[Step], turns_unloaded: bool) -> tuple[Window, ...]:
-    bins, settled = moving.bins, moving.settled
+    bins, settled, windows, holds = moving.bins, moving.settled, list[Window](), list[slice]()
     unused = (moving.sense != 0) & ((bins.load_n > bins.no_load_n) | turns_unloaded)
     pace = np.log(np.nan_to_num(moving.rpm, nan=1.0) + 1e-9) / 3  # a step of speed is 10 %
-    stay = np.full(len(unused), np.inf)  # how many bins each bin's conditions were held for
-    windows, holds = list[Window](), list[slice]()
+    stay = np.full(len(unused), np.inf)  # for how many bins each bin's conditions were held
     for step in steps:
         runs = spans(moving.sense[step.part], step.part.start)
         strokes = [run for run in runs if not _goes_round(moving, run)]
@@ -28,25 +28,24 @@ def windows_in(moving: Motion, steps: Sequence[Step], turns_unloaded: bool) -> t
             chosen[np.r_[tuple(strokes)]] = True
             windows += _pooled(moving, chosen & settled, "oscillation")
             unused[chosen], stay[chosen] = False, size(step.part)
-        for run in (run for run in runs if unused[run].any()):
-            for part in (each.part for each in cut(Step(run, step.held), pace, bins) if each.held):
-                holds.append(part)
-                stay[part] = size(part)
+        pieces = (cut(Step(run, step.held), pace, bins) for run in runs if unused[run].any())
+        for part in (piece.part for piece in chain(*pieces) if piece.held):
+            holds.append(part)
+            stay[part] = size(part)
+    # A hold is a point if it is long, or not much shorter than is usual in this test.
     enough = min(bins.count(SURELY_S, FEWEST_BINS), quantile(stay[moving.sense != 0]) / 2)
-    for hold in holds:
-        if size(hold) >= enough and (parts := spans(settled[hold], hold.start)):
-            part = trimmed(bins.load_n, slice(parts[0].start, parts[-1].stop))
-            round_once = np.isnan(moving.rpm[hold.start]) or _goes_round(moving, part, 1.05)
-            if round_once and size(part) >= FEWEST_BINS / 2:
-                windows.append(_window(moving, [part], "hold", hold.start))
-                unused[hold] = False
+    for hold in (hold for hold in holds if size(hold) >= enough and settled[hold].any()):
+        part = trimmed(bins.load_n, max(spans(settled[hold], hold.start), key=size))
+        round_once = np.isnan(moving.rpm[hold.start]) or _goes_round(moving, part, 1.05)
+        if round_once and size(part) >= FEWEST_BINS / 2:
+            windows.append(_window(moving, [part], "hold", hold.start))
+            unused[hold] = False
     # A ramp between longer holds is judged, but it is not what the test set out to measure.
     usual = bins.count(quantile(np.array([window.length_s for window in windows])))
     for part in spans(unused | (moving.sense == 0)):
         unused[part] &= unused[part].sum() > usual
-    for index, chosen in enumerate(
-        _classes(moving, unused & settled, [*condition_scales(bins), pace])
-    ):
+    scales = [*condition_scales(bins), pace]
+    for index, chosen in enumerate(_classes(moving, unused & settled, scales)):
         windows += [replace(each, point=-1.0 - index) for each in _pooled(moving, chosen, "sweep")]
     return tuple(sorted(windows, key=lambda window: window.start_s))
 

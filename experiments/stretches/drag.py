@@ -11,6 +11,8 @@ from experiments.stretches.motion import running_nmm
 from experiments.stretches.series import quantile, size
 from models.arrays import Floats
 
+QUIETER = 1.75  # a level with this much less ripple than the running moment has is no drag
+
 
 def hidden_drag_nmm(bins: Bins, sense: Floats, part: slice, turned: bool) -> float:
     """The drag to reckon with besides none. `turned` if a measured speed says that it turned."""
@@ -23,11 +25,9 @@ def hidden_drag_nmm(bins: Bins, sense: Floats, part: slice, turned: bool) -> flo
         return float(onward * max(level * onward, min(most.min(), np.abs(net).max())))
     rests = np.flatnonzero((sense == 0) & ~bins.idle & (running_nmm(bins, net) > 2 * abs(level)))
     nearest = net[rests[distance[rests].argsort()[: bins.count(2, least=3)]]]
-    stays_under_load = len(nearest) >= bins.count(0.5, 2) and 3 * abs(quantile(nearest)) < abs(
-        level
-    )
-    too_quiet = size(part) > 3 and 1.75 * most.min() < abs(level)
-    return 0.0 if too_quiet or stays_under_load or level * onward <= bins.noise_nmm / 2 else level
+    read_under_load = len(nearest) >= bins.count(0.5, 2) and abs(quantile(nearest)) < abs(level) / 3
+    too_quiet = size(part) > 3 and QUIETER * most.min() < abs(level)
+    return 0.0 if too_quiet or read_under_load or level * onward <= bins.noise_nmm / 2 else level
 
 
 def _running_ripple(bins: Bins, net: Floats, length: int) -> Floats:

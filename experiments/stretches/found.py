@@ -4,24 +4,21 @@ Windows only choose where points are reported. Every turning bin is judged besid
 that is missed here cannot hide a fault.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from daq.storage.events import SamplesLost
 from daq.storage.run import Run
 from experiments.findings import stretches as found
-from experiments.findings.finding import Finding
 from experiments.stretches import motion
 from experiments.stretches.bins import Bins, has_bins
 from experiments.stretches.choosing import windows_in
-from experiments.stretches.series import quantile, size, smoothed, spans
+from experiments.stretches.series import quantile, size, smoothed
 from experiments.stretches.steps import steps_of
 from experiments.stretches.windows import Motion, Stretches, Window, Zero
 from experiments.stretches.zeros import zeroings
 
 HANGER = 0.1  # of the greatest load: the most that may rest on the bearing before and after
-STALLED = 1.25  # of the running moment: a shaft at rest holds more only briefly, as it breaks away
 SPIKES = 0.003  # of the samples: no more than these can be the logger's, and not the bearing's
 
 
@@ -32,16 +29,17 @@ def found_layouts(
     if not has_bins(run):
         return {"none": Stretches((), (), (found.TRACE_EMPTY(),))}
     bins = Bins(run)
-    lone = bins.moment - smoothed(bins.moment, int(bins.width_s < 0.6))
+    lone = bins.moment - smoothed(bins.moment, int(bins.width_s < 0.6))  # slower, it may be a part
     bins.moment -= lone * (np.abs(lone) > quantile(np.abs(lone), 1 - SPIKES))
     steps, speed = steps_of(bins), motion.speed_rpm(bins)
     rpm = np.full(len(bins.start_s), speed_rpm or np.nan) if speed is None else np.abs(speed)
+    stay = np.concatenate([np.full(size(p), size(p) if held else np.inf) for p, held in steps])
     holds, layouts = [step.part for step in steps if step.held], {}
     for choice, (sense, line, *zeros) in zeroings(bins, speed, turns_unloaded, zero).items():
         load = np.abs(bins.channels["load"] - bins.line_through("load", zeros[1]))
-        moving = Motion(bins, sense, line, load, rpm, *motion.unsettled(bins, sense, rpm))
+        moving = Motion(bins, sense, line, load, rpm, *motion.unsettled(bins, sense, rpm, stay))
         windows = windows_in(moving, steps, turns_unloaded)
-        faults = [*_hidden(run, moving, windows)] if windows else [found.NO_RUNNING()]
+        faults = [] if windows else [found.NO_RUNNING()]
         notes = [found.REST_BY_MOMENT()] if zeros[0] and speed is None else []
         if (standing := _standing(moving, holds, windows)) and speed is None:
             faults.append(found.TURNING_UNKNOWN(loads_n=standing))
@@ -50,30 +48,6 @@ def found_layouts(
         of_moment, of_load = (tuple(Zero(*bins.span_s(p)) for p in parts) for parts in zeros)
         layouts[choice] = Stretches(windows, of_moment, (*faults,), (*notes,), of_load, moving)
     return layouts
-
-
-def _hidden(run: Run, moving: Motion, windows: Sequence[Window]) -> Iterator[Finding]:
-    """What could hide a fault between the windows."""
-    bins, turning = moving.bins, moving.sense != 0
-    between = ((bins.load_n > bins.no_load_n) | bins.missing["load"]) & ~moving.inside(windows)
-    shortest_s = min(window.length_s for window in windows)
-    for name in ("moment", "load"):
-        holes = spans(bins.missing[name] & between)
-        gaps = [bins.span_s(p) for p in holes if turning[p].any() or size(p) >= bins.count(1, 2)]
-        lost = [
-            (gap.start_s, gap.end_s) for gap in run.events_of(SamplesLost) if gap.channel == name
-        ]
-        for start_s, end_s in [*gaps, *(g for g in lost if g[1] - g[0] > shortest_s / 2)][:1]:
-            yield found.READINGS_MISSING(channel=name, start_s=start_s, end_s=end_s)
-    net = np.abs(bins.moment - moving.zero_nmm)
-    running = motion.running_nmm(bins, net, moving.settled)
-    heavier = np.maximum(bins.load_n / (bins.load_n[turning].max() + bins.no_load_n), 1)
-    last = np.maximum.accumulate(np.where(turning, np.arange(len(net)), turning.argmax()))
-    held = np.maximum(running * heavier**motion.STEEPEST_POWER, running[last])
-    excess = ~turning * (net / (STALLED * held + 6 * bins.noise_nmm + 1e-12) - 1)
-    for part in [p for p in spans(excess > 0) if excess[p].sum() * bins.width_s > 0.25][:1]:
-        start_s, end_s = bins.span_s(part)
-        yield found.STALLED(moment_nmm=float(net[part].max()), start_s=start_s, end_s=end_s)
 
 
 def _standing(moving: Motion, holds: Sequence[slice], windows: Sequence[Window]) -> list[float]:

@@ -14,7 +14,7 @@ DIP = 0.75  # of the speed around it: a reversal between two samples of an unsig
 RESTING_MOMENT = 0.2  # of the running moment, where only the moment can show a rest
 STEEPEST_POWER = 4 / 3  # of the load, in any of the friction models
 START_DEG = 1.0  # a slow shaft takes longer than `START_S` to turn its contacts over
-START_SHARE = 1 / 8  # of a short stroke: the longest that its start takes to die away
+STROKE_SHARE, STEP_SHARE = 1 / 8, 1 / 5  # a start dies away in no more of a short stroke, or step
 
 
 def speed_rpm(bins: Bins) -> Floats | None:
@@ -62,13 +62,14 @@ def sense_of(bins: Bins, speed: Floats | None, net: Floats) -> Floats:
     return np.asarray(sense * turning)
 
 
-def unsettled(bins: Bins, sense: Floats, rpm: Floats) -> tuple[Floats, Floats]:
+def unsettled(bins: Bins, sense: Floats, rpm: Floats, stay: Floats) -> Floats:
     """The share of the moment that a start, and a stop, may add or take away."""
-    starting, stopping = np.zeros((2, len(sense)))
+    starting, stopping = shares = np.zeros((2, len(sense)))
     for run in spans(sense):
         seconds, degrees = bins.start_s[run], 6 * bins.width_s * rpm[run].cumsum()
-        by_time = (seconds - seconds[0]) / min(START_S, START_SHARE * size(run) * bins.width_s)
-        by_angle = degrees / np.clip(START_SHARE * degrees[-1], 1e-9, START_DEG)
+        room_s = min(STROKE_SHARE * size(run), STEP_SHARE * stay[run.start]) * bins.width_s
+        by_time = (seconds - seconds[0]) / min(START_S, room_s)
+        by_angle = degrees / np.clip(STROKE_SHARE * degrees[-1], 1e-9, START_DEG)
         starting[run] = np.exp(-np.fmin(by_time, by_angle))
         stopping[run] = np.exp(2 * (by_time - by_time[-1]))
-    return starting, stopping
+    return shares

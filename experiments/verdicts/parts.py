@@ -6,8 +6,10 @@ a pass if it lies beyond a limit, and the trace's usual ripple at that length ca
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from daq.storage.run import Run
 from experiments.findings.finding import Finding
@@ -22,6 +24,8 @@ from experiments.stretches.windows import Motion
 from models.arrays import Floats
 from models.conditions import CONDITION_NAMES, Conditions
 
+Places = NDArray[np.intp]
+
 SHORTEST_S = 1.0  # anything briefer is a peak, which has a cap of its own
 BEYOND_CHANCE = 4.5  # standard deviations: a long trace has thousands of parts
 LEAST_EXCESS = 0.02  # over the part's own point, whose uncertainty covers less
@@ -29,70 +33,90 @@ LAG_S, LEAD_S = 0.25, 0.1  # how far the moment's filter may be behind the load'
 LIGHT = 0.4  # of the least point's moment: the band narrows no further on the way to no load
 
 
+class _Course(NamedTuple):
+    """Each bin's moment and limits as shares of `unit_nmm`, so that every load counts alike."""
+
+    unit_nmm: Floats
+    moment: Floats
+    usual: Floats  # the level of the bin's own point, else that of the whole trace
+    low: Floats  # NaN where the bin is not judged
+    high: Floats
+    averaged: Mask  # into a point
+
+
 def part_findings(run: Run, measured: Measurement, wanted: Specification) -> Iterator[Finding]:
     if (moving := measured.layout.motion or planned_motion(run, measured.layout)) is None:
         return
-    bins, (moment, owner) = moving.bins, _net_moment(moving, measured)
-    expected, low, high = _asked(moving, measured, wanted, owner >= 0)
-    if len(places := np.flatnonzero(~np.isnan(low))) < 2:
-        return
-    # Moments are taken as shares of `unit`, so that every load counts alike.
-    loads, moments = np.array([(p.load_n, abs(p.moment_nmm)) for p in measured.points]).T
-    scale = np.where(expected > 0, expected, np.interp(moving.load_n, loads, moments))
-    floor = LIGHT * scale[owner >= 0].min(initial=scale.max()) + 1e-12
-    unit = np.maximum(scale, floor)
-    room = np.where(expected < floor, floor * wanted.bearing.acceptance.limit_pct / 100, np.nan)
-    low, high = np.fmin(low, expected - room), np.fmax(high, expected + room)
-    share, shape = moment / unit, scale / unit
-    # With the shaft's own ripple out of the way, a part of less than a revolution can show.
-    turns, calm = moving.rpm.cumsum() * bins.width_s / 60, shape * moving.settled
-    for each in spans(np.where(np.isnan(low), 0, moving.sense)):
-        share[each] -= shape[each] * shaft_ripple(calm[each] * (share - shape)[each], turns[each])
-    usual = shape * quantile(share[places][shape[places] == 1])
-    for index in range(int(owner.max()) + 1):
-        usual[owner == index] = quantile(share[owner == index])
-    level, digit = usual.clip(low / unit, high / unit), bins.digit_nmm / 2 / unit
-    # What a start, a stop or the gauge's last digit can explain is not held against the bearing.
-    stray = share - usual
-    excused = stray.clip(
-        -2 * (moving.starting**2 + moving.stopping) - digit, moving.starting + digit
-    )
-    rooms = np.clip([high / unit - level, level - low / unit], 0, 1e3)
-    rising = np.gradient(np.log(unit)) / bins.width_s
-    columns = [stray - excused + usual - level, stray, *rooms, rising, unit**-2.0, owner >= 0]
+    bins, course = moving.bins, _course(moving, measured, wanted)
     # The rig's windows hold whole revolutions, and what repeats in each is for the hints.
-    turn_s = 0 if measured.layout.motion else 60 / quantile(moving.rpm[places])
-    shortest = bins.count(max(SHORTEST_S, turn_s))
-    if worst := _worst_part(np.array(columns)[:, places], shortest, bins.noise_nmm):
-        part, side = places[worst[0]], worst[1]
-        limit = (high if side == "above" else low) / unit
+    turn_s = 0 if measured.layout.motion else 60 / quantile(moving.rpm[moving.sense != 0])
+    if worst := _worst_part(moving, course, bins.count(max(SHORTEST_S, turn_s))):
+        (part, side), unit_nmm = worst, course.unit_nmm[worst[0]].mean()
         yield PART_BEYOND_LIMIT(
             start_s=float(bins.start_s[part[0]]),
             end_s=float(bins.end_s[part[-1]]),
             load_n=float(bins.load_n[part].mean()),
-            moment_nmm=float(share[part].mean() * unit[part].mean()),
-            side=side,
-            limit_nmm=float(limit[part].mean() * unit[part].mean()),
+            moment_nmm=float(course.moment[part].mean() * unit_nmm),
+            side="above" if side > 0 else "below",
+            limit_nmm=float((course.high if side > 0 else course.low)[part].mean() * unit_nmm),
         )
 
 
-def _worst_part(columns: Floats, length: int, noise_nmm: float) -> tuple[slice, str] | None:
-    """The part that is furthest beyond a limit, and on which side."""
-    sums, greatest, worst = np.pad(columns, ((0, 0), (1, 0))).cumsum(axis=1), 0.0, None
-    while length <= columns.shape[1] / 2:
+def _course(moving: Motion, measured: Measurement, wanted: Specification) -> _Course:
+    moment, owner = _net_moment(moving, measured)
+    expected, low, high = _asked(moving, measured, wanted, owner >= 0)
+    loads, moments = np.array([(p.load_n, abs(p.moment_nmm)) for p in measured.points]).T
+    scale = np.where(expected > 0, expected, np.interp(moving.load_n, loads, moments))
+    floor = LIGHT * scale[owner >= 0].min(initial=scale.max()) + 1e-12
+    light, room = expected < floor, floor * wanted.bearing.acceptance.limit_pct / 100
+    low[light] = np.minimum(low, expected - room)[light]
+    high[light] = np.maximum(high, expected + room)[light]
+    unit = np.maximum(scale, floor)
+    share, shape = moment / unit, scale / unit
+    # With the shaft's own ripple out of the way, a part of less than a revolution can show.
+    turns, calm = moving.rpm.cumsum() * moving.bins.width_s / 60, shape * moving.settled
+    for run in spans(np.where(np.isnan(low), 0, moving.sense)):
+        share[run] -= shape[run] * shaft_ripple(calm[run] * (share[run] - shape[run]), turns[run])
+    usual = shape * quantile(share[(shape == 1) & ~np.isnan(low)])
+    for index in range(int(owner.max()) + 1):
+        usual[owner == index] = quantile(share[owner == index])
+    return _Course(unit, share, usual, low / unit, high / unit, owner >= 0)
+
+
+def _unexplained(moving: Motion, stray: Floats, unit_nmm: Floats) -> Floats:
+    """Less what a start, a stop or the gauge's last digit can have moved the moment by."""
+    digit = moving.bins.digit_nmm / 2 / unit_nmm
+    lacking = 2 * (moving.starting**2 + moving.stopping)  # a reversal is over sooner than a peak
+    return np.asarray(stray - stray.clip(-lacking - digit, moving.starting + digit))
+
+
+def _worst_part(moving: Motion, course: _Course, length: int) -> tuple[Places, int] | None:
+    """The bins of the part that is furthest beyond a limit, and 1 or -1 for that limit."""
+    bins, places = moving.bins, np.flatnonzero(~np.isnan(course.low))
+    level = course.usual.clip(course.low, course.high)
+    columns = (
+        _unexplained(moving, course.moment - level, course.unit_nmm),
+        *np.clip([course.high - level, level - course.low], 0, 1e3),
+        course.moment - course.usual,
+        course.averaged,
+        (bins.noise_nmm / course.unit_nmm) ** 2,
+        np.gradient(np.log(course.unit_nmm)) / bins.width_s,
+    )
+    sums = np.pad(np.array(columns)[:, places], ((0, 0), (1, 0))).cumsum(axis=1)
+    greatest, worst = 0.0, None
+    while length <= len(places) / 2:
         stride = max(length // 8, 1)
         means = (sums[:, length::stride] - sums[:, :-length:stride]) / length
-        excess, stray, room_above, room_below, rising, inverse_square, owned = means
-        # A fault between the windows must not pass for the trace's usual scatter.
-        scatter = spread(stray[owned > 0.8] if np.count_nonzero(owned > 0.8) > 16 else stray)
-        white = noise_nmm * np.sqrt(np.abs(inverse_square) / length)
+        excess, room_above, room_below, stray, averaged, variance, rising = means
+        # A fault outside the points must not pass for the trace's usual scatter.
+        scatter = spread(stray[averaged > 0.8] if (averaged > 0.8).sum() > 16 else stray)
+        white = np.sqrt(np.abs(variance) / length)
         chance = np.maximum(BEYOND_CHANCE * np.maximum(scatter, white), LEAST_EXCESS)
-        for side, way, room in (("above", 1, room_above), ("below", -1, room_below)):
-            skew = np.maximum(LEAD_S * way * rising, -LAG_S * way * rising)
-            beyond = way * excess - np.maximum(room, chance) - skew
+        for side, room in ((1, room_above), (-1, room_below)):
+            skew = np.maximum(LEAD_S * side * rising, -LAG_S * side * rising)
+            beyond = side * excess - np.maximum(room, chance) - skew
             if (weight := float(beyond.max()) * length**0.5) > greatest:
-                first = int(beyond.argmax()) * stride
-                greatest, worst = weight, (slice(first, first + length), side)
+                greatest, worst = weight, (places[beyond.argmax() * stride :][:length], side)
         length *= 2
     return worst
 
