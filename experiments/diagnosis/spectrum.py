@@ -32,9 +32,10 @@ class Spectrum(NamedTuple):
 
 
 def order_spectrum(run: Run, reading: Reading) -> Spectrum | None:
-    """None where the speed is unknown, or the window too short or too thinly sampled."""
+    """None where the speed is unknown, or the window too short, in pieces or thinly sampled."""
     shape, moment = reading.shape, run.channels["moment"]
-    if shape is None or not reading.speed_rpm:
+    pooled = reading.window and len(reading.window.spans) > 1  # other loads lie between its parts
+    if shape is None or pooled or not reading.speed_rpm:
         return None
     inside = moment.between(shape.averaged_from_s, shape.averaged_to_s)
     time_s, values = inside.time_s, inside.values

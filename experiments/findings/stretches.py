@@ -42,8 +42,8 @@ ZERO_AMBIGUOUS = Kind(
     "zero-ambiguous",
     "inconclusive",
     "the verdict depends on whether the idle stretch is a zero. It may show the sensors' offsets, "
-    "or the drag of a turning shaft and the weight of a hanger. Taking as zero {outcomes}.",
-    Remedy("Say which sensors read their zero there", "zero", choices=("both", "moment", "none")),
+    "or the drag of a turning shaft and the weight of a hanger. It is {outcomes}.",
+    Remedy("Say which is so", "zero", choices=("both", "moment", "none")),
 )
 PART_BEYOND_LIMIT = Kind(
     "part-beyond-limit",
@@ -79,7 +79,7 @@ REST_BY_MOMENT = Kind(
 ZERO_ASSUMED = Kind(
     "zero-assumed",
     "note",
-    "The idle stretch may or may not be a zero. The points take as zero {choice}.",
+    "The idle stretch may or may not be a zero. The points assume that {choice}.",
 )
 POOLED = Kind("pooled", "note", "The points at {loads_n} N are means over {what}.")
 LINK_LOST = Kind(
@@ -93,4 +93,8 @@ LIMITS_UNWATCHED = Kind(
     "The PC was frozen for {seconds:.1f} s, and no limit was watched meanwhile.",
 )
 
-ZERO_CHOICES = {"both": "both load and moment", "moment": "the moment alone", "none": "neither"}
+ZERO_CHOICES = {
+    "both": "both sensors read their zero there",
+    "moment": "only the moment sensor reads its zero there",
+    "none": "neither sensor reads its zero there",
+}

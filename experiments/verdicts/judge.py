@@ -49,7 +49,7 @@ def compare_run(run: Run, bearing: BearingFile | None = None) -> Comparison:
     harshest = max(judged.values(), key=lambda each: _MILDEST_FIRST.index(each.verdict))
     if mildest.verdict in (harshest.verdict, "fail"):
         return harshest
-    outcomes = [f"{ZERO_CHOICES[choice]} gives {each.verdict}" for choice, each in judged.items()]
+    outcomes = [f"{each.verdict} if {ZERO_CHOICES[choice]}" for choice, each in judged.items()]
     open_still = (each for each in mildest.findings if each.severity in ("inconclusive", "note"))
     findings = (stretches.ZERO_AMBIGUOUS(outcomes=outcomes), *open_still)
     return replace(

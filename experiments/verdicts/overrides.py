@@ -14,11 +14,10 @@ from daq.storage.events import ConditionsStated
 from daq.storage.run import Channel, Run
 from experiments.findings import measuring as found
 from experiments.findings.finding import notes_in
+from experiments.findings.stretches import ZERO_CHOICES
 from experiments.specification.bearing_file import Acceptance, BearingFile, read_bearing
 from experiments.verdicts.comparison import Comparison
 from experiments.verdicts.judge import compare_run, own_bearing
-
-ZERO_CHOICES = ("both", "moment", "none")
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ class Overrides:
             remedy = Remedy("Give one of zero or more", "radial-n")
             raise InputError(f"{radial_n:g} N is no radial load.", remedy)
         if zero not in (None, *ZERO_CHOICES):
-            remedy = Remedy("Choose one", "zero", "|".join(ZERO_CHOICES), ZERO_CHOICES)
+            remedy = Remedy("Choose one", "zero", "|".join(ZERO_CHOICES), (*ZERO_CHOICES,))
             raise InputError(f"{zero!r} does not say which sensors read their zero.", remedy)
         texts = {}
         for channel, path in (certificates or {}).items():

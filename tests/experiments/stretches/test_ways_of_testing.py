@@ -8,6 +8,7 @@ import pytest
 
 import frictionrig as api
 from daq.storage.events import ConditionsStated
+from experiments.diagnosis.spectrum import order_spectrum
 from experiments.points.measurement import measure
 from experiments.specification.bearing_file import parse_bearing
 from experiments.stretches.listing import stretches_of
@@ -264,3 +265,9 @@ def test_a_fault_that_returns_in_each_hold_does_not_pass_for_scatter():
 def test_a_single_step_that_is_flatter_than_the_zero_is_clipped():
     run = logged(REST, STEPS[2], REST, moment=worse(0, 40, 1.3))
     assert codes(with_moment(run, run.channels["moment"].raw.clip(max=32))) == {"sensor-clipped"}
+
+
+def test_a_sweeps_rise_and_fall_is_not_taken_for_a_ripple():
+    run = logged(REST, *SWEEP, REST)
+    spectra = [order_spectrum(run, r) for point in measure(run).points for r in point.readings]
+    assert all(spectrum is None for spectrum in spectra[:-1])
