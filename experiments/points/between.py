@@ -42,14 +42,13 @@ def _missing(run: Run, moving: Motion, inside: Mask, shortest_s: float) -> Itera
 
 
 def _stalled(moving: Motion) -> Iterator[Finding]:
-    """A shaft at rest may keep the moment of its present load, or of the one that it stopped at."""
+    """A shaft at rest may stay wound up, by no more than the friction under its present load."""
     bins, turning = moving.bins, moving.sense != 0
     net = np.abs(bins.moment - moving.zero_nmm)
     running = running_nmm(bins, net, moving.settled)
     running = running.clip(quantile(running[turning], 0.05))
     heavier = np.maximum(bins.load_n / (bins.load_n[turning].max() + bins.no_load_n), 1)
-    last = np.maximum.accumulate(np.where(turning, np.arange(len(net)), turning.argmax()))
-    kept = np.maximum(running * heavier**STEEPEST_POWER, running[last])
+    kept = running * heavier**STEEPEST_POWER
     excess = ~turning * (net / (STALLED * kept + 6 * bins.noise_nmm + 1e-12) - 1)
     for part in [p for p in spans(excess > 0) if excess[p].sum() * bins.width_s > 0.25][:1]:
         start_s, end_s = bins.span_s(part)

@@ -59,7 +59,6 @@ def clipping_faults(
     """For each reading. A sensor clips at its greatest value, in either direction."""
     faults: list[list[Finding]] = [[] for _ in readings]
     sound = {place: r.window for place, r in enumerate(readings) if r.shape and r.window}
-    held = [place for place in sound if sound[place].kind != "sweep"] or list(sound)
     moments, loads = (
         {place: _thinned(window.of(run.channels[name])) for place, window in sound.items()}
         for name in ("moment", "load")
@@ -70,7 +69,7 @@ def clipping_faults(
         ("load", "N", loads, []),
     ):
         # Made-up data and set values do not ripple at all, and may rightly be flat.
-        if not (held and any(map(is_lively, [*(samples[place] for place in held), *idle]))):
+        if not (sound and any(map(is_lively, [*samples.values(), *idle]))):
             continue
         for way in (1, -1):
             tops = {place: float((way * values).max()) for place, values in samples.items()}
@@ -78,7 +77,7 @@ def clipping_faults(
             rpm, size = readings[place].speed_rpm or 0, way * getattr(readings[place], name).net
             lighter = [
                 _own_ripple(moments[other], loads[other])
-                for other in held
+                for other in sound
                 if name == "moment" and abs(readings[other].moment.net) < 0.95 * size
                 if abs((readings[other].speed_rpm or 0) - rpm) <= 0.1 * rpm
             ]
@@ -106,9 +105,11 @@ def _thinned(channel: Channel) -> Floats:
 
 
 def is_lively(values: Floats) -> bool:
-    return (
-        len(set(values.tolist())) >= FEWEST_VALUES and noise(values) > 1e-5 * np.abs(values).max()
-    )
+    """Whether it goes up and down, as the rounding of a made-up ramp does not."""
+    changes = np.diff(values)
+    turns = np.count_nonzero(np.diff(changes[changes != 0] > 0))
+    enough = min(turns, len(set(values.tolist()))) >= FEWEST_VALUES
+    return bool(enough and noise(values) > 1e-5 * np.abs(values).max())
 
 
 def is_piled(values: Floats) -> bool:

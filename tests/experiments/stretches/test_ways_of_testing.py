@@ -271,3 +271,15 @@ def test_a_sweeps_rise_and_fall_is_not_taken_for_a_ripple():
     run = logged(REST, *SWEEP, REST)
     spectra = [order_spectrum(run, r) for point in measure(run).points for r in point.readings]
     assert all(spectrum is None for spectrum in spectra[:-1])
+
+
+def test_a_clipped_hold_after_a_sweep_that_ripples():
+    run = logged((60, (200, 1000), 30), (20, 2000, 30), moment=worse(60, 80, 1.3))
+    assert codes(with_moment(run, run.channels["moment"].raw.clip(max=72))) == {"sensor-clipped"}
+
+
+def test_a_jam_just_after_unloading_is_no_wind_up():
+    run = logged(REST, (30, 2000, 30), (10, 200, 0), (30, 200, 30))
+    moment = run.channels["moment"]
+    jammed = np.where(np.abs(moment.time_s - 41) < 5, 3 * THEORY[200], moment.raw)
+    assert codes(with_moment(run, jammed)) == {"stalled"}
