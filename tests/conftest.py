@@ -41,3 +41,8 @@ def shared_data():
     if not folder.is_dir():
         skip_outside_ci("../shared/data is absent")
     return folder
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Packed bytes hold the time, and workers that name a test differently refuse to run."""
+    return argname if isinstance(val, bytes) else None
