@@ -37,7 +37,7 @@ class Provisional:
     def add(self, event: Event, tap: Tap, step: PlannedStep | None = None) -> None:
         """Keep a zero or a step's window, with the tap that listened to it."""
         stretches = self._windows.setdefault(step.step, []) if step else self._zero
-        stretches.append((event, {name: _thinned(tap.read(name)) for name in self._book.infos}))
+        stretches.append(self._stretch(event, tap))
 
     def points_after(self, step: PlannedStep) -> tuple[Point, ...]:
         repeats = [other for other in self._job.steps if other.point == step.point]
@@ -55,10 +55,13 @@ class Provisional:
 
     def holes(self, window: WindowMeasured, tap: Tap, step: PlannedStep) -> list[str]:
         """What the analysis would refuse and no driver reported: a busy PC polls late or slowly."""
-        samples = {name: tap.read(name) for name in self._book.infos}
         one_way = replace(step, directions=(window.direction,))
-        points = self._measure([one_way], [*self._zero, (window.at(window.end_s), samples)]).points
+        stretch = self._stretch(window.at(window.end_s), tap)
+        points = self._measure([one_way], [*self._zero, stretch]).points
         return [fault.message for it in points for fault in it.faults if fault.code in _CURABLE]
+
+    def _stretch(self, event: Event, tap: Tap) -> Stretch:
+        return event, {name: _thinned(tap.read(name)) for name in self._book.infos}
 
     def _measure(self, steps: Sequence[PlannedStep], stretches: list[Stretch]) -> Measurement:
         channels = {name: self._channel(name, stretches) for name in self._book.infos}
