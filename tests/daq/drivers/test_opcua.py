@@ -136,6 +136,7 @@ def test_changes_that_arrive_together_keep_their_source_s_spacing_whatever_its_c
     with sensor_of(plc, "Burst") as sensor:
         sensor.open()
         log = Log(sensor).more(1)
+        time.sleep(0.05)  # the burst is dated back, but not to before the first value
         on_server(plc, burst(variable))
         time.sleep(0.1)
         log.until(lambda: log.values[-1] == 5)
