@@ -76,6 +76,13 @@ NOT_TURNED = Kind("not-turned", "note", "Left out, as the shaft did not turn the
 REST_BY_MOMENT = Kind(
     "rest-by-moment", "note", "The data has no speed, so rests and zeros are told by the moment."
 )
+STEP_UNCHECKED = Kind(
+    "in-step-unchecked",
+    "note",
+    "With a sample every {interval_s:.3g} s and no speed, samples in step with the shaft cannot be "
+    "ruled out.",
+    Remedy("Give the speed", "rpm"),
+)
 ZERO_ASSUMED = Kind(
     "zero-assumed",
     "note",

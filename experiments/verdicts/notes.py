@@ -20,6 +20,7 @@ from models.conditions import Conditions
 
 HIGH_WHILE_SETTLING = 1.3  # of the mean
 UNLOADED_MOMENT = 0.02  # of the least judged moment
+SLOW_LOGGER_S = 0.5  # two samples a turn at 60 rpm
 UNLIKE_DIRECTIONS = 0.25  # of the moment
 
 
@@ -52,6 +53,10 @@ def measurement_notes(run: Run, measurement: Measurement) -> Iterator[Finding]:
     for table in run.events_of(TableRead):
         yield from map(_how_read, table.notes)
     yield from measurement.layout.notes
+    if measurement.layout.motion and not any(p.speed_rpm for p in measurement.points):
+        time_s = run.channels["moment"].time_s
+        if (interval_s := float(time_s[-1] - time_s[0]) / (len(time_s) - 1)) >= SLOW_LOGGER_S:
+            yield stretches.STEP_UNCHECKED(interval_s=interval_s)
     yield from link_notes(run)
     for kind, what in (
         ("sweep", "parts of a sweep"),

@@ -283,3 +283,12 @@ def test_a_jam_just_after_unloading_is_no_wind_up():
     moment = run.channels["moment"]
     jammed = np.where(np.abs(moment.time_s - 41) < 5, 3 * THEORY[200], moment.raw)
     assert codes(with_moment(run, jammed)) == {"stalled"}
+
+
+@pytest.mark.parametrize(
+    ("rate_hz", "columns", "noted"), [(0.7, (), True), (0.7, ("speed",), False), (20, (), False)]
+)
+def test_a_slow_log_with_no_speed_says_what_it_cannot_rule_out(rate_hz, columns, noted):
+    run = logged((20, 0, 0), (120, 500, 30), rate_hz=rate_hz, columns=columns)
+    findings = compare_run(run, BEARING).findings
+    assert any(each.code == "in-step-unchecked" for each in findings) == noted
