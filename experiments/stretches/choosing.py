@@ -24,10 +24,13 @@ def windows_in(moving: Motion, steps: Sequence[Step], turns_unloaded: bool) -> t
         runs = spans(moving.sense[step.part], step.part.start)
         strokes = [run for run in runs if not _goes_round(moving, run)]
         if len(strokes) > 2 and sum(map(size, strokes)) >= bins.count(SURELY_S / 4):
-            chosen = np.zeros(len(unused), bool)
-            chosen[np.r_[tuple(strokes)]] = True
-            windows += _pooled(moving, chosen & settled, "oscillation")
-            unused[chosen], stay[chosen] = False, size(step.part)
+            # In a log of magnitudes, only their order tells the two directions apart.
+            ways = 1 if np.ptp([moving.sense[run.start] for run in strokes]) else 2
+            for way in range(ways):
+                chosen = np.zeros(len(unused), bool)
+                chosen[np.r_[tuple(strokes[way::ways])]] = True
+                windows += _pooled(moving, chosen & settled, "oscillation")
+                unused[chosen], stay[chosen] = False, size(step.part)
         pieces = (cut(Step(run, step.held), pace, bins) for run in runs if unused[run].any())
         for part in (piece.part for piece in chain(*pieces) if piece.held):
             holds.append(part)

@@ -292,3 +292,13 @@ def test_a_slow_log_with_no_speed_says_what_it_cannot_rule_out(rate_hz, columns,
     run = logged((20, 0, 0), (120, 500, 30), rate_hz=rate_hz, columns=columns)
     findings = compare_run(run, BEARING).findings
     assert any(each.code == "in-step-unchecked" for each in findings) == noted
+
+
+@pytest.mark.parametrize(("forward", "passes"), [(1.0, True), (1.19, False)])
+def test_magnitudes_of_an_oscillation_keep_its_directions_apart(forward, passes):
+    def moment(time_s, **at):
+        return theory_nmm(**at) * np.where(at["speed_rpm"] > 0, forward, 0.97)
+
+    run = logged(REST, *STROKES, REST, moment=moment)
+    magnitudes = with_moment(run, np.abs(run.channels["moment"].raw))
+    assert (compare_run(magnitudes, BEARING).verdict == "pass") == passes
