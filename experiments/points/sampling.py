@@ -108,7 +108,7 @@ def is_lively(values: Floats) -> bool:
     """Whether it goes up and down, as the rounding of a made-up ramp does not."""
     changes = np.diff(values)
     turns = np.count_nonzero(np.diff(changes[changes != 0] > 0))
-    enough = min(turns, len(set(values.tolist()))) >= FEWEST_VALUES
+    enough = min(int(turns), len(set(values.tolist()))) >= FEWEST_VALUES
     return bool(enough and noise(values) > 1e-5 * np.abs(values).max())
 
 
