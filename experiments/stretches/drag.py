@@ -18,7 +18,10 @@ def hidden_drag_nmm(bins: Bins, sense: Floats, part: slice, turned: bool) -> flo
     """The drag to reckon with besides none. `turned` if a measured speed says that it turned."""
     level = float(bins.moment[part].mean())
     net, distance = bins.moment - level, np.abs(np.arange(len(sense)) - part.start)
-    onward = sense[np.where(sense != 0, distance, np.inf).argmin()]
+    next_turning = np.where(sense != 0, distance, np.inf).argsort()[
+        : np.count_nonzero(sense) // 20 + 1
+    ]
+    onward = quantile(sense[next_turning])
     own = _ripples(bins.moment[None, part])[:, 0].clip(0)
     most = np.sqrt((own + 2 * own[0] / size(part) ** 0.5) / _running_ripple(bins, net, size(part)))
     if turned or is_periodic(bins.moment[part]):  # the sensor may have been tared to the drag

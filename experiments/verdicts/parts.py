@@ -29,6 +29,7 @@ Places = NDArray[np.intp]
 SHORTEST_S = 1.0  # anything briefer is a peak, which has a cap of its own
 BEYOND_CHANCE = 4.5  # standard deviations: a long trace has thousands of parts
 LEAST_EXCESS = 0.02  # over the part's own point, whose uncertainty covers less
+MOST_RIPPLE = 0.2  # a fault that keeps returning is no ripple, however regular it is
 LAG_S, LEAD_S = 0.25, 0.1  # how far the moment's filter may be behind the load's, or ahead of it
 LIGHT = 0.4  # of the least point's moment: the band narrows no further on the way to no load
 
@@ -111,7 +112,8 @@ def _worst_part(moving: Motion, course: _Course, length: int) -> tuple[Places, i
         # A fault outside the points must not pass for the trace's usual scatter.
         scatter = spread(stray[averaged > 0.8] if (averaged > 0.8).sum() > 16 else stray)
         white = np.sqrt(np.abs(variance) / length)
-        chance = np.maximum(BEYOND_CHANCE * np.maximum(scatter, white), LEAST_EXCESS)
+        rippling = np.clip(BEYOND_CHANCE * scatter, LEAST_EXCESS, MOST_RIPPLE)
+        chance = np.maximum(rippling, BEYOND_CHANCE * white)
         for side, room in ((1, room_above), (-1, room_below)):
             skew = np.maximum(LEAD_S * side * rising, -LAG_S * side * rising)
             beyond = side * excess - np.maximum(room, chance) - skew

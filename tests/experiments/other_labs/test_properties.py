@@ -117,3 +117,8 @@ def test_a_stretch_that_is_25_percent_worse_never_leaves_a_pass():
         for attempt in range(4):
             verdict = verdict_of(worsened(trace_of(number), Dice(SEED, number, attempt)))
             assert verdict in NO_PASS, (number, attempt)
+
+
+def test_a_turning_zero_whose_ripple_looks_like_a_turn_the_other_way():
+    fault, trace, _ = draw_test(2005, 122)
+    assert (fault, verdict_of(trace)) == ("zero taken while turning", "inconclusive")

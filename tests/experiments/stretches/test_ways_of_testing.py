@@ -302,3 +302,11 @@ def test_magnitudes_of_an_oscillation_keep_its_directions_apart(forward, passes)
     run = logged(REST, *STROKES, REST, moment=moment)
     magnitudes = with_moment(run, np.abs(run.channels["moment"].raw))
     assert (compare_run(magnitudes, BEARING).verdict == "pass") == passes
+
+
+def test_a_fault_that_comes_and_goes_is_no_ripple():
+    def moment(time_s, **at):
+        return theory_nmm(**at) * np.where(time_s % 6 < 3, 1.22, 0.78)
+
+    run = logged(REST, (240, 500, 30), REST, moment=moment)
+    assert compare_run(run, BEARING).verdict != "pass"
