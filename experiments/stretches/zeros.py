@@ -78,7 +78,8 @@ def _zeroing(bins: Bins, speed: Floats | None, ends: Sequence[slice], offset: fl
 
 def _zeros_among_rests(bins: Bins, sense: Floats, net: Floats) -> list[slice]:
     """A shaft that stops under load may stay wound up, so such a rest must prove to be a zero."""
-    turned, free = np.flatnonzero(sense), bins.idle.copy()
+    turned = np.flatnonzero(sense)  # a hanger far lighter than any test load holds next to nothing
+    free = bins.idle | (bins.load_n <= WOUND_UP * quantile(bins.load_n[turned], 0.05))
     free[: turned[0]] |= not free[: turned[0]].any()  # it has not turned yet
     sure, rests = (_lasting(bins, bins.moment, (sense == 0) & each) for each in (free, ~free))
     every = sorted([*sure, *(part for part in rests if size(part) > 2)], key=lambda p: p.start)

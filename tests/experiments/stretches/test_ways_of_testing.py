@@ -310,3 +310,10 @@ def test_a_fault_that_comes_and_goes_is_no_ripple():
 
     run = logged(REST, (240, 500, 30), REST, moment=moment)
     assert compare_run(run, BEARING).verdict != "pass"
+
+
+def test_a_rest_under_a_light_hanger_shows_the_zeros_drift():
+    run = logged((6, 20, 0), (30, 1000, 30), (30, 500, 30), (6, 20, 0))
+    moment = run.channels["moment"]
+    points = measure(with_moment(run, moment.raw - moment.time_s / 20)).points
+    assert [point.moment_nmm for point in points] == pytest.approx([14.818, 31.948], rel=0.01)
