@@ -64,7 +64,9 @@ def test_the_stop_button_stops_and_unloads_a_plc_s_rig(bench):
     bench.out = bench.folder / "stopped.h5"
     result = bench.conduct(When("measuring", bench.stop.set), revolutions=10_000)
     bench.stop.clear()
-    assert (result.status, bench.is_safe, bench.ending.warnings) == ("aborted", True, ())
+    # A busy PC rightly warns of its pace, which is nothing to do with the stop.
+    warnings = [each for each in bench.ending.warnings if "too slow" not in each]
+    assert (result.status, bench.is_safe, warnings) == ("aborted", True, [])
 
 
 @MODES
